@@ -1,0 +1,195 @@
+/** Emits the body of a layout's writing function. */
+import {
+  classOf,
+  discriminant,
+  expectedMembers,
+  expectedTags,
+  itemOf,
+  keyFilter,
+  patternOf,
+  tupleShape,
+} from "../kinds.ts";
+import { layoutToJson } from "../layout-json.ts";
+import {
+  reachable,
+  type Layout,
+  type SeqLayout,
+  type StructLayout,
+  type TupleLayout,
+  type UnionLayout,
+} from "../layout.ts";
+import { elementStep, literalText, propertyStep } from "../type-text.ts";
+import { indent, withStep, withSteps, type Scope } from "./scope.ts";
+
+const NONE_TESTS = { null: "=== null", undefined: "=== undefined", nullish: "== null" };
+
+/** A statement that writes `value`. */
+function write(scope: Scope, layout: Layout, value: string): string {
+  if (layout.kind !== "literal") return `${scope.writer(layout)}(w, ${value});`;
+  const literal = literalText(layout.value);
+  return `if (${value} !== ${literal}) ${scope.helper("badValue")}(${literalText(literal)}, ${value});`;
+}
+
+function writePart(scope: Scope, layout: Layout, optional: boolean, value: string): string {
+  return write(scope, optional ? { kind: "option", inner: layout, none: "undefined" } : layout, value);
+}
+
+function property(scope: Scope, name: string): string {
+  return name in Object.prototype
+    ? `${scope.helper("getOwn")}(v, ${literalText(name)})`
+    : `v${propertyStep(name)}`;
+}
+
+function writeSeq(scope: Scope, { item, length }: SeqLayout): string[] {
+  const head =
+    length === undefined
+      ? [
+          `if (!Array.isArray(v)) ${scope.helper("badValue")}("an array", v);`,
+          `${scope.helper("writeVarint")}(w, v.length);`,
+        ]
+      : [`${scope.helper("checkLength")}(v, ${length}, ${length});`];
+  return [
+    ...head,
+    "let i = 0;",
+    ...withStep(scope, "i", [`for (; i < v.length; i++) ${write(scope, item, "v[i]")}`]),
+  ];
+}
+
+function writeTuple(scope: Scope, layout: TupleLayout): string[] {
+  const { min, max, tail } = tupleShape(layout);
+  const count = layout.elements.length;
+  const parts = layout.elements.map((element, i): [string, string] => {
+    let value = i < count - tail ? `v[${i}]` : `v[v.length - ${count - i}]`;
+    if (element.mode === "rest") value = `v.slice(${i}, v.length - ${tail})`;
+    return [
+      literalText(elementStep(element, i)),
+      writePart(scope, element.layout, element.mode === "optional", value),
+    ];
+  });
+  const check = layout.parameters ? [] : [`${scope.helper("checkLength")}(v, ${min}, ${max});`];
+  return [...check, ...withSteps(scope, parts)];
+}
+
+function writeStruct(scope: Scope, { fields, indexes = [] }: StructLayout): string[] {
+  const parts = fields.map(({ name, layout, optional }): [string, string] => [
+    literalText(propertyStep(name)),
+    writePart(scope, layout, optional === true, property(scope, name)),
+  ]);
+  const maps = indexes.map(({ key, value }) => {
+    const named = scope.constant(`[${fields.map((field) => literalText(field.name)).join(", ")}]`);
+    const filter = keyFilter(key);
+    const keys = typeof filter === "string" ? literalText(filter) : scope.constant(String(filter));
+    return `${scope.helper("writeIndex")}(w, v, ${named}, ${keys}, ${scope.writer(key)}, ${scope.writer(value)});`;
+  });
+  return [
+    `if (typeof v !== "object" || v === null) ${scope.helper("badValue")}("an object", v);`,
+    ...withSteps(scope, parts),
+    ...maps,
+  ];
+}
+
+function classTest(scope: Scope, name: string): string {
+  if (name === "Array") return "Array.isArray(v)";
+  if (name === "Uint8Array") return `${scope.helper("isBytes")}(v)`;
+  return /^[A-Z]/.test(name) ? `v instanceof globalThis.${name}` : `typeof v === "${name}"`;
+}
+
+/** Leaves the choice of member to the runtime, which compares the value with each. */
+function writeChosenMember(scope: Scope, layout: UnionLayout): string[] {
+  const names = [...reachable([layout])].flatMap((part) => (part.kind === "custom" ? [part.name] : []));
+  const conversions = [...new Set(names)].map((name) => `[${literalText(name)}]: ${scope.conversion(name)}`);
+  const json = `JSON.parse(${literalText(JSON.stringify(layoutToJson(layout)))})`;
+  const chooser = scope.constant(
+    `/* @__PURE__ */ ${scope.helper("unionChooser")}(/* @__PURE__ */ ${json}, () => ({ ${conversions.join(", ")} }))`,
+  );
+  return [
+    `const tag = ${chooser}(v);`,
+    `${scope.helper("writeVarint")}(w, tag);`,
+    "switch (tag) {",
+    ...indent(layout.members.map((member, tag) => `case ${tag}: ${write(scope, member, "v")} break;`)),
+    "}",
+  ];
+}
+
+function writeUnion(scope: Scope, layout: UnionLayout): string[] {
+  const { members } = layout;
+  const structs = members.filter((member) => member.kind === "struct");
+  const others = members.filter((member) => member.kind !== "struct" && member.kind !== "literal");
+  const classes = others.map(classOf);
+  const tagged = structs.length > 1 ? discriminant(structs) : undefined;
+  const overlap =
+    new Set(classes).size < classes.length || (classes.includes("File") && classes.includes("Blob"));
+  if (overlap || classes.includes(undefined) || (structs.length > 1 && !tagged))
+    return writeChosenMember(scope, layout);
+
+  const chosen = (member: Layout): string => {
+    const tag = `${scope.helper("writeVarint")}(w, ${members.indexOf(member)});`;
+    return member.kind === "literal" ? `${tag} return;` : `${tag} ${write(scope, member, "v")} return;`;
+  };
+  const literals = members.flatMap((member) =>
+    member.kind === "literal" ? [`case ${literalText(member.value)}: ${chosen(member)}`] : [],
+  );
+  const lines = literals.length > 0 ? ["switch (v) {", ...indent(literals), "}"] : [];
+  others.forEach((member, i) => lines.push(`if (${classTest(scope, classes[i]!)}) { ${chosen(member)} }`));
+
+  const isObject = 'typeof v === "object" && v !== null && !Array.isArray(v)';
+  if (tagged) {
+    const tag = property(scope, tagged.name);
+    const cases = structs.map(
+      (member, i) =>
+        `${tagged.values[i]!.map((value) => `case ${literalText(value)}:`).join(" ")} ${chosen(member)}`,
+    );
+    const refuse = `${scope.helper("badValue")}(${literalText(expectedTags(tagged.values))}, ${tag});`;
+    const body = [
+      `switch (${tag}) {`,
+      ...indent(cases),
+      "}",
+      ...withStep(scope, literalText(propertyStep(tagged.name)), [refuse]),
+    ];
+    lines.push(`if (${isObject}) {`, ...indent(body), "}");
+  } else if (structs[0]) lines.push(`if (${isObject}) { ${chosen(structs[0])} }`);
+  return [...lines, `${scope.helper("badValue")}(${literalText(expectedMembers(layout))}, v);`];
+}
+
+export function emitWrite(scope: Scope, layout: Layout): string[] {
+  switch (layout.kind) {
+    case "fixedInt":
+      return [
+        `${scope.helper("writeFixedInt")}(w, v, ${layout.bytes}, ${layout.signed}, ${layout.littleEndian});`,
+      ];
+    case "pattern":
+      return [
+        `${scope.helper("writePattern")}(w, v, ${scope.constant(String(patternOf(layout)))}, ${literalText(layout.text)});`,
+      ];
+    case "option":
+      return [
+        `if (v ${NONE_TESTS[layout.none]}) return ${scope.helper("writeByte")}(w, 0);`,
+        `${scope.helper("writeByte")}(w, 1);`,
+        write(scope, layout.inner, "v"),
+      ];
+    case "seq":
+      return writeSeq(scope, layout);
+    case "set":
+      return [`${scope.helper("writeSet")}(w, v, ${scope.writer(layout.item)});`];
+    case "typedArray":
+      return [
+        `${scope.helper("writeTypedArray")}(w, v, globalThis.${layout.array}, ${scope.writer(itemOf(layout))});`,
+      ];
+    case "tuple":
+      return writeTuple(scope, layout);
+    case "map":
+      return [
+        `${scope.helper("writeMap")}(w, v, ${scope.writer(layout.key)}, ${scope.writer(layout.value)});`,
+      ];
+    case "struct":
+      return writeStruct(scope, layout);
+    case "union":
+      return writeUnion(scope, layout);
+    case "custom": {
+      const plain = `${scope.helper("toPlain")}(${scope.conversion(layout.name)}, ${literalText(layout.name)}, v)`;
+      return [`${scope.writer(layout.inner)}(w, ${plain});`];
+    }
+    default:
+      return [write(scope, layout, "v")];
+  }
+}

@@ -1,0 +1,34 @@
+import { defineConfig } from "vitest/config";
+
+const shared = {
+  // Tests reach the package by its name; Node must load the build, as it does for users.
+  server: { deps: { external: [/\/dist\//, /\/\.tmp\//, /\/pu-239-test-/] } },
+  exclude: ["**/node_modules/**", "**/fixtures/**"],
+};
+
+export default defineConfig({
+  test: {
+    projects: [
+      {
+        test: {
+          ...shared,
+          name: "quick",
+          include: ["test/**/*.test.ts"],
+          exclude: [...shared.exclude, "test/full/**"],
+          testTimeout: 60_000,
+          hookTimeout: 60_000,
+        },
+      },
+      {
+        test: {
+          ...shared,
+          name: "full",
+          include: ["test/full/**/*.test.ts"],
+          testTimeout: 300_000,
+          hookTimeout: 600_000,
+        },
+      },
+    ],
+    maxWorkers: 2,
+  },
+});
