@@ -17,7 +17,8 @@ import {
   type Properties,
 } from "./collections.ts";
 import { readCustom, toPlain } from "./custom.ts";
-import { isNone, itemOf, keyFilter, patternOf, scalarHelper, tupleShape } from "./kinds.ts";
+import { directChooser } from "./direct-choice.ts";
+import { earlierFilters, isNone, itemOf, keyFilter, patternOf, scalarHelper, tupleShape } from "./kinds.ts";
 import { fieldsInKeyOrder, minBytes, recursionPoints } from "./layout.ts";
 import type { Conversions, Layout, OptionLayout, SeqLayout, StructLayout, TupleLayout } from "./layout.ts";
 import { badValue, within } from "./misfit.ts";
@@ -117,7 +118,8 @@ function structCodec(layout: StructLayout, codecOf: CodecOf): Codec {
     partCodec(codecOf, part, optional === true, propertyStep(name)),
   );
   const inKeyOrder = fieldsInKeyOrder(layout).map((field) => ({ ...field, at: named.indexOf(field.name) }));
-  const indexes = (layout.indexes ?? []).map(({ key, value }) => ({
+  const indexes = (layout.indexes ?? []).map(({ key, value }, i) => ({
+    earlier: earlierFilters(layout, i),
     filter: keyFilter(key),
     entryBytes: minBytes(key) + minBytes(value),
     key: codecOf(key),
@@ -127,8 +129,8 @@ function structCodec(layout: StructLayout, codecOf: CodecOf): Codec {
     write(writer, value) {
       if (typeof value !== "object" || value === null) badValue("an object", value);
       parts.forEach(({ write }, i) => write(writer, fieldValue(value, named[i]!)));
-      for (const { filter, key, item } of indexes)
-        writeIndex(writer, value, named, filter, key.write, item.write);
+      for (const { filter, key, item, earlier } of indexes)
+        writeIndex(writer, value, named, filter, key.write, item.write, earlier);
     },
     read(reader) {
       const values = parts.map(({ read }) => read(reader));
@@ -136,8 +138,8 @@ function structCodec(layout: StructLayout, codecOf: CodecOf): Codec {
       for (const { name, optional, at } of inKeyOrder) {
         if (!optional || values[at] !== undefined) setOwn(object, name, values[at]);
       }
-      for (const { entryBytes, key, item } of indexes)
-        readIndex(reader, object, named, entryBytes, key.read, item.read);
+      for (const { entryBytes, key, item, earlier } of indexes)
+        readIndex(reader, object, named, entryBytes, key.read, item.read, earlier);
       return object;
     },
   };
@@ -197,7 +199,7 @@ function build(layout: Layout, codecOf: CodecOf, conversions: Conversions): Code
     }
     case "union": {
       const members = layout.members.map(codecOf);
-      const choose = chooserFor(layout, conversions);
+      const choose = directChooser(layout) ?? chooserFor(layout, conversions);
       return {
         write(writer, value) {
           const tag = choose(value);
@@ -217,7 +219,9 @@ function build(layout: Layout, codecOf: CodecOf, conversions: Conversions): Code
     }
     default:
       return {
+        // oxlint-disable-next-line import/namespace -- the type of `scalarHelper` proves that the export exists
         write: scalars[scalarHelper("write", layout.kind)],
+        // oxlint-disable-next-line import/namespace
         read: scalars[scalarHelper("read", layout.kind)],
       };
   }

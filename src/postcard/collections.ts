@@ -155,7 +155,11 @@ export function takesKey(filter: KeyFilter, key: string): boolean {
   return filter === "string" || (filter === "number" ? String(Number(key)) === key : filter.test(key));
 }
 
-/** Writes, as a map, the properties that `filter` takes and that are not among the `named` fields. */
+function isTaken(key: string, named: readonly string[], earlier: readonly KeyFilter[] | undefined): boolean {
+  return named.includes(key) || earlier?.some((filter) => takesKey(filter, key)) === true;
+}
+
+/** Writes, as a map, the properties that `filter` takes, but for the `named` fields and those of `earlier` indexes. */
 export function writeIndex(
   writer: Writer,
   value: unknown,
@@ -163,11 +167,12 @@ export function writeIndex(
   filter: KeyFilter,
   writeKey: Write,
   write: Write,
+  earlier?: readonly KeyFilter[],
 ): void {
   if (!isRecord(value)) badValue("a plain object", value);
   const entries: [unknown, unknown][] = [];
   for (const key of Object.keys(value)) {
-    if (takesKey(filter, key) && !named.includes(key))
+    if (takesKey(filter, key) && !isTaken(key, named, earlier))
       entries.push([filter === "number" ? +key : key, value[key]]);
   }
   writeVarint(writer, entries.length);
@@ -180,11 +185,13 @@ export function readIndex(
   entryBytes: number,
   readKey: Read,
   read: Read,
+  earlier?: readonly KeyFilter[],
 ): void {
   readEntries(reader, entryBytes, readKey, (key) => {
     const name = String(key);
-    // Otherwise an entry could replace a field with a value of the index's wider type.
-    if (named.includes(name)) badBytes(reader.pos, "a key that is not a named field", describe(name));
+    // Otherwise an entry could replace a field, or an earlier entry, with a value of the index's wider type.
+    if (isTaken(name, named, earlier))
+      badBytes(reader.pos, "a key that no field or narrower index takes", describe(name));
     setOwn(into, name, read(reader));
   });
 }

@@ -16,8 +16,9 @@ export function compileCodec(layout: Layout, conversions: Conversions = {}): Cod
     // oxlint-disable-next-line typescript/no-implied-eval -- the source is ours; names and literals in it are quoted
     create = new Function("helpers", "conversions", source) as typeof create;
   } catch (error) {
-    // A syntax error is a fault in the generator. Anything else is the platform's refusal, so ask only once.
-    if (error instanceof SyntaxError) throw error;
+    // A syntax error is a fault in the generator, and a range error is a full stack. Anything else is the
+    // platform's refusal, so ask only once.
+    if (error instanceof SyntaxError || error instanceof RangeError) throw error;
     evaluationForbidden = true;
     return closureCodec(layout, conversions);
   }

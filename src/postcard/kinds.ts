@@ -32,6 +32,11 @@ export function keyFilter(key: Layout): KeyFilter {
   return key.kind === "string" || key.kind === "char" ? "string" : "number";
 }
 
+/** The filters of the index signatures before the one at `position`, whose keys it must leave alone. */
+export function earlierFilters({ indexes = [] }: StructLayout, position: number): KeyFilter[] {
+  return indexes.slice(0, position).map(({ key }) => keyFilter(key));
+}
+
 /** The lengths a tuple's value may have, and how many elements follow its rest element. */
 export function tupleShape({ elements }: TupleLayout): { min: number; max: number; tail: number } {
   const rest = elements.findIndex((element) => element.mode === "rest");
@@ -109,6 +114,31 @@ export function discriminant(
     if (values.every((own) => own.length > 0) && new Set(all).size === all.length) return { name, values };
   }
   return undefined;
+}
+
+/** A union whose members are told apart by literal value, then class, then one field. */
+export interface DirectChoice {
+  /** The members that are neither literals nor structs, each with its class. */
+  classes: [member: Layout, name: string][];
+  structs: StructLayout[];
+  /** Present when there are several structs. */
+  tagged: ReturnType<typeof discriminant>;
+}
+
+/** Undefined if members overlap, so that a value has to be compared with each. */
+export function directChoice({ members }: UnionLayout): DirectChoice | undefined {
+  const structs = members.filter((member) => member.kind === "struct");
+  const tagged = structs.length > 1 ? discriminant(structs) : undefined;
+  if (structs.length > 1 && !tagged) return undefined;
+  const byClass = new Map<string, Layout>();
+  for (const member of members) {
+    if (member.kind === "struct" || member.kind === "literal") continue;
+    const name = classOf(member);
+    if (name === undefined || byClass.has(name)) return undefined;
+    byClass.set(name, member);
+  }
+  if (byClass.has("File") && byClass.has("Blob")) return undefined;
+  return { classes: [...byClass].map(([name, member]) => [member, name]), structs, tagged };
 }
 
 export function expectedTags(values: Literal[][]): string {

@@ -10,10 +10,11 @@ import {
   keyFilter,
   patternOf,
   tupleShape,
+  type DirectChoice,
 } from "./kinds.ts";
 import { layoutFromJson, type LayoutJson } from "./layout-json.ts";
 import type { Conversions, Layout, StructLayout, TupleLayout, UnionLayout } from "./layout.ts";
-import { badValue, Misfit, within } from "./misfit.ts";
+import { badValue, describe, Misfit, within } from "./misfit.ts";
 import { tooDeep } from "./nesting.ts";
 import { propertyStep } from "./type-text.ts";
 
@@ -30,7 +31,7 @@ interface Scoring {
   known: Map<Layout, Map<unknown, number>>;
 }
 
-function isOfClass(name: string, value: unknown): boolean {
+export function isOfClass(name: string, value: unknown): boolean {
   if (name === "Array") return Array.isArray(value);
   if (name === "Uint8Array") return isBytes(value);
   if (name === "object") return isRecord(value);
@@ -82,11 +83,10 @@ function scoreStruct(layout: StructLayout, value: Properties, scoring: Scoring):
     if (optional && item === undefined) continue;
     if ((total += scorePart(part, item, scoring) + (item === undefined ? 0 : 1)) < 0) return NO_FIT;
   }
-  for (const index of layout.indexes ?? []) {
-    for (const key of Object.keys(value)) {
-      if (takesKey(keyFilter(index.key), key) && !layout.fields.some(({ name }) => name === key)) {
-        total += scorePart(index.value, value[key], scoring) + 1;
-      }
+  for (const key of layout.indexes ? Object.keys(value) : []) {
+    const index = layout.indexes!.find((other) => takesKey(keyFilter(other.key), key));
+    if (index && !layout.fields.some(({ name }) => name === key)) {
+      total += scorePart(index.value, value[key], scoring) + 1;
     }
   }
   return total;
@@ -148,6 +148,10 @@ function scoreContainer(layout: Layout, value: unknown, scoring: Scoring): numbe
   }
 }
 
+export function badTag({ name, values }: NonNullable<DirectChoice["tagged"]>, tag: unknown): never {
+  throw within(new Misfit(`expected ${expectedTags(values)}, got ${describe(tag)}`), propertyStep(name));
+}
+
 /** Refuses a value with a field that only another fitting member would keep. */
 function refuseLoss(chosen: Layout, fitting: Layout[], value: unknown): void {
   if (chosen.kind !== "struct" || chosen.indexes) return;
@@ -189,11 +193,7 @@ export function chooserFor(union: UnionLayout, conversions: Conversions = {}): (
       if (tagged && isRecord(value)) {
         const tag = fieldValue(value, tagged.name);
         near = structs.filter((_, i) => tagged.values[i]!.some((own) => own === tag));
-        try {
-          if (near.length === 0) badValue(expectedTags(tagged.values), tag);
-        } catch (error) {
-          throw within(error, propertyStep(tagged.name));
-        }
+        if (near.length === 0) badTag(tagged, tag);
       }
       // An inexact f32 is rounded only when no other member can hold the number.
       near = near.length > 1 ? near.filter((member) => member.kind === "f32") : near;

@@ -1,5 +1,5 @@
 /** Integers beyond 32 bits, fixed-width integers, and dates. */
-import { badBytes, badValue } from "./misfit.ts";
+import { badBytes, badValue, Misfit } from "./misfit.ts";
 import { readLength, readVarint, take, type Reader } from "./reader.ts";
 import { reserve, writeByte, writeVarint, type Writer } from "./writer.ts";
 
@@ -155,7 +155,7 @@ export function readMilliseconds(reader: Reader): number {
 export function writeDate(writer: Writer, value: unknown): void {
   if (!(value instanceof Date)) badValue("Date", value);
   const time = value.getTime();
-  if (Number.isNaN(time)) badValue("a valid Date", "Invalid Date");
+  if (Number.isNaN(time)) throw new Misfit("expected a valid Date, got Invalid Date");
   writeMilliseconds(writer, time);
 }
 export function readDate(reader: Reader): Date {

@@ -18,7 +18,7 @@ export class CodecGenerator {
   readonly #declarations: string[] = [];
   readonly #byCode = new Map<string, string>();
   readonly #byLayout = { write: new Map<Layout, string>(), read: new Map<Layout, string>() };
-  readonly #recursive = new Set<Layout>();
+  #recursive = new Set<Layout>();
   #count = 0;
 
   /** Every top-level name starts with `prefix`. `conversion` gives the expression for a user's conversion. */
@@ -35,7 +35,8 @@ export class CodecGenerator {
 
   /** The name of the function that writes or reads a layout, emitted if need be. */
   codec(verb: Verb, layout: Layout): string {
-    for (const point of recursionPoints(layout)) this.#recursive.add(point);
+    // Not added to those of earlier roots: a cycle entered from two sides would count each level twice.
+    this.#recursive = recursionPoints(layout);
     return this.#function(verb, layout);
   }
 

@@ -3,7 +3,7 @@ import { itemOf, patternOf, tupleShape } from "../kinds.ts";
 import { fieldsInKeyOrder, isScalar, minBytes } from "../layout.ts";
 import type { Field, Layout, SeqLayout, StructLayout, TupleLayout, UnionLayout } from "../layout.ts";
 import { elementStep, isIdentifierName, literalText, propertyStep } from "../type-text.ts";
-import { indent, withStep, withSteps, type Scope } from "./scope.ts";
+import { earlierArgument, indent, withStep, withSteps, type Scope } from "./scope.ts";
 
 /** The longest array of nested items made at its full size. Each level of a tree could claim all the bytes left. */
 const MAX_PRESIZED_ITEMS = 4096;
@@ -83,10 +83,12 @@ function readStruct(scope: Scope, layout: StructLayout): string[] {
         : `v${propertyStep(field.name)} = ${valueOf(field)};`;
     return field.optional ? `if (${valueOf(field)} !== undefined) ${set}` : set;
   });
-  for (const { key, value } of indexes) {
+  for (const [i, { key, value }] of indexes.entries()) {
     const named = scope.constant(`[${fields.map((field) => literalText(field.name)).join(", ")}]`);
     const codecs = `${minBytes(key) + minBytes(value)}, ${scope.reader(key)}, ${scope.reader(value)}`;
-    additions.push(`${scope.helper("readIndex")}(r, v, ${named}, ${codecs});`);
+    additions.push(
+      `${scope.helper("readIndex")}(r, v, ${named}, ${codecs}${earlierArgument(scope, layout, i)});`,
+    );
   }
   return additions.length > 0
     ? [...lines, `const v = ${object};`, ...additions, "return v;"]

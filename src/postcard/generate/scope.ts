@@ -1,5 +1,6 @@
 import type * as helpers from "../helpers.ts";
-import type { Layout } from "../layout.ts";
+import { earlierFilters } from "../kinds.ts";
+import type { Layout, StructLayout } from "../layout.ts";
 
 export type Helper = keyof typeof helpers;
 
@@ -43,4 +44,12 @@ export function withSteps(scope: Scope, parts: [step: string, statement: string]
       parts.map(([step, statement]) => `at = ${step}; ${statement}`),
     ),
   ];
+}
+
+/** The last argument of `writeIndex` and `readIndex`, with its comma. The first index signature needs none. */
+export function earlierArgument(scope: Scope, struct: StructLayout, position: number): string {
+  const filters = earlierFilters(struct, position).map((filter) =>
+    typeof filter === "string" ? `"${filter}"` : String(filter),
+  );
+  return filters.length > 0 ? `, ${scope.constant(`[${filters.join(", ")}]`)}` : "";
 }

@@ -1,7 +1,6 @@
 /** Emits the body of a layout's writing function. */
 import {
-  classOf,
-  discriminant,
+  directChoice,
   expectedMembers,
   expectedTags,
   itemOf,
@@ -19,7 +18,7 @@ import {
   type UnionLayout,
 } from "../layout.ts";
 import { elementStep, literalText, propertyStep } from "../type-text.ts";
-import { indent, withStep, withSteps, type Scope } from "./scope.ts";
+import { earlierArgument, indent, withStep, withSteps, type Scope } from "./scope.ts";
 
 const NONE_TESTS = { null: "=== null", undefined: "=== undefined", nullish: "== null" };
 
@@ -70,16 +69,17 @@ function writeTuple(scope: Scope, layout: TupleLayout): string[] {
   return [...check, ...withSteps(scope, parts)];
 }
 
-function writeStruct(scope: Scope, { fields, indexes = [] }: StructLayout): string[] {
+function writeStruct(scope: Scope, struct: StructLayout): string[] {
+  const { fields, indexes = [] } = struct;
   const parts = fields.map(({ name, layout, optional }): [string, string] => [
     literalText(propertyStep(name)),
     writePart(scope, layout, optional === true, property(scope, name)),
   ]);
-  const maps = indexes.map(({ key, value }) => {
+  const maps = indexes.map(({ key, value }, i) => {
     const named = scope.constant(`[${fields.map((field) => literalText(field.name)).join(", ")}]`);
     const filter = keyFilter(key);
     const keys = typeof filter === "string" ? literalText(filter) : scope.constant(String(filter));
-    return `${scope.helper("writeIndex")}(w, v, ${named}, ${keys}, ${scope.writer(key)}, ${scope.writer(value)});`;
+    return `${scope.helper("writeIndex")}(w, v, ${named}, ${keys}, ${scope.writer(key)}, ${scope.writer(value)}${earlierArgument(scope, struct, i)});`;
   });
   return [
     `if (typeof v !== "object" || v === null) ${scope.helper("badValue")}("an object", v);`,
@@ -113,14 +113,9 @@ function writeChosenMember(scope: Scope, layout: UnionLayout): string[] {
 
 function writeUnion(scope: Scope, layout: UnionLayout): string[] {
   const { members } = layout;
-  const structs = members.filter((member) => member.kind === "struct");
-  const others = members.filter((member) => member.kind !== "struct" && member.kind !== "literal");
-  const classes = others.map(classOf);
-  const tagged = structs.length > 1 ? discriminant(structs) : undefined;
-  const overlap =
-    new Set(classes).size < classes.length || (classes.includes("File") && classes.includes("Blob"));
-  if (overlap || classes.includes(undefined) || (structs.length > 1 && !tagged))
-    return writeChosenMember(scope, layout);
+  const direct = directChoice(layout);
+  if (!direct) return writeChosenMember(scope, layout);
+  const { classes, structs, tagged } = direct;
 
   const chosen = (member: Layout): string => {
     const tag = `${scope.helper("writeVarint")}(w, ${members.indexOf(member)});`;
@@ -130,7 +125,7 @@ function writeUnion(scope: Scope, layout: UnionLayout): string[] {
     member.kind === "literal" ? [`case ${literalText(member.value)}: ${chosen(member)}`] : [],
   );
   const lines = literals.length > 0 ? ["switch (v) {", ...indent(literals), "}"] : [];
-  others.forEach((member, i) => lines.push(`if (${classTest(scope, classes[i]!)}) { ${chosen(member)} }`));
+  for (const [member, name] of classes) lines.push(`if (${classTest(scope, name)}) { ${chosen(member)} }`);
 
   const isObject = 'typeof v === "object" && v !== null && !Array.isArray(v)';
   if (tagged) {

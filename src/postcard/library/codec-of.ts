@@ -1,0 +1,19 @@
+import { closureCodec, type Codec } from "../closures.ts";
+import { compileCodec } from "../compile.ts";
+import { isScalar } from "../layout.ts";
+import { lower } from "./lower.ts";
+import type { Schema } from "./schema.ts";
+
+const codecs = /* @__PURE__ */ new WeakMap<Schema, Codec>();
+
+/** A schema's codec, made on first use and kept as long as the schema. Throws a `TypeError` for a bad schema. */
+export function codecOf(schema: Schema): Codec {
+  let codec = codecs.get(schema);
+  if (!codec) {
+    const { layout, conversions } = lower(schema);
+    // A scalar's codec already exists, and `serialize(u8(), 1)` brings a new schema with every call.
+    codec = isScalar(layout) ? closureCodec(layout) : compileCodec(layout, conversions);
+    codecs.set(schema, codec);
+  }
+  return codec;
+}
