@@ -37,8 +37,25 @@ const WRITERS: [test: (value: unknown) => boolean, write: Write][] = [
 ];
 const FIRST_CONTAINER = 8;
 
+function tagOf(value: unknown): number {
+  return WRITERS.findIndex(([test]) => test(value));
+}
+
+/** Whether every part of a value has a variant. */
+export function isPlainData(root: unknown): boolean {
+  const parts = new Set([root]);
+  for (const value of parts) {
+    const tag = tagOf(value);
+    if (tag < 0) return false;
+    if (tag < FIRST_CONTAINER) continue;
+    const inner = isPlainObject(value) ? Object.values(value as object) : (value as Iterable<unknown>);
+    for (const part of inner) parts.add(part);
+  }
+  return true;
+}
+
 export function writeAny(writer: Writer, value: unknown): void {
-  const tag = WRITERS.findIndex(([test]) => test(value));
+  const tag = tagOf(value);
   if (tag < 0) badValue("plain data (no function, symbol or class instance)", value);
   writeByte(writer, tag);
   if (tag >= FIRST_CONTAINER) enterValue(writer, value);

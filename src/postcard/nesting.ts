@@ -7,13 +7,24 @@ export function enterValue(writer: Writer, value: unknown): void {
   if (writer.open.push(value) > writer.maxDepth) tooDeep(writer.open, writer.maxDepth);
 }
 
-export function tooDeep(open: readonly unknown[], maxDepth: number): never {
+/** Without `maxDepth`, it was the stack that ran out. */
+export function tooDeep(open: readonly unknown[], maxDepth?: number): never {
   const objects = open.filter((value) => typeof value === "object" && value !== null);
+  if (new Set(objects).size < objects.length) {
+    throw new Misfit("expected a value that does not contain itself, got a cyclic one");
+  }
   throw new Misfit(
-    new Set(objects).size < objects.length
-      ? "expected a value that does not contain itself, got a cyclic one"
+    maxDepth === undefined
+      ? STACK_FULL
       : `expected nesting of at most ${maxDepth} levels (maxDepth), got more`,
   );
+}
+
+export const STACK_FULL = "expected nesting that the stack can hold, got more";
+
+/** Goes by the message, as engines differ in the error's class. */
+export function isStackOverflow(error: unknown): boolean {
+  return error instanceof Error && /^(Maximum call stack|too much recursion)/.test(error.message);
 }
 
 /** Enters one level of a recursive type. The caller gives `reader.depthLeft` back on the way out. */

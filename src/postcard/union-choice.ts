@@ -1,4 +1,5 @@
 /** Picks the member of a union for a value, where `typeof` or a discriminant cannot. */
+import { isPlainData } from "./any.ts";
 import { isBytes } from "./binary.ts";
 import { getOwn, isRecord, takesKey, type Properties } from "./collections.ts";
 import {
@@ -15,17 +16,16 @@ import {
 import { layoutFromJson, type LayoutJson } from "./layout-json.ts";
 import type { Conversions, Layout, StructLayout, TupleLayout, UnionLayout } from "./layout.ts";
 import { badValue, describe, Misfit, within } from "./misfit.ts";
-import { tooDeep } from "./nesting.ts";
-import { propertyStep } from "./type-text.ts";
+import { isStackOverflow, tooDeep } from "./nesting.ts";
+import { propertyStep, typeText } from "./type-text.ts";
 
-/** Unions open at once while a value is scored. Far above any nesting limit in use; it stops a cyclic value. */
-const MAX_OPEN = 700;
 const NO_FIT = -Infinity;
 
 interface Scoring {
   conversions: Conversions;
   /** Look only at the value itself and its plain fields. */
   shallow: boolean;
+  /** The objects now being scored, which tell a cyclic value from a deep one when the stack runs out. */
   open: unknown[];
   /** Without this, nested unions of overlapping members would take exponential time. */
   known: Map<Layout, Map<unknown, number>>;
@@ -43,7 +43,8 @@ function fitsRange(layout: Layout, value: unknown): boolean {
   if (layout.kind === "f32") return Object.is(Math.fround(value as number), value);
   if (layout.kind === "char") return /^.$/su.test(value as string);
   if (layout.kind === "pattern") return patternOf(layout).test(value as string);
-  const [, sign, bits] = /^([ui])(\d+)$/.exec(layout.kind) ?? [];
+  const [, sign, bits] =
+    /^([ui])(\d+)$/.exec(layout.kind === "fixedInt" ? typeText(layout) : layout.kind) ?? [];
   if (!sign) return true;
   if (typeof value === "number" && !Number.isInteger(value)) return false;
   const whole = BigInt(value as number | bigint);
@@ -97,7 +98,8 @@ function scoreUnion(layout: UnionLayout, value: unknown, scoring: Scoring): numb
   if (!known) scoring.known.set(layout, (known = new Map()));
   let best = known.get(value);
   if (best === undefined) {
-    best = layout.members.reduce((most, member) => Math.max(most, score(member, value, scoring)), NO_FIT);
+    best = NO_FIT;
+    for (const member of layout.members) best = Math.max(best, score(member, value, scoring));
     known.set(value, best);
   }
   return best;
@@ -109,9 +111,10 @@ function score(layout: Layout, value: unknown, scoring: Scoring): number {
     case "literal":
       return value === layout.value ? 0 : NO_FIT;
     case "any":
+      if (!isPlainData(value)) return NO_FIT;
       return value !== null && typeof value === "object" ? 2 ** 32 : 0;
     case "void":
-      return 0;
+      return value === undefined ? 0 : NO_FIT;
     case "option":
       return isNone(layout, value) ? 0 : score(layout.inner, value, scoring);
     case "union":
@@ -124,7 +127,7 @@ function score(layout: Layout, value: unknown, scoring: Scoring): number {
   const name = classOf(layout);
   if (name === undefined || !isOfClass(name, value)) return NO_FIT;
   if (typeof value !== "object") return fitsRange(layout, value) ? 0 : NO_FIT;
-  if (scoring.open.push(value) > MAX_OPEN * 2) tooDeep(scoring.open, MAX_OPEN);
+  scoring.open.push(value);
   const total = scoreContainer(layout, value, scoring);
   scoring.open.pop();
   return total;
@@ -133,6 +136,8 @@ function score(layout: Layout, value: unknown, scoring: Scoring): number {
 function scoreContainer(layout: Layout, value: unknown, scoring: Scoring): number {
   switch (layout.kind) {
     case "seq":
+      if (layout.length !== undefined && layout.length !== (value as unknown[]).length) return NO_FIT;
+      return scoreAll(layout.item, value as unknown[], scoring);
     case "set":
       return scoreAll(layout.item, value as Iterable<unknown>, scoring);
     case "map": {
@@ -179,9 +184,14 @@ export function chooserFor(union: UnionLayout, conversions: Conversions = {}): (
   const tagged = structs.length > 1 ? discriminant(structs) : undefined;
   const fitting = (among: Layout[], value: unknown, shallow: boolean): [Layout, number][] => {
     const scoring: Scoring = { conversions, shallow, open: [], known: new Map() };
-    return among
-      .map((member): [Layout, number] => [member, score(member, value, scoring)])
-      .filter(([, n]) => n >= 0);
+    try {
+      return among
+        .map((member): [Layout, number] => [member, score(member, value, scoring)])
+        .filter(([, n]) => n >= 0);
+    } catch (error) {
+      if (isStackOverflow(error)) tooDeep(scoring.open);
+      throw error;
+    }
   };
 
   return (value) => {

@@ -41,6 +41,7 @@ function stuff(message: Uint8Array): Bytes {
 /** Reads up to and including the next zero, or to the end of the input, and returns the message. */
 function readFrame(reader: Reader): Uint8Array {
   const { bytes, pos: start } = reader;
+  if (start === bytes.length) badBytes(start, "a COBS frame", "the end of the input");
   const zero = bytes.indexOf(0, start);
   const end = zero < 0 ? bytes.length : zero;
   const message = new Uint8Array(end - start);

@@ -1,4 +1,5 @@
 import { explain, Misfit } from "../misfit.ts";
+import { isStackOverflow, STACK_FULL } from "../nesting.ts";
 
 interface Place {
   path?: string;
@@ -33,18 +34,12 @@ export class DeserializeError extends Error {
   }
 }
 
-/** How V8 and JavaScriptCore, and SpiderMonkey, word a stack overflow. */
-const STACK_OVERFLOW = /^(Maximum call stack|too much recursion)/;
-
 function account(error: unknown): [text: string, place: Place] {
   const text = explain(error);
   if (error instanceof Misfit) {
     return [text, { path: error.path.replace(/^\./, ""), ...("cause" in error && { cause: error.cause }) }];
   }
-  return [
-    STACK_OVERFLOW.test(text) ? "expected nesting that the stack can hold, got more" : text,
-    { cause: error },
-  ];
+  return [isStackOverflow(error) ? STACK_FULL : text, { cause: error }];
 }
 
 /** The public form of whatever was thrown while a value was written. */

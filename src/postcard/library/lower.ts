@@ -6,7 +6,7 @@ import { propertyStep } from "../type-text.ts";
 import type { EnumVariant, Fields, Items, Schema } from "./schema.ts";
 
 /** Schemas open at once. Stops a `lazy` that makes a new schema each time, before the stack runs out. */
-const MAX_SCHEMA_DEPTH = 400;
+const MAX_SCHEMA_DEPTH = 200;
 
 /** A unit holds no data, so only a value that holds none may stand for it. */
 function isEmpty(value: unknown): boolean {
