@@ -24,10 +24,7 @@ export function fuzzParameters(runs = 200): { numRuns: number; seed: number } {
  * file `*.property.test.ts`, and `npm run fuzz` runs it too.
  */
 export function forAll<T>(arbitrary: fc.Arbitrary<T>, check: (value: T) => void, runs?: number): void {
-  fc.assert(
-    fc.property(arbitrary, (value) => void check(value)),
-    fuzzParameters(runs),
-  );
+  fc.assert(fc.property(arbitrary, check), fuzzParameters(runs));
 }
 
 /** `forAll`, for a check that awaits. */

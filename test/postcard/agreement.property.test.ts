@@ -1,0 +1,125 @@
+import assert from "node:assert/strict";
+import { inspect } from "node:util";
+import fc from "fast-check";
+import { describe, test } from "vitest";
+import { closureCodec } from "../../dist/postcard/closures.js";
+import { compileCodec } from "../../dist/postcard/compile.js";
+import { type Conversions, type Layout } from "../../dist/postcard/layout.js";
+import { lower } from "../../dist/postcard/library/lower.js";
+import { forAll } from "../support/property.ts";
+import { conversions, plainData, randomLayout, randomValueOf } from "./random-layouts.ts";
+import { randomSchema, randomValue } from "./random-schemas.ts";
+import { damage } from "./random-values.ts";
+import { read, written } from "./run-codec.ts";
+
+interface Sample {
+  layout: Layout;
+  conversions: Conversions;
+  value: unknown;
+}
+
+const compilerSample = randomLayout.chain((layout) =>
+  randomValueOf(layout).map((value) => ({ layout, conversions, value })),
+);
+const builderSample = randomSchema().chain((schema) =>
+  randomValue(schema).map((value) => ({ ...lower(schema), value })),
+);
+
+/** Unlike deep equality, this text also tells the order of keys. */
+const show = (value: unknown) => inspect(value, { depth: null, maxArrayLength: 100, maxStringLength: null });
+
+/** A copy of the value with one part, found by following `route`, replaced. */
+function spoil(value: unknown, [step, ...route]: number[], junk: unknown): unknown {
+  if (step === undefined || typeof value !== "object" || value === null) return junk;
+  const one = <T>(parts: T[], change: (part: T) => T) =>
+    parts.map((part, i) => (i === step % parts.length ? change(part) : part));
+  const item = (part: unknown) => spoil(part, route, junk);
+  const entry = ([key, part]: [string, unknown]): [string, unknown] => [key, item(part)];
+  if (Array.isArray(value)) return one(value, item);
+  if (value instanceof Set) return new Set(one([...value], item));
+  if (value instanceof Map) return new Map(one([...value], entry));
+  return Object.fromEntries(one(Object.entries(value), entry));
+}
+
+const junk = fc.oneof(
+  plainData,
+  fc.constantFrom<unknown>(
+    Symbol("s"),
+    () => {},
+    new Date(NaN),
+    new Uint8Array(1),
+    new Map(),
+    1.5,
+    2n ** 200n,
+  ),
+);
+
+describe.each<[string, fc.Arbitrary<Sample>]>([
+  ["the compiler's layouts", compilerSample],
+  ["builder schemas", builderSample],
+])("generated and closure codecs agree for %s", (_, sample) => {
+  const codecs = (given: Sample) =>
+    [compileCodec, closureCodec].map((make) => make(given.layout, given.conversions));
+
+  test("on valid values, and on their bytes, whole and damaged", () => {
+    forAll(
+      fc.tuple(sample, fc.array(damage, { minLength: 4, maxLength: 4 })),
+      ([given, damages]) => {
+        const [generated, closures] = codecs(given);
+        const { bytes, message } = written(generated, given.value);
+        assert.deepEqual(written(closures, given.value), written(generated, given.value));
+        // Overlapping members of a union may each hold a part of the value, which is refused rather than cut.
+        if (!bytes) return assert.match(message!, /those of several/);
+        assert.equal(read(generated, bytes).end, bytes.length);
+        for (const input of [bytes, ...damages.map((apply) => apply(bytes))]) {
+          assert.equal(show(read(closures, input)), show(read(generated, input)));
+        }
+      },
+      500,
+    );
+  });
+
+  test("on values with a wrong part", () => {
+    forAll(
+      fc.tuple(
+        sample,
+        fc.array(fc.tuple(fc.array(fc.nat(), { maxLength: 4 }), junk), { minLength: 4, maxLength: 4 }),
+      ),
+      ([given, faults]) => {
+        const [generated, closures] = codecs(given);
+        for (const [route, part] of faults) {
+          const value = spoil(given.value, route, part);
+          assert.deepEqual(written(closures, value), written(generated, value));
+        }
+      },
+      400,
+    );
+  });
+});
+
+/** Levels what the wire does not tell apart: the kinds of absence, the two zeros, and a Buffer from its bytes. */
+function level(value: unknown): unknown {
+  if (typeof value !== "object" || value === null) return value === 0 ? 0 : (value ?? undefined);
+  if (value instanceof Uint8Array) return new Uint8Array(value);
+  if (value instanceof Set) return new Set([...value].map((item) => show(level(item))));
+  if (value instanceof Map) return new Map([...value].map(([key, item]) => [show(level(key)), level(item)]));
+  if (Array.isArray(value)) return value.slice(0, value.findLastIndex((item) => item != null) + 1).map(level);
+  if (Object.getPrototypeOf(value) !== Object.prototype) return value;
+  const entries = Object.entries(value).filter(([, part]) => part != null);
+  return Object.fromEntries(
+    entries.toSorted(([a], [b]) => (a < b ? -1 : 1)).map(([key, part]) => [key, level(part)]),
+  );
+}
+
+test("values of the compiler's layouts come back whole, whichever member of a union carries them", () => {
+  forAll(
+    compilerSample,
+    ({ layout, value }) => {
+      const codec = compileCodec(layout, conversions);
+      const { bytes } = written(codec, value);
+      fc.pre(bytes !== undefined);
+      assert.equal(show(level(read(codec, bytes).value)), show(level(value)));
+    },
+    500,
+  );
+});
