@@ -1,0 +1,96 @@
+import { createReader, readToEnd, type Read } from "../postcard/reader.ts";
+import { encode, type Bytes, type Write } from "../postcard/writer.ts";
+import {
+  watchCall,
+  withOptions,
+  type AnyServerFunction,
+  type CallOptions,
+  type Upload,
+} from "../protocol/calls.ts";
+import { decodeError } from "../protocol/error-body.ts";
+import { decodeFrames, END, ERROR, ITEM, type Frame } from "../protocol/frames.ts";
+import { responseFrames } from "./response-frames.ts";
+import { uploadBody, wholeBody } from "./sends.ts";
+import { currentTransport, DECODING, ENCODING, failure, SENDING } from "./stub.ts";
+import { settings, type CallInfo, type RichTransport } from "./transport.ts";
+
+export interface StreamTraits {
+  /** `batch: false`. */
+  alone?: boolean;
+  /** The position of an `Upload` parameter. */
+  upload?: number;
+}
+
+async function* openStream(
+  transport: RichTransport,
+  request: Bytes,
+  call: CallInfo,
+  alone?: boolean,
+  upload?: Upload,
+): AsyncGenerator<Iterable<Frame>> {
+  const body = upload ? uploadBody(request, upload) : request;
+  const shared = alone || upload ? undefined : transport.stream?.(request, call);
+  if (shared) yield* shared;
+  else if (transport.exchange) yield* responseFrames(await transport.exchange(body, call));
+  else yield decodeFrames(await transport(upload ? await wholeBody(body) : request, call));
+}
+
+/** The client's side of an `async function*`. The request is made when the first item is asked for. */
+export function streamStub(
+  id: readonly number[],
+  name: string,
+  write: Write,
+  read: Read,
+  traits: StreamTraits = {},
+): AnyServerFunction {
+  async function* items(
+    transport: RichTransport,
+    encoded: Promise<Bytes>,
+    upload: Upload | undefined,
+    options: CallOptions,
+    leaving: AbortController,
+  ): AsyncGenerator {
+    const watch = watchCall(name, options);
+    const leave = (): void => leaving.abort();
+    watch.signal.addEventListener("abort", leave);
+    let step = ENCODING;
+    try {
+      const request = await encoded;
+      watch.signal.throwIfAborted();
+      const call = { name, signal: leaving.signal, headers: options.headers };
+      const source = openStream(transport, request, call, traits.alone, upload);
+      for (;;) {
+        step = SENDING;
+        const arrived = await watch.race(source.next());
+        if (arrived.done) throw new Error("the stream was cut before its end");
+        step = DECODING;
+        for (const { kind, payload } of arrived.value) {
+          watch.signal.throwIfAborted();
+          if (kind === END) return;
+          if (kind === ERROR) throw decodeError(payload);
+          if (kind === ITEM) yield readToEnd(read, createReader(payload, 0, settings));
+        }
+      }
+    } catch (error) {
+      if (watch.signal.aborted) throw watch.signal.reason;
+      // After `return()`, the aborted request is no failure.
+      if (!leaving.signal.aborted) throw failure(step, name, error);
+    } finally {
+      watch.stop();
+      leave();
+    }
+  }
+
+  return withOptions((args, options) => {
+    // The arguments are read now, as in a local call. A failure waits for the first `next()`.
+    const encoded = (async () => encode(write, args, settings, id))();
+    encoded.catch(() => {});
+    const leaving = new AbortController();
+    const upload = traits.upload === undefined ? undefined : (args[traits.upload] as Upload);
+    const stream = items(currentTransport(), encoded, upload, options, leaving);
+    // A generator's own `return` would wait behind a pending `next`, which on a quiet stream is for ever.
+    const finish = stream.return.bind(stream);
+    stream.return = (value) => (leaving.abort(), finish(value));
+    return stream;
+  });
+}

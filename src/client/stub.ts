@@ -1,0 +1,60 @@
+import { explain } from "../postcard/misfit.ts";
+import { createReader, readToEnd, type Read } from "../postcard/reader.ts";
+import { encode, type Bytes, type Write } from "../postcard/writer.ts";
+import { watchCall, withOptions, type AnyServerFunction } from "../protocol/calls.ts";
+import { isRpcError, RpcError } from "../protocol/errors.ts";
+import { http } from "./http.ts";
+import { settings, type CallInfo, type RichTransport } from "./transport.ts";
+
+/** How a function's request is handed to the transport. */
+export type Send = (
+  transport: RichTransport,
+  request: Bytes,
+  call: CallInfo,
+  args: unknown[],
+) => Promise<Uint8Array>;
+
+export const ENCODING = "encode the arguments of";
+export const SENDING = "call";
+export const DECODING = "decode the result of";
+
+export function currentTransport(): RichTransport {
+  return settings.transport ?? settings.fallback?.() ?? http();
+}
+
+/** Every failure of a call is an `RpcError`. `step` says what was being done. */
+export function failure(step: string, name: string, cause: unknown): RpcError {
+  if (isRpcError(cause)) return cause;
+  const code = step === ENCODING ? "invalid_argument" : "transport";
+  return new RpcError(code, `cannot ${step} ${name}: ${explain(cause)}`, undefined, { cause });
+}
+
+/** The client's side of a server function. `id` is the bytes that start its requests. */
+export function stub(
+  id: readonly number[],
+  name: string,
+  write: Write,
+  read: Read,
+  send?: Send,
+): AnyServerFunction {
+  return withOptions(async (args, options) => {
+    // A call that nothing can cancel does without a controller, which is costly on Node.
+    const watch = options.signal || options.timeoutMs != null ? watchCall(name, options) : undefined;
+    const call = { name, signal: watch?.signal, headers: options.headers };
+    let step = ENCODING;
+    try {
+      const transport = currentTransport();
+      const request = await encode(write, args, settings, id);
+      step = SENDING;
+      call.signal?.throwIfAborted();
+      const sent = send ? send(transport, request, call, args) : transport(request, call);
+      const reply = await (watch?.race(sent) ?? sent);
+      step = DECODING;
+      return readToEnd(read, createReader(reply, 0, settings));
+    } catch (error) {
+      throw failure(step, name, error);
+    } finally {
+      watch?.stop();
+    }
+  });
+}

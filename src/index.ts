@@ -1,0 +1,72 @@
+import type { ServerFunction } from "./protocol/calls.ts";
+import type { ServerOptions } from "./server/options.ts";
+
+export type { CallOptions, ServerFunction, Upload } from "./protocol/calls.ts";
+export { RpcError, type ErrorCode } from "./protocol/errors.ts";
+export type { CacheOptions, ServerOptions } from "./server/options.ts";
+
+/**
+ * Marks a function to run on the server. The build leaves a stub in the browser, and checks arguments and
+ * results against the function's types. Anyone who can reach the server can call it.
+ *
+ * @example
+ * const addNote = server(async (text: string) => db.insert(notes).values({ text }).returning());
+ * await addNote("hi");
+ */
+export function server<Args extends readonly unknown[], Result>(
+  body: (...args: Args) => Result,
+  options?: ServerOptions,
+): ServerFunction<Args, Result>;
+export function server(): never {
+  throw new Error(
+    'server() was not compiled. Add the plugin to your bundler: import pu239 from "pu-239/vite", then plugins: [pu239()]. ' +
+      "There are also pu-239/rollup, /rolldown, /esbuild, /webpack and /rspack.",
+  );
+}
+
+/** A type of the user's own, with the plain type that it travels as. */
+export interface WireType<Own, Plain> {
+  is(value: unknown): boolean;
+  encode(value: Own): Plain;
+  decode(plain: Plain): Own;
+}
+
+/**
+ * Lets instances of a class be arguments and results. Export it from the module that the config's `types` names.
+ * `decode` gets a caller's input: it should throw on what it cannot take.
+ *
+ * @example
+ * export const decimal = wireType(Decimal, { encode: (d) => d.toString(), decode: (text) => new Decimal(text) });
+ */
+export function wireType<Own, Plain>(
+  type: { prototype: NoInfer<Own> } & (abstract new (...args: never) => Own),
+  conversion: { encode: (value: NoInfer<Own>) => Plain; decode: (plain: Plain) => NoInfer<Own> },
+): WireType<Own, Plain>;
+/** For a class whose constructor is private. */
+export function wireType<Own, Plain>(
+  type: { prototype: Own },
+  conversion: { encode: (value: NoInfer<Own>) => Plain; decode: (plain: Plain) => NoInfer<Own> },
+): WireType<Own, Plain>;
+export function wireType(
+  type: object,
+  { encode, decode }: Omit<WireType<unknown, unknown>, "is">,
+): WireType<unknown, unknown> {
+  return { is: (value) => value instanceof (type as new () => unknown), encode, decode };
+}
+
+/** A mark that only the compiler reads. It is optional, so a plain value is assignable. */
+type Sized<Name extends string> = { readonly [Key in `~pu239.${Name}`]?: never };
+
+export type u8 = number & Sized<"u8">;
+export type u16 = number & Sized<"u16">;
+export type u32 = number & Sized<"u32">;
+export type u64 = bigint & Sized<"u64">;
+export type u128 = bigint & Sized<"u128">;
+export type i8 = number & Sized<"i8">;
+export type i16 = number & Sized<"i16">;
+export type i32 = number & Sized<"i32">;
+export type i64 = bigint & Sized<"i64">;
+export type i128 = bigint & Sized<"i128">;
+export type f32 = number & Sized<"f32">;
+/** One Unicode scalar value. */
+export type char = string & Sized<"char">;

@@ -1,0 +1,21 @@
+/** A failure on the wire: the tuple (code, message, data). */
+import { readAny, writeAny } from "../postcard/any.ts";
+import { createReader, readToEnd } from "../postcard/reader.ts";
+import { readString, writeString } from "../postcard/strings.ts";
+import { encode, type Bytes } from "../postcard/writer.ts";
+import { RpcError, type ErrorCode } from "./errors.ts";
+
+export function encodeError({ code, message, data }: RpcError): Bytes {
+  return encode((writer) => {
+    writeString(writer, code);
+    writeString(writer, message);
+    writeAny(writer, data);
+  }, undefined) as Bytes;
+}
+
+export function decodeError(body: Uint8Array): RpcError {
+  return readToEnd(
+    (reader) => new RpcError(readString(reader) as ErrorCode, readString(reader), readAny(reader)),
+    createReader(body),
+  );
+}

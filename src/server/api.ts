@@ -1,0 +1,51 @@
+import { dispatch } from "./dispatch.ts";
+import { endpointOf, type Endpoint } from "./endpoint.ts";
+import { mergeOptions, type HandlerOptions } from "./options.ts";
+import type { CallSource } from "./peer.ts";
+import { Service } from "./service.ts";
+
+/** An app's server functions: the default export of `dist/server/api.js` and of `pu-239/api`. */
+export interface Api {
+  /**
+   * The whole server, for a transport of your own. It rejects with an `RpcError`. The config's `handler`
+   * options apply. A stream's items come back together, once it has ended.
+   */
+  readonly dispatch: (request: Uint8Array, source?: CallSource) => Promise<Uint8Array<ArrayBuffer>>;
+}
+
+/** What the compiler puts in an api besides its functions. Built apps hold this: add, never change. */
+export interface ApiSettings {
+  /** The config's `handler`. */
+  options?: HandlerOptions | undefined;
+  format?: string | undefined;
+  /** The config's `endpoint`. */
+  path?: string | undefined;
+}
+
+export interface ApiContents extends ApiSettings {
+  endpoints: readonly Endpoint[];
+}
+
+const CONTENTS: unique symbol = /* @__PURE__ */ Symbol.for("pu-239.api.v1");
+
+export function createApi(functions: readonly unknown[], settings: ApiSettings = {}): Api {
+  const contents: ApiContents = { ...settings, endpoints: functions.map(endpointOf) };
+  const api = {
+    dispatch: (request: Uint8Array, source: CallSource = {}) => dispatch(service, request, source),
+    [CONTENTS]: contents,
+  };
+  const service = serviceOf(api);
+  return api;
+}
+
+export function contentsOf(api: Api): ApiContents {
+  const contents = (api as { [CONTENTS]?: ApiContents } | undefined)?.[CONTENTS];
+  if (!contents)
+    throw new TypeError('expected an api: the default export of "dist/server/api.js" or of "pu-239/api"');
+  return contents;
+}
+
+export function serviceOf(api: Api, options: HandlerOptions = {}): Service {
+  const contents = contentsOf(api);
+  return new Service(contents.endpoints, mergeOptions(contents.options ?? {}, options), contents.format);
+}

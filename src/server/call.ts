@@ -1,0 +1,103 @@
+import { runIn, type Context, type Meta, type Middleware, type Values } from "./context.ts";
+import { createCookies, type Cookies } from "./cookies.ts";
+import type { Endpoint } from "./endpoint.ts";
+import { sealHeaders, type Peer } from "./peer.ts";
+
+const NO_ARGUMENTS: unknown[] = [];
+
+/** One call: its context, and the running of its middleware and body. */
+export class Call implements Context {
+  /** Unknown until the request has been read, and for ever if it names no function. */
+  endpoint: Endpoint | undefined = undefined;
+  args: unknown[] = NO_ARGUMENTS;
+  readonly peer: Peer;
+  #values: Partial<Values> | undefined;
+  #headers: Headers | undefined;
+  #cookies: Cookies | undefined;
+
+  constructor(peer: Peer) {
+    this.peer = peer;
+  }
+
+  get name(): string {
+    return this.endpoint?.name ?? "";
+  }
+
+  get meta(): Meta {
+    return this.endpoint?.meta ?? {};
+  }
+
+  get headers(): Headers {
+    return (this.#headers ??= this.peer.headers());
+  }
+
+  get cookies(): Cookies {
+    const header = (name: string): string | undefined =>
+      this.#headers ? (this.#headers.get(name) ?? undefined) : this.peer.header(name);
+    return (this.#cookies ??= createCookies(header, () => this.responseHeaders));
+  }
+
+  get responseHeaders(): Headers {
+    return (
+      this.peer.responseHeaders?.() ??
+      sealHeaders(
+        new Headers(),
+        `this call of ${this.name} has no HTTP response of its own. In a batch or on a socket, the function's option batch: false gives it one.`,
+      )
+    );
+  }
+
+  get signal(): AbortSignal {
+    return this.peer.signal();
+  }
+
+  get values(): Partial<Values> {
+    return (this.#values ??= { ...this.peer.values });
+  }
+
+  /** Runs the middleware and then the body. The result may be a promise. */
+  run(use: readonly Middleware[]): unknown {
+    return runIn(this, use.length > 0 ? (call) => runMiddleware(call, use, 0) : runBody, this);
+  }
+
+  /** A stream's iterator, with each step run in this call's context. */
+  iterate(stream: unknown): AsyncIterator<unknown> {
+    const open = (stream as Partial<AsyncIterable<unknown>> | null | undefined)?.[Symbol.asyncIterator];
+    if (!open)
+      throw new TypeError(`${this.name} is a stream, but it or its middleware returned no async iterable`);
+    const iterator = runIn(this, () => open.call(stream), undefined);
+    const next = (): Promise<IteratorResult<unknown>> => iterator.next();
+    const finish = async (): Promise<IteratorResult<unknown>> =>
+      (await iterator.return?.()) ?? { done: true, value: undefined };
+    return { next: () => runIn(this, next, undefined), return: () => runIn(this, finish, undefined) };
+  }
+}
+
+function runBody(call: Call): unknown {
+  const { body } = call.endpoint!;
+  return body(...call.args);
+}
+
+function runMiddleware(call: Call, use: readonly Middleware[], position: number): unknown {
+  if (position === use.length) return runBody(call);
+  let inner: Promise<unknown> | undefined;
+  const next = (): Promise<unknown> => {
+    if (inner) throw new Error(`a middleware of ${call.name} called next() twice`);
+    try {
+      inner = Promise.resolve(runMiddleware(call, use, position + 1));
+    } catch (error) {
+      inner = Promise.reject(error);
+    }
+    return inner;
+  };
+  let returned: unknown;
+  try {
+    returned = use[position]!(call, next);
+  } catch (error) {
+    returned = Promise.reject(error);
+  }
+  if (returned === inner) return inner;
+  // A middleware need not wait for `next()`, and its rejection must not then end the process.
+  inner?.catch(() => {});
+  return Promise.resolve(returned).then((result) => (result === undefined ? inner : result));
+}

@@ -1,0 +1,93 @@
+import type { AsyncLocalStorage } from "node:async_hooks";
+import type { Cookies } from "./cookies.ts";
+
+/**
+ * What the host and middleware hand to functions. Add your own members:
+ *
+ * @example
+ * declare module "pu-239/server" {
+ *   interface Values { user: User }
+ * }
+ */
+export interface Values {}
+
+/** The `meta` option of server functions. Add members as for `Values` to have them typed. */
+export interface Meta {
+  [key: string]: unknown;
+}
+
+/** One call. */
+export interface Context {
+  readonly name: string;
+  readonly meta: Meta;
+  /** The decoded arguments. */
+  readonly args: readonly unknown[];
+  /** The request's headers. On a socket, those of its handshake. */
+  readonly headers: Headers;
+  readonly cookies: Cookies;
+  /** Changing these throws in a batch, on a socket, and once a stream has begun. */
+  readonly responseHeaders: Headers;
+  /** Aborts when the caller cancels, times out or disconnects. */
+  readonly signal: AbortSignal;
+  /** This call's own copy of the host's values, to which middleware can add. */
+  readonly values: Partial<Values>;
+}
+
+/**
+ * Runs around a call. Throw to refuse it. What it returns replaces the result, unless that is `undefined`
+ * after `next` was called.
+ *
+ * @example
+ * const signedIn: Middleware = (call, next) => {
+ *   if (!call.meta.public && !call.values.user) throw new RpcError("unauthenticated", "Sign in first");
+ *   return next();
+ * };
+ */
+export type Middleware = (context: Context, next: () => Promise<unknown>) => unknown;
+
+interface Tracking {
+  storage?: AsyncLocalStorage<Context> | undefined;
+  /** Where there is no async-local storage, the call whose synchronous part is running. */
+  running?: Context | undefined;
+}
+
+// Shared by all copies of the package in a process: a built app and its host may each have one.
+const tracking: Tracking = /* @__PURE__ */ (() =>
+  ((globalThis as { [key: symbol]: Tracking | undefined })[Symbol.for("pu-239.context.v1")] ??= {}))();
+
+/** Starts following calls across `await`. On Node 20 that slows every promise, so it waits until an app could ask. */
+export function trackContext(): void {
+  const hooks = (globalThis as Partial<typeof globalThis>).process?.getBuiltinModule?.("node:async_hooks");
+  if (hooks) tracking.storage ??= new hooks.AsyncLocalStorage();
+}
+
+export function runIn<A, R>(call: Context, work: (argument: A) => R, argument: A): R {
+  if (tracking.storage) return tracking.storage.run(call, work, argument);
+  const outer = tracking.running;
+  tracking.running = call;
+  try {
+    return work(argument);
+  } finally {
+    tracking.running = outer;
+  }
+}
+
+export function currentContext(): Context | undefined {
+  return tracking.storage?.getStore() ?? tracking.running;
+}
+
+/**
+ * The call that is running. It is valid across `await`, in a server function and in all that it calls.
+ *
+ * @example
+ * const session = context().cookies.get("session");
+ */
+export function context(): Context {
+  const call = currentContext();
+  if (call) return call;
+  throw new Error(
+    tracking.storage
+      ? "context() was called outside a server function"
+      : "context() was called outside a server function, or after an await on a runtime without AsyncLocalStorage. On Workers, set the nodejs_compat flag.",
+  );
+}

@@ -1,0 +1,37 @@
+/** GET, for the functions that opt in with `cache`. */
+import type { Bytes } from "../../postcard/writer.ts";
+import { fromBase64, toBase64Url } from "../../protocol/base64.ts";
+import { RpcError } from "../../protocol/errors.ts";
+import { POSTCARD_TYPE } from "../../protocol/wire.ts";
+import type { CacheOptions } from "../options.ts";
+import type { WireCall } from "../wire-call.ts";
+import { queryOf, type Exchange, type Reply } from "./exchange.ts";
+
+/** Decodes a GET. False unless it is a call of a `cache` function: GET runs nothing else. */
+export function decodeGet(call: WireCall, exchange: Exchange): boolean {
+  const text = queryOf(exchange).get("q");
+  if (text === null) return false;
+  const request = fromBase64(text);
+  if (!request) throw new RpcError("invalid_argument", 'cannot decode the request: "q" is not base64url');
+  call.decode(request);
+  return call.endpoint!.options.cache !== undefined && !call.endpoint!.stream;
+}
+
+export async function cachedReply(exchange: Exchange, cache: CacheOptions, body: Bytes): Promise<Reply> {
+  const headers = exchange.responseHeaders();
+  if (!headers.has("cache-control")) {
+    // A shared cache would hand one user's cookie to the next.
+    const scope = cache.public && !headers.has("set-cookie") ? "public" : "private";
+    const stale = cache.staleWhileRevalidate ? `, stale-while-revalidate=${cache.staleWhileRevalidate}` : "";
+    headers.set("cache-control", `${scope}, max-age=${cache.maxAge}${stale}`);
+  }
+  // The browser's own cache outlives a sign-out.
+  if (!cache.public) headers.append("vary", "Cookie, Authorization");
+  const tag = `"${toBase64Url(new Uint8Array(await crypto.subtle.digest("SHA-256", body), 0, 18))}"`;
+  headers.set("etag", tag);
+  headers.set("x-content-type-options", "nosniff");
+  const known = exchange.header("if-none-match")?.split(",") ?? [];
+  if (known.some((other) => [tag, `W/${tag}`, "*"].includes(other.trim())))
+    return { status: 304, type: undefined, body: undefined };
+  return { status: 200, type: POSTCARD_TYPE, body };
+}

@@ -1,0 +1,41 @@
+import type { Bytes } from "../../postcard/writer.ts";
+import { RpcError, STATUS_BY_CODE } from "../../protocol/errors.ts";
+import type { Outbox } from "../outbox.ts";
+import type { Peer } from "../peer.ts";
+import type { ReadChunk } from "../request-body.ts";
+
+/** One HTTP request, as a host presents it. */
+export interface Exchange extends Peer {
+  readonly method: string;
+  /** Absolute, or a path and query. */
+  readonly url: string;
+  /** Whether something else has read the body. */
+  readonly bodyUsed: boolean;
+  read(): ReturnType<ReadChunk>;
+  responseHeaders(): Headers;
+  /** The response headers, if anything has asked for them. */
+  readonly madeHeaders: Headers | undefined;
+}
+
+/** What the host is to send, with the exchange's response headers. */
+export interface Reply {
+  status: number;
+  type: string | undefined;
+  body: Bytes | Outbox | undefined;
+}
+
+export function queryOf({ url }: Exchange): URLSearchParams {
+  return new URLSearchParams(url.includes("?") ? url.slice(url.indexOf("?")) : "");
+}
+
+/** Only a call whose caller has gone has a code with no status; 499 is how proxies log that. */
+export function statusOf({ code }: RpcError): number {
+  return (STATUS_BY_CODE as Partial<Record<string, number>>)[code] ?? 499;
+}
+
+export function bodyAlreadyRead(): RpcError {
+  return new RpcError(
+    "internal",
+    "the request's body was already read, most likely by a body parser. Mount the pu-239 handler before it, or keep the parser off this route.",
+  );
+}

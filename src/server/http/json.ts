@@ -1,0 +1,77 @@
+/** Plain calls in JSON, for `curl` and for languages without postcard. */
+import { explain } from "../../postcard/misfit.ts";
+import { RpcError } from "../../protocol/errors.ts";
+import { fromJson } from "../../protocol/from-json.ts";
+import { selectByName } from "../../protocol/names.ts";
+import { spell, toJson } from "../../protocol/to-json.ts";
+import { typesOf } from "../endpoint.ts";
+import type { RequestBody } from "../request-body.ts";
+import { malformed, type WireCall } from "../wire-call.ts";
+import { queryOf, statusOf, type Exchange, type Reply } from "./exchange.ts";
+
+export function isJson(exchange: Exchange): boolean {
+  return /^application\/json\s*(;|$)/i.test(exchange.header("content-type") ?? "");
+}
+
+function jsonReply(status: number, json: unknown): Reply {
+  return { status, type: "application/json", body: new TextEncoder().encode(`${JSON.stringify(json)}\n`) };
+}
+
+export function jsonFailure(error: RpcError): Reply {
+  const { code, message, data } = error;
+  return jsonReply(statusOf(error), { code, message, data: data === undefined ? undefined : spell(data) });
+}
+
+function parse(bytes: Uint8Array): unknown {
+  // JSON is UTF-8, but Windows tools write UTF-16 and say so with a byte-order mark. The decoder drops any mark.
+  const mark = bytes.subarray(0, 2).join();
+  const encoding = mark === "255,254" ? "utf-16le" : mark === "254,255" ? "utf-16be" : "utf-8";
+  let text: string;
+  try {
+    text = new TextDecoder(encoding, { fatal: true }).decode(bytes);
+  } catch {
+    throw new RpcError("invalid_argument", `the body is not valid ${encoding.toUpperCase()}`);
+  }
+  try {
+    return JSON.parse(text.trim() === "" ? "[]" : text);
+  } catch (error) {
+    throw new RpcError("invalid_argument", `the body is not JSON: ${JSON.stringify(explain(error))}`);
+  }
+}
+
+export async function answerJson(call: WireCall, exchange: Exchange, body: RequestBody): Promise<Reply> {
+  const { service } = call;
+  if (!service.options.json) {
+    const message =
+      'this server does not take JSON. Turn it on with the handler option "json: true", or "pu-239 serve --json".';
+    throw new RpcError("invalid_argument", message, { json: false });
+  }
+  const name = queryOf(exchange).get("fn");
+  if (!name) throw new RpcError("invalid_argument", "a JSON call names its function in the URL: ?fn=NAME");
+  const endpoint = selectByName(
+    service.routes.map((route) => route.endpoint),
+    name,
+  );
+  const route = service.routes.find((candidate) => candidate.endpoint === endpoint)!;
+  const bytes = await body.whole(route.maxBodyBytes);
+  call.select(route, bytes.length);
+  if (endpoint.stream || endpoint.upload !== undefined) {
+    throw new RpcError(
+      "invalid_argument",
+      `${endpoint.name} is ${endpoint.stream ? "a stream" : "an upload"}, and JSON carries only plain calls`,
+    );
+  }
+  const types = typesOf(endpoint);
+  try {
+    call.args = fromJson(types.args, parse(bytes), types.conversions, route.maxDepth) as unknown[];
+  } catch (error) {
+    throw malformed(`the arguments of ${endpoint.name}`, error);
+  }
+  const result = await call.run(route.use);
+  // The codec is what checks a result against its type.
+  await call.encode(result);
+  const reply = jsonReply(200, await toJson(types.result, result, types.conversions));
+  call.responseBytes = (reply.body as Uint8Array).length;
+  call.report("ok", result);
+  return reply;
+}

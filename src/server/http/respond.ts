@@ -1,0 +1,116 @@
+/** From an HTTP request to its reply, whatever the host. */
+import { RpcError } from "../../protocol/errors.ts";
+import { BATCH_ID, FRAMES_TYPE, POSTCARD_TYPE } from "../../protocol/wire.ts";
+import { finish, openStream, pumpStream } from "../answer.ts";
+import { startBatch } from "../batch.ts";
+import { crossSiteRefusal, listedOrigin } from "../origin.ts";
+import { Outbox } from "../outbox.ts";
+import { sealHeaders } from "../peer.ts";
+import { decodeUpload, isUpload, limitOf, RequestBody } from "../request-body.ts";
+import type { Service } from "../service.ts";
+import { WireCall } from "../wire-call.ts";
+import { cachedReply, decodeGet } from "./cache.ts";
+import { bodyAlreadyRead, statusOf, type Exchange, type Reply } from "./exchange.ts";
+import { answerJson, isJson, jsonFailure } from "./json.ts";
+
+/** Refuses a cross-site request, and gives a listed origin its CORS headers. */
+export function guardOrigin({ options }: Service, exchange: Exchange): void {
+  const header = (name: string): string | undefined => exchange.header(name);
+  if (options.origins) exchange.responseHeaders().append("vary", "Origin");
+  const refusal = crossSiteRefusal(header, options);
+  if (refusal) throw refusal;
+  const origin = listedOrigin(header, options);
+  if (!origin) return;
+  exchange.responseHeaders().set("access-control-allow-origin", origin);
+  exchange.responseHeaders().set("access-control-allow-credentials", "true");
+}
+
+function preflight(exchange: Exchange): Reply {
+  const headers = exchange.responseHeaders();
+  headers.set("access-control-allow-methods", "GET, POST");
+  headers.set(
+    "access-control-allow-headers",
+    exchange.header("access-control-request-headers") ?? "content-type",
+  );
+  headers.set("access-control-max-age", "7200");
+  return { status: 204, type: undefined, body: undefined };
+}
+
+export function failureReply(call: WireCall, exchange: Exchange, thrown: unknown): Reply {
+  const { error, body } = call.fail(thrown);
+  if (exchange.method !== "POST") exchange.responseHeaders().set("cache-control", "no-store");
+  return isJson(exchange) ? jsonFailure(error) : { status: statusOf(error), type: POSTCARD_TYPE, body };
+}
+
+function framesReply(exchange: Exchange, outbox: Outbox): Reply {
+  // Without these, nginx and compressing middleware hold frames back until a buffer fills.
+  const headers = exchange.responseHeaders();
+  headers.set("x-accel-buffering", "no");
+  headers.set("cache-control", "no-store, no-transform");
+  return { status: 200, type: FRAMES_TYPE, body: outbox };
+}
+
+async function streamReply(call: WireCall, exchange: Exchange): Promise<Reply> {
+  const iterator = await openStream(call);
+  const outbox = new Outbox();
+  const reply = framesReply(exchange, outbox);
+  if (exchange.gone()) outbox.end();
+  exchange.signal().addEventListener("abort", () => outbox.end());
+  outbox.beatEvery(call.service.heartbeatMs);
+  void pumpStream(call, iterator, outbox, 0).then(() => outbox.end());
+  return reply;
+}
+
+/** To be called by the host when it has copied the response headers of a reply that goes on. */
+export function headersSent(exchange: Exchange): void {
+  sealHeaders(
+    exchange.responseHeaders(),
+    "the stream has begun. Set headers before its first yield, with batch: false if the client uses a socket.",
+  );
+}
+
+async function answer(call: WireCall, exchange: Exchange): Promise<Reply> {
+  const { service } = call;
+  const { method } = exchange;
+  guardOrigin(service, exchange);
+  if (method === "OPTIONS") return preflight(exchange);
+  if (method !== "POST" && !(method === "GET" && decodeGet(call, exchange))) {
+    exchange.responseHeaders().set("allow", "POST");
+    const refusal = new RpcError(
+      "invalid_argument",
+      'calls are POST requests. GET is only for functions with the "cache" option.',
+    );
+    return { ...failureReply(call, exchange, refusal), status: 405 };
+  }
+  if (method === "POST") {
+    if (exchange.bodyUsed) throw bodyAlreadyRead();
+    const declared = exchange.header("content-length");
+    const body = new RequestBody(
+      () => exchange.read(),
+      declared === undefined ? undefined : Number(declared),
+    );
+    if (isJson(exchange)) return answerJson(call, exchange, body);
+    const head = await body.head(service);
+    if (isUpload(head)) await decodeUpload(call, body, head);
+    else {
+      const request = await body.whole(limitOf(service, head));
+      if (head[0] === BATCH_ID) return framesReply(exchange, startBatch(service, exchange, request));
+      call.decode(request);
+    }
+  }
+  return answerDecoded(call, exchange);
+}
+
+export async function answerDecoded(call: WireCall, exchange: Exchange): Promise<Reply> {
+  const { endpoint, use } = call.route!;
+  if (endpoint.stream) return streamReply(call, exchange);
+  const body = await finish(call, await call.run(use));
+  if (exchange.method === "GET") return cachedReply(exchange, endpoint.options.cache!, body);
+  return { status: 200, type: POSTCARD_TYPE, body };
+}
+
+/** It never rejects. */
+export function respond(service: Service, exchange: Exchange): Promise<Reply> {
+  const call = new WireCall(service, exchange);
+  return answer(call, exchange).catch((thrown: unknown) => failureReply(call, exchange, thrown));
+}

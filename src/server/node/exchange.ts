@@ -1,0 +1,145 @@
+import type { IncomingMessage, ServerResponse } from "node:http";
+import { RpcError } from "../../protocol/errors.ts";
+import type { Values } from "../context.ts";
+import type { Exchange, Reply } from "../http/exchange.ts";
+import { headersSent } from "../http/respond.ts";
+import { Outbox } from "../outbox.ts";
+
+/** How long the unread rest of a request is discarded after its answer. Browsers read no answer until they have sent it all. */
+const DISCARD_MS = 10_000;
+
+export function headerOf({ headers }: IncomingMessage, name: string): string | undefined {
+  return (headers[name] ?? (name === "host" ? headers[":authority"] : undefined)) as string | undefined;
+}
+
+export function headersOf(request: IncomingMessage): Headers {
+  const headers = new Headers();
+  for (const [name, value] of Object.entries(request.headers)) {
+    if (value !== undefined && !name.startsWith(":")) headers.set(name, String(value));
+  }
+  return headers;
+}
+
+/** A `node:http` request. No `Request`, `Headers` or signal is made unless a call asks for one. */
+export class NodeExchange implements Exchange {
+  readonly values: Partial<Values> | undefined;
+  readonly bodyUsed: boolean;
+  madeHeaders: Headers | undefined = undefined;
+  readonly #request: IncomingMessage;
+  readonly #response: ServerResponse;
+  #controller: AbortController | undefined;
+
+  constructor(request: IncomingMessage, response: ServerResponse, values: Partial<Values> | undefined) {
+    this.#request = request;
+    this.#response = response;
+    this.values = values;
+    this.bodyUsed = request.readableDidRead || request.readableEnded;
+  }
+
+  get method(): string {
+    return this.#request.method!;
+  }
+
+  get url(): string {
+    return this.#request.url!;
+  }
+
+  header(name: string): string | undefined {
+    return headerOf(this.#request, name);
+  }
+
+  headers(): Headers {
+    return headersOf(this.#request);
+  }
+
+  // The request's own "close" also comes at the end of every body, so only the response's tells of a disconnect.
+  signal(): AbortSignal {
+    if (!this.#controller) {
+      const controller = (this.#controller = new AbortController());
+      const check = (): void => void (this.gone() && controller.abort());
+      this.#response.once("close", check);
+      check();
+    }
+    return this.#controller.signal;
+  }
+
+  gone(): boolean {
+    return (this.#response.destroyed || this.#request.socket.destroyed) && !this.#response.writableEnded;
+  }
+
+  responseHeaders(): Headers {
+    return (this.madeHeaders ??= new Headers());
+  }
+
+  async read(): Promise<Uint8Array | undefined> {
+    const request = this.#request;
+    for (;;) {
+      const chunk = request.read() as Buffer | null;
+      if (chunk) return chunk;
+      if (request.complete) return undefined;
+      if (request.destroyed) throw new RpcError("cancelled", "the request's body was cut");
+      await this.#nextEvent(request, "readable");
+    }
+  }
+
+  #nextEvent(stream: IncomingMessage | ServerResponse, event: string): Promise<void> {
+    return new Promise((resolve) => {
+      const wake = (): void => {
+        stream.off(event, wake).off("close", wake);
+        resolve();
+      };
+      stream.on(event, wake).on("close", wake);
+    });
+  }
+
+  send({ status, type, body }: Reply): void {
+    if (body instanceof Outbox) {
+      this.#sendFrames(type, body).catch((error: unknown) => this.abandon(error));
+      return;
+    }
+    this.#writeHead(status, type, body?.length);
+    this.#response.end(body);
+    this.#discardRest();
+  }
+
+  /** For when even the answer fails, as when a function sets a header that Node refuses. */
+  abandon(error: unknown): void {
+    console.error("pu-239: cannot send a response:", error);
+    this.#response.destroy();
+  }
+
+  #writeHead(status: number, type: string | undefined, length: number | undefined): void {
+    const response = this.#response;
+    for (const [name, value] of this.madeHeaders ?? []) {
+      // The host's middleware may have set these too.
+      if (name === "set-cookie" || name === "vary") response.appendHeader(name, value);
+      else response.setHeader(name, value);
+    }
+    if (type === undefined) response.writeHead(status);
+    else if (length === undefined) response.writeHead(status, { "content-type": type });
+    else response.writeHead(status, { "content-type": type, "content-length": length });
+  }
+
+  /** The first chunk is awaited before the headers go, so that a stream can set them until its first item. */
+  async #sendFrames(type: string | undefined, outbox: Outbox): Promise<void> {
+    const response = this.#response;
+    let chunk = await outbox.take();
+    this.#writeHead(200, type, outbox.drained ? (chunk?.length ?? 0) : undefined);
+    headersSent(this);
+    for (; chunk && !outbox.drained && !this.gone(); chunk = await outbox.take()) {
+      if (!response.write(chunk) && !this.gone()) await this.#nextEvent(response, "drain");
+    }
+    if (!this.gone()) response.end(chunk);
+    this.#discardRest();
+  }
+
+  #discardRest(): void {
+    const request = this.#request;
+    if (request.complete || request.destroyed) return;
+    const timer = setTimeout(() => request.complete || request.destroy(), DISCARD_MS).unref();
+    request
+      .removeAllListeners("readable")
+      .once("close", () => clearTimeout(timer))
+      .resume();
+  }
+}

@@ -1,0 +1,61 @@
+import type { IncomingMessage, ServerResponse } from "node:http";
+import type { Duplex } from "node:stream";
+import { serviceOf, type Api } from "../api.ts";
+import type { HostOptions } from "../handler.ts";
+import { respond } from "../http/respond.ts";
+import type { HandlerOptions } from "../options.ts";
+import type { Service } from "../service.ts";
+import { NodeExchange } from "./exchange.ts";
+import { Sockets } from "./sockets.ts";
+
+export interface NodeHandler {
+  /** A request listener, and Express or Connect middleware. It never calls `next`. */
+  (
+    request: IncomingMessage,
+    response: ServerResponse,
+    host?: HostOptions | ((error?: unknown) => void),
+  ): void;
+  /**
+   * Serves `websocket()`.
+   *
+   * @example
+   * server.on("upgrade", handler.upgrade);
+   */
+  upgrade: (request: IncomingMessage, socket: Duplex, head: Buffer, host?: HostOptions) => void;
+  /** Asks socket clients to leave once their calls have ended, and drops those that remain after `graceMs`. */
+  closeSockets: (graceMs?: number) => void;
+}
+
+export function serveRequest(
+  service: Service,
+  request: IncomingMessage,
+  response: ServerResponse,
+  host?: HostOptions,
+): void {
+  const exchange = new NodeExchange(request, response, host?.values);
+  respond(service, exchange)
+    .then((reply) => exchange.send(reply))
+    .catch((error: unknown) => exchange.abandon(error));
+}
+
+/**
+ * The handler for `node:http`, Express, Connect and Fastify. It answers whatever path it is mounted at, and
+ * must come before any body parser.
+ *
+ * @example
+ * const handler = createNodeHandler(api);
+ * createServer(handler).on("upgrade", handler.upgrade).listen(3000);
+ */
+export function createNodeHandler(api: Api, options?: HandlerOptions): NodeHandler {
+  const service = serviceOf(api, options);
+  const sockets = new Sockets();
+  const handler: NodeHandler = (request, response, host) =>
+    serveRequest(service, request, response, typeof host === "object" ? host : undefined);
+  handler.upgrade = (request, socket, head, host) =>
+    sockets.upgrade(service, request, socket, head, host?.values);
+  handler.closeSockets = (graceMs = 10_000) => {
+    sockets.drain();
+    setTimeout(() => sockets.terminate(), graceMs).unref();
+  };
+  return handler;
+}

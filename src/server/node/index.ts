@@ -1,0 +1,1 @@
+export { createNodeHandler, type NodeHandler } from "./handler.ts";

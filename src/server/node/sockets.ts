@@ -1,0 +1,95 @@
+import type { IncomingMessage } from "node:http";
+import type { Duplex } from "node:stream";
+import { WebSocketServer, type WebSocket } from "ws";
+import type { Values } from "../context.ts";
+import { crossSiteRefusal } from "../origin.ts";
+import { plainPeer } from "../peer.ts";
+import type { Service } from "../service.ts";
+import { SocketSession } from "../socket-session.ts";
+import { headerOf, headersOf } from "./exchange.ts";
+
+/** The shortest wait for a pong, however quick the heartbeats. */
+const MIN_PING_MS = 15_000;
+
+export function refuseUpgrade(socket: Duplex, status: string, message: string): void {
+  socket.on("error", () => socket.destroy());
+  const head = `HTTP/1.1 ${status}\r\nconnection: close\r\ncontent-type: text/plain\r\ncontent-length: ${Buffer.byteLength(message)}`;
+  socket.end(`${head}\r\n\r\n${message}`, () => socket.destroy());
+}
+
+/** The WebSockets of one handler. */
+export class Sockets {
+  readonly #sessions = new Map<WebSocket, SocketSession>();
+  readonly #refresh: (() => Promise<Service>) | undefined;
+
+  /** With `refresh`, each message waits for it and is served by the service that it gives. */
+  constructor(refresh?: () => Promise<Service>) {
+    this.#refresh = refresh;
+  }
+
+  upgrade(
+    service: Service,
+    request: IncomingMessage,
+    socket: Duplex,
+    head: Buffer,
+    values?: Partial<Values>,
+  ): void {
+    const refusal = crossSiteRefusal((name) => headerOf(request, name), service.options);
+    if (refusal) return refuseUpgrade(socket, "403 Forbidden", refusal.message);
+    const maxPayload = Math.min(service.maxSharedBytes, 2 ** 31 - 1);
+    new WebSocketServer({ noServer: true, clientTracking: false, maxPayload }).handleUpgrade(
+      request,
+      socket,
+      head,
+      (ws) => {
+        const session = new SocketSession(service, plainPeer({ headers: headersOf(request), values }), {
+          send: (message) => new Promise((resolve) => ws.send(message, () => resolve())),
+          close: (code, reason) => ws.close(code, reason),
+        });
+        this.#serve(ws, session);
+      },
+    );
+  }
+
+  /** Asks each client to move on once its calls have ended. */
+  drain(): void {
+    for (const session of this.#sessions.values()) session.goAway();
+  }
+
+  terminate(): void {
+    for (const ws of this.#sessions.keys()) ws.terminate();
+  }
+
+  #serve(ws: WebSocket, session: SocketSession): void {
+    this.#sessions.set(ws, session);
+    let alive = true;
+    const pings = setInterval(
+      () => {
+        if (!alive) return ws.terminate();
+        alive = false;
+        ws.ping();
+      },
+      Math.max(session.service.heartbeatMs, MIN_PING_MS) * 2 - 1,
+    );
+
+    const refresh = this.#refresh;
+    let earlier: Promise<unknown> = Promise.resolve();
+    ws.on("message", (data: Buffer, isBinary) => {
+      alive = true;
+      const message = isBinary ? data : "";
+      if (!refresh) return session.receive(message);
+      earlier = earlier.then(refresh).then(
+        (service) => Object.assign(session, { service }).receive(message),
+        () => ws.close(1011, "the server code does not load"),
+      );
+    });
+    ws.on("pong", () => (alive = true));
+    // `ws` closes the connection itself after an error. Without a listener, the error would end the process.
+    ws.on("error", () => session.closed());
+    ws.on("close", () => {
+      clearInterval(pings);
+      this.#sessions.delete(ws);
+      session.closed();
+    });
+  }
+}

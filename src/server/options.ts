@@ -1,0 +1,153 @@
+import type { CodecLimits } from "../postcard/limits.ts";
+import type { ErrorCode } from "../protocol/errors.ts";
+import type { Context, Meta, Middleware } from "./context.ts";
+
+/** How a `cache` function's results may be reused. Times are in seconds. */
+export interface CacheOptions {
+  maxAge: number;
+  /** Lets proxies and CDNs give one user's result to another. Default false. */
+  public?: boolean;
+  staleWhileRevalidate?: number;
+}
+
+/** The second argument of `server()`. It is server code: none of it reaches the browser. */
+export interface ServerOptions extends CodecLimits {
+  /** A string stands for the function's place and name in its id, so that it can move. A bigint is the id. */
+  id?: string | bigint;
+  /** Runs after the handler's middleware, and also when server code calls the function. */
+  use?: Middleware | readonly Middleware[];
+  /** For middleware to read, as `context().meta`. */
+  meta?: Meta;
+  /** Calls go by GET, with `Cache-Control` and an ETag. Only for functions that change nothing. */
+  cache?: CacheOptions;
+  /** `false` gives each call an HTTP request of its own on every transport, so that it can set headers. */
+  batch?: boolean;
+  /** Replaces the handler's limit, upwards or downwards. It covers an `Upload` too. */
+  maxBodyBytes?: number;
+}
+
+/** One finished call, for tracing. A stream is reported when it ends. */
+export interface CallEvent {
+  /** Undefined if the request named no known function. */
+  name: string | undefined;
+  outcome: "ok" | ErrorCode;
+  durationMs: number;
+  requestBytes: number;
+  responseBytes: number;
+  /** What a plain call returned. */
+  result: unknown;
+  /** What was thrown, before any masking. */
+  error: unknown;
+  context: Context;
+}
+
+export interface ErrorEvent {
+  name: string | undefined;
+  /** The id that the caller was given in place of the error. */
+  reference: string;
+  context: Context;
+}
+
+export interface HandlerOptions extends CodecLimits {
+  /** Runs around every call that comes over the wire. */
+  use?: Middleware | readonly Middleware[] | undefined;
+  /** Other origins whose pages may call, such as `"https://app.example.com"`. They get CORS headers, with credentials. */
+  origins?: readonly string[] | undefined;
+  /** Also accepts calls in JSON. Default false, and true under the dev server. */
+  json?: boolean | undefined;
+  /** Default 16 MiB. */
+  maxBodyBytes?: number | undefined;
+  /** Calls in one batch, or in flight on one socket. Default 256. */
+  maxCalls?: number | undefined;
+  /** How often a quiet stream, batch or socket sends a sign of life. Default 15,000. */
+  heartbeatMs?: number | undefined;
+  /** Sends unexpected errors' messages and stacks to the caller. Default false, and true under the dev server. */
+  exposeErrors?: boolean | undefined;
+  /** Hears of each unexpected error, in place of `console.error`. */
+  onError?: ((error: unknown, event: ErrorEvent) => unknown) | undefined;
+  onCall?: ((event: CallEvent) => unknown) | undefined;
+}
+
+type Rule = [expected: string, test: (value: unknown) => boolean];
+
+const isCount = (value: unknown): boolean =>
+  value === Infinity || (Number.isInteger(value) && (value as number) >= 0);
+const COUNT: Rule = ["a whole number, 0 or more", isCount];
+const FLAG: Rule = ["true or false", (value) => typeof value === "boolean"];
+const HOOK: Rule = ["a function", (value) => typeof value === "function"];
+const USE: Rule = ["a middleware function or an array of them", (value) => [value].flat().every(HOOK[1])];
+const LIMIT_RULES = { maxBodyBytes: COUNT, maxDepth: COUNT, maxEmptyElements: COUNT };
+
+const isOrigin = (value: unknown): boolean =>
+  typeof value === "string" && /^[a-z][a-z\d+.-]*:\/\/[^/*\sA-Z]+$/.test(value);
+
+const HANDLER_RULES: Record<keyof HandlerOptions, Rule> = {
+  ...LIMIT_RULES,
+  use: USE,
+  origins: [
+    'an array of origins such as "https://app.example.com", with no path or wildcard',
+    (value) => Array.isArray(value) && value.every(isOrigin),
+  ],
+  json: FLAG,
+  maxCalls: COUNT,
+  heartbeatMs: [
+    "a whole number from 1 to 2^30",
+    (value) => isCount(value) && (value as number) >= 1 && (value as number) <= 2 ** 30,
+  ],
+  exposeErrors: FLAG,
+  onError: HOOK,
+  onCall: HOOK,
+};
+
+function isCache(value: unknown): boolean {
+  const { maxAge, staleWhileRevalidate = 0, public: shared = false, ...rest } = Object(value) as CacheOptions;
+  const isSeconds = (time: number): boolean => Number.isInteger(time) && time >= 0;
+  return (
+    isSeconds(maxAge) && isSeconds(staleWhileRevalidate) && FLAG[1](shared) && Object.keys(rest).length === 0
+  );
+}
+
+const SERVER_RULES: Record<keyof ServerOptions, Rule> = {
+  ...LIMIT_RULES,
+  id: ["a string or a bigint", (value) => typeof value === "string" || typeof value === "bigint"],
+  use: USE,
+  meta: ["an object", (value) => typeof value === "object" && value !== null],
+  cache: ["{ maxAge, public?, staleWhileRevalidate? }, in whole seconds", isCache],
+  batch: FLAG,
+};
+
+/** A misspelt or mistyped guard must not pass as no guard. */
+function check(options: object, rules: Record<string, Rule>, owner: string): void {
+  for (const [key, value] of Object.entries(options)) {
+    const rule = Object.hasOwn(rules, key) ? rules[key] : undefined;
+    if (!rule)
+      throw new TypeError(
+        `${owner} has no option ${JSON.stringify(key)}. Its options: ${Object.keys(rules).join(", ")}`,
+      );
+    if (value !== undefined && !rule[1](value))
+      throw new TypeError(`the option "${key}" of ${owner} must be ${rule[0]}`);
+  }
+}
+
+export function checkServerOptions(options: ServerOptions, name: string): void {
+  check(options, SERVER_RULES, `server function ${JSON.stringify(name)}`);
+}
+
+export function middlewareList(use: HandlerOptions["use"]): Middleware[] {
+  return use ? [use].flat() : [];
+}
+
+/** Later options win, but middleware and `onCall` hooks add up: a host cannot drop the app's guard by accident. */
+export function mergeOptions(base: HandlerOptions, more: HandlerOptions): HandlerOptions {
+  check(base, HANDLER_RULES, "the handler");
+  check(more, HANDLER_RULES, "the handler");
+  const given = Object.fromEntries(Object.entries(more).filter(([, value]) => value !== undefined));
+  const merged: HandlerOptions = {
+    ...base,
+    ...given,
+    use: [...middlewareList(base.use), ...middlewareList(more.use)],
+  };
+  if (base.onCall && more.onCall)
+    merged.onCall = (event) => Promise.all([more.onCall!(event), base.onCall!(event)]);
+  return merged;
+}
