@@ -1,0 +1,108 @@
+import type { Settings } from "./config.ts";
+import { BuildError, type Diagnostic } from "./diagnostics.ts";
+import { apiModule } from "./emit/api-module.ts";
+import { clientHalf } from "./emit/client-half.ts";
+import type { Half } from "./emit/editor.ts";
+import { renderHalf } from "./emit/render-half.ts";
+import { serverHalf } from "./emit/server-half.ts";
+import { checkIds, type CompiledFile, type CompiledFunction } from "./functions.ts";
+import { manifestOf, type Manifest } from "./manifest.ts";
+import type { FileFacts } from "./split/file-facts.ts";
+import type { Split } from "./split/split.ts";
+
+/** `render` is the whole file on the server, for server-side rendering and tests. */
+export type Side = "client" | "server" | "render";
+
+const SERVER_HALF_ID = /\?pu239-server$|(?<=\.(?:vue|svelte))\.pu239-server\.\w+$/;
+
+/** The file that a server half's id stands for. */
+export function fileOfServerHalf(id: string): string | undefined {
+  return SERVER_HALF_ID.test(id) ? id.replace(SERVER_HALF_ID, "") : undefined;
+}
+
+const NO_FUNCTIONS: CompiledFunction[] = [];
+/** A half holds while its file, the file's functions and the units that each side keeps stay the same. */
+const halves = new WeakMap<
+  FileFacts,
+  Partial<Record<Side, { key: string; functions: CompiledFunction[]; half: Half }>>
+>();
+
+/** The project at one moment. */
+export class Analysis {
+  readonly split: Split;
+  readonly errors: readonly Diagnostic[];
+  /** The functions that a client root reaches. */
+  readonly endpoints: readonly CompiledFunction[];
+  readonly #settings: Settings;
+  readonly #compiled: ReadonlyMap<FileFacts, CompiledFile>;
+
+  constructor(settings: Settings, split: Split, compiled: ReadonlyMap<FileFacts, CompiledFile>) {
+    this.split = split;
+    this.#settings = settings;
+    this.#compiled = compiled;
+    this.endpoints = [...split.client.reached].flatMap((file) => this.functionsOf(file));
+    this.errors = [
+      ...split.errors,
+      ...[...compiled.values()].flatMap(({ errors }) => errors),
+      ...checkIds(settings.root, this.endpoints),
+    ];
+  }
+
+  /** Throws all of the diagnostics as one error. */
+  check(): void {
+    if (this.errors.length > 0) throw new BuildError(this.#settings.root, this.errors);
+  }
+
+  functionsOf(file: FileFacts): CompiledFunction[] {
+    return this.#compiled.get(file)?.functions ?? NO_FUNCTIONS;
+  }
+
+  /** The file at `path`, if it is cut in two. */
+  mixedFile(path: string): FileFacts | undefined {
+    const file = this.split.files.get(path);
+    return file && this.split.mixed.has(file) ? file : undefined;
+  }
+
+  /** Where a bundler holds a file and its server half side by side. A component's half must not look like a component. */
+  serverHalfId(path: string): string {
+    const { markup, language } = this.split.files.get(path)!.module;
+    return markup ? `${path}.pu239-server.${language}` : `${path}?pu239-server`;
+  }
+
+  /** The files that hold endpoints. */
+  endpointFiles(): string[] {
+    return [...new Set(this.endpoints.map(({ module }) => module.path))].sort();
+  }
+
+  /** The one transform. Undefined if the side takes the file as it is. */
+  half(path: string, side: Side): Half | undefined {
+    const file = this.mixedFile(path);
+    if (!file) return undefined;
+    this.check();
+    const { server, client } = this.split;
+    const functions = this.functionsOf(file);
+    const slice = (side === "client" ? client : server).slices.get(file);
+    if (!slice || (side === "render" && slice.size === 0 && functions.length === 0)) return undefined;
+    const key = file.module.units.map((unit) => Number(slice.has(unit))).join("");
+    const known = halves.get(file) ?? halves.set(file, {}).get(file)!;
+    if (known[side]?.key !== key || known[side].functions !== functions) {
+      const half =
+        side === "render"
+          ? renderHalf(file, slice, functions, this.serverHalfId(path))
+          : (side === "client" ? clientHalf : serverHalf)(file, slice, functions, this.#settings);
+      known[side] = { key, functions, half };
+    }
+    return known[side].half;
+  }
+
+  /** The code of `pu-239/api`. `idOf` names a file's server half. */
+  apiModule(idOf: (path: string) => string): string {
+    this.check();
+    return apiModule(this.endpointFiles().map(idOf), this.#settings, this.split.server.usesContext);
+  }
+
+  manifest(): Manifest {
+    this.check();
+    return manifestOf(this.endpoints, this.#settings);
+  }
+}

@@ -1,0 +1,161 @@
+import { existsSync } from "node:fs";
+import { Analysis, type Side } from "./analysis.ts";
+import type { Settings } from "./config.ts";
+import { UserError } from "./diagnostics.ts";
+import type { Half } from "./emit/editor.ts";
+import { FileStamps } from "./file-stamps.ts";
+import { Graph } from "./graph/graph.ts";
+import { Packages } from "./graph/packages.ts";
+import { Resolver, type HostResolver } from "./graph/resolver.ts";
+import { isDeclarationFile, isInstalled, isServerFile, relativeTo } from "./paths.ts";
+import { splitModules } from "./split/split.ts";
+import { TypeCache } from "./type-cache.ts";
+
+/** One project, kept up to date as its files change. Every plugin and the CLI work through this. */
+export class Compiler {
+  readonly settings: Settings;
+  readonly packages = new Packages();
+  readonly graph: Graph;
+  readonly #resolver: Resolver;
+  readonly #types: TypeCache;
+  readonly #stamps = new FileStamps();
+  readonly #roots: Record<Side, Set<string>> = { client: new Set(), server: new Set(), render: new Set() };
+  /** Changes that the next analysis must take in. */
+  #changed: string[] = [];
+  #structural = false;
+  #latest: Promise<Analysis> | undefined;
+  #stale = true;
+
+  constructor(settings: Settings, host?: HostResolver) {
+    this.settings = settings;
+    this.#resolver = new Resolver(settings.root, settings.alias);
+    this.#resolver.host = host;
+    this.graph = new Graph(
+      this.#resolver,
+      this.packages,
+      (path) => isInstalled(path) || this.#stamps.track(path),
+    );
+    this.#types = new TypeCache(settings, this.packages, this.#resolver);
+    const { roots, transport, types, format, handler } = settings;
+    for (const path of [...roots, transport, types, format]) if (path) this.addRoot(path, "client");
+    for (const path of [handler, types, format]) if (typeof path === "string") this.addRoot(path, "server");
+  }
+
+  addRoot(path: string, side: Side): void {
+    if (side === "client" && isServerFile(path)) {
+      throw new UserError(
+        `${relativeTo(this.settings.root, path)} is only for the server, and cannot be given to the browser. Use it inside a server function.`,
+      );
+    }
+    this.#stale ||= !this.#roots[side].has(path);
+    this.#roots[side].add(path);
+  }
+
+  /** Where nothing has named the client's entries, the project's page is the one. False if there is none. */
+  addDefaultRoot(): boolean {
+    const page = `${this.settings.root}/index.html`;
+    if (this.settings.roots.length === 0 && existsSync(page)) this.addRoot(page, "client");
+    return this.settings.roots.length > 0 || existsSync(page);
+  }
+
+  /** Looks for changed files, and returns them. `structural` says that files may have come or gone. */
+  refresh(structural = false): string[] {
+    const poll = this.#stamps.poll();
+    this.#changed.push(...poll.changed);
+    this.#structural ||= structural || poll.structural;
+    this.#stale ||= this.#structural || poll.changed.length > 0;
+    return poll.changed;
+  }
+
+  /** Whether a file has changed since it was read. */
+  hasChanged(path: string): boolean {
+    return this.#stamps.hasChanged(path);
+  }
+
+  /** The user's files that the analysis rests on. */
+  get watchFiles(): string[] {
+    return this.#stamps.paths.filter((path) => existsSync(path));
+  }
+
+  /** The files whose change can alter what a file compiles to: what it imports, what imports it, and what declares globals. */
+  watchFilesOf(path: string): string[] {
+    const { graph } = this;
+    const around = [...graph.modules.values()].filter(
+      (module) => module.ambient || graph.pathsFrom(module).includes(path),
+    );
+    return [
+      ...new Set([
+        ...graph.dependenciesOf([path]),
+        ...around.map((module) => module.path),
+        ...this.#types.configs,
+      ]),
+    ].filter((file) => existsSync(file));
+  }
+
+  analyze(): Promise<Analysis> {
+    if (this.#stale) {
+      const run = (): Promise<Analysis> => this.#analyze();
+      this.#latest = this.#latest ? this.#latest.then(run, run) : run();
+      this.#stale = false;
+    }
+    return this.#latest!;
+  }
+
+  /** The analysis, with a file in it that a bundler has come to. If no root leads there, it becomes one. */
+  async include(path: string, side: Side): Promise<Analysis> {
+    const analysis = await this.analyze();
+    const { files, client, server } = analysis.split;
+    const file = files.get(path);
+    if (file && (side === "render" || (side === "client" ? client.reached : server.slices).has(file)))
+      return analysis;
+    if (side === "client" && isServerFile(path)) analysis.check();
+    this.addRoot(path, side);
+    return this.analyze();
+  }
+
+  /** What a side gets of a file. Undefined if it takes the file as it is. */
+  async transform(path: string, side: Side): Promise<Half | undefined> {
+    if (!this.graph.covers(path) || isDeclarationFile(path) || path.endsWith(".html") || !existsSync(path))
+      return undefined;
+    const analysis = await this.include(path, side);
+    // A file that has not been understood must not pass as it is: it may hold server code.
+    if (analysis.errors.some(({ source }) => source.path === path)) analysis.check();
+    return analysis.half(path, side);
+  }
+
+  /** Ends the checker's process. The compiler can still be used, and then starts another. */
+  close(): void {
+    this.#types.close();
+  }
+
+  #takeChanges(): void {
+    const { graph } = this;
+    const changed = this.#changed.splice(0);
+    const restarts = this.#structural || changed.some((path) => this.#types.configs.includes(path));
+    this.#structural = false;
+    if (changed.length === 0 && !restarts) return;
+    const affected = graph.importersOf(changed);
+    const isGlobal = (path: string): boolean =>
+      path === this.settings.types || graph.modules.get(path)?.ambient !== false;
+    this.#types.filesChanged(changed, restarts || [...affected].some(isGlobal) ? undefined : affected);
+    for (const path of changed) graph.forgetFile(path);
+    if (!restarts) return;
+    graph.forgetLinks();
+    this.#types.close();
+  }
+
+  async #analyze(): Promise<Analysis> {
+    const { graph } = this;
+    const { client, server, render } = this.#roots;
+    this.#takeChanges();
+    const load = (): Promise<void> =>
+      graph.load([...client, ...server, ...render, ...this.#types.sources.filter(isDeclarationFile)]);
+    await load();
+    const split = splitModules(this.settings.root, graph, client, server);
+    const compiled = await this.#types.compile(split);
+    for (const path of [...this.#types.sources, ...this.#types.configs]) this.#stamps.track(path);
+    // Declaration files that no module imports may still import types from those that change.
+    if (this.#types.sources.some((path) => isDeclarationFile(path) && !graph.modules.has(path))) await load();
+    return new Analysis(this.settings, split, compiled);
+  }
+}

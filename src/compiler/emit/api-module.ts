@@ -1,0 +1,22 @@
+import { literalText } from "../../postcard/type-text.ts";
+import { endpointPath, type Settings } from "../config.ts";
+import { FUNCTIONS_EXPORT } from "./server-half.ts";
+
+/** The code of `pu-239/api`. `halves` are the ids of the server halves that hold endpoints. */
+export function apiModule(halves: readonly string[], settings: Settings, usesContext: boolean): string {
+  const { handler } = settings;
+  const given = [
+    `path: ${literalText(endpointPath(settings))}`,
+
+    ...(handler ? [`options: ${typeof handler === "string" ? "options" : JSON.stringify(handler)}`] : []),
+  ];
+  return [
+    `import { createApi${usesContext ? ", trackContext" : ""} } from "pu-239/internal/v1";`,
+    ...(typeof handler === "string" ? [`import options from ${literalText(handler)};`] : []),
+    ...halves.map((id, i) => `import { ${FUNCTIONS_EXPORT} as functions${i} } from ${literalText(id)};`),
+    // Server code may import context() only in the middle of a call, which would be too late to start.
+    ...(usesContext ? ["trackContext();"] : []),
+    `export default createApi([${halves.map((_, i) => `...functions${i}()`).join(", ")}], { ${given.join(", ")} });`,
+    "",
+  ].join("\n");
+}

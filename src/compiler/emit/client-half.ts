@@ -1,0 +1,94 @@
+import { literalText } from "../../postcard/type-text.ts";
+import { formatPrefix } from "../../protocol/format.ts";
+import { idBytes } from "../../protocol/wire.ts";
+import { formatName, type Settings } from "../config.ts";
+import type { CompiledFunction } from "../functions.ts";
+import type { FileFacts } from "../split/file-facts.ts";
+import type { Slice } from "../split/reach.ts";
+import type { Node } from "../syntax/ast.ts";
+import type { Unit } from "../syntax/units.ts";
+import { Editor, type Half } from "./editor.ts";
+import { PREFIX, Prelude, preludePosition } from "./prelude.ts";
+
+function stubCode(
+  prelude: Prelude,
+  settings: Settings,
+  { id, name, types, options }: CompiledFunction,
+): string {
+  const format = formatName(settings);
+  const start = format === undefined ? idBytes(id) : formatPrefix(idBytes(id), format);
+  const { upload, stream } = types;
+  let write = prelude.codec("write", types.args);
+  if (upload !== undefined)
+    write = `/* @__PURE__ */ ${prelude.runtime("writeUploadArguments")}(${write}, ${upload})`;
+  const parts = [`[${start.join(", ")}]`, literalText(name), write, prelude.codec("read", types.result)];
+  if (stream) parts.push(JSON.stringify({ alone: options.batch ? undefined : true, upload }));
+  else if (upload !== undefined) parts.push(`/* @__PURE__ */ ${prelude.runtime("sendUpload")}(${upload})`);
+  else if (options.cache || !options.batch)
+    parts.push(prelude.runtime(options.cache ? "sendCached" : "sendAlone"));
+  return `/* @__PURE__ */ ${prelude.runtime(stream ? "streamStub" : "stub")}(${parts.join(", ")})`;
+}
+
+function addDefaults(prelude: Prelude, { endpoint, transport }: Settings): void {
+  const defaults = [
+    ...(endpoint === "/api" ? [] : [`url: ${literalText(endpoint)}`]),
+    ...(transport ? [`fallback: () => ${prelude.configured("transport")}.default`] : []),
+  ];
+  if (defaults.length > 0) prelude.add(`${prelude.runtime("setDefaults")}({ ${defaults.join(", ")} });`);
+}
+
+/**
+ * Removes the units that are not kept. An import that loses a value and has only types left goes whole, since
+ * some compilers would leave a bare import of it. A component keeps those types, which its compiler reads.
+ */
+export function keepUnits(editor: Editor, file: FileFacts, isKept: (unit: Unit) => boolean): void {
+  const { units, markup } = file.module;
+  const imports = units.filter((unit) => unit.kind === "import");
+  const isIdle = (unit: Unit): boolean =>
+    file.isErased(unit) ||
+    (!markup && file.mentions(unit).length === 0 && !/^(React|h|Fragment)$/.test(unit.names[0]!));
+  const emptied = new Set(
+    imports.filter((unit) => !isKept(unit) && !unit.typeOnly).map((unit) => unit.statement),
+  );
+  for (const unit of imports) if (isKept(unit) && !isIdle(unit)) emptied.delete(unit.statement);
+  const typesOnly = (statement: Node, own: Unit[]): string | undefined => {
+    const types =
+      markup && emptied.has(statement)
+        ? own.filter((unit) => isKept(unit) && unit.node.type === "ImportSpecifier")
+        : [];
+    if (types.length === 0 || statement.type !== "ImportDeclaration") return undefined;
+    return editor
+      .importOf(statement, types)
+      .replace(/([{,] )type /g, "$1")
+      .replace(/^import (type )?/, "import type ");
+  };
+  editor.keepOnly((unit) => isKept(unit) && !emptied.has(unit.statement), typesOnly);
+}
+
+/** The file as the browser gets it. */
+export function clientHalf(
+  file: FileFacts,
+  slice: Slice,
+  functions: readonly CompiledFunction[],
+  settings: Settings,
+): Half {
+  const { module } = file;
+  const editor = new Editor(module, module.text);
+  const prelude = new Prelude(module.path, settings);
+  keepUnits(editor, file, (unit) => slice.has(unit));
+  const stubs = functions.filter(({ definition }) => slice.has(definition.unit));
+  for (const fn of stubs) {
+    const { call, nested, index, unit } = fn.definition;
+    // A nested stub is made once, so that it can be a hook's dependency.
+    const name = `${PREFIX}stub_${index}`;
+    if (nested) prelude.add(`const ${name} = ${stubCode(prelude, settings, fn)};`);
+    editor.replace(call, nested ? name : stubCode(prelude, settings, fn));
+    if (file.isStub(unit)) editor.cutComments(unit.statement);
+  }
+  if (stubs.length > 0) addDefaults(prelude, settings);
+  editor.text.appendLeft(preludePosition(module), prelude.toString());
+  // It must stay a module, whatever has gone.
+  if (!module.markup && !/\b(import|export)\b/.test(editor.text.toString()))
+    editor.text.append("export {};\n");
+  return editor.finish(true);
+}

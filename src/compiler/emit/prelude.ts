@@ -1,0 +1,95 @@
+import { posix } from "node:path";
+import { CodecGenerator } from "../../postcard/generate/generator.ts";
+import { layoutToJson } from "../../postcard/layout-json.ts";
+import { reachable, type Layout } from "../../postcard/layout.ts";
+import { literalText, propertyStep } from "../../postcard/type-text.ts";
+import type { Settings } from "../config.ts";
+import type { Module } from "../syntax/module.ts";
+
+/** Starts every name in generated code. Vue and Svelte reserve a leading `$` or `_`. */
+export const PREFIX = "pu$";
+
+/** The specifier, quoted, by which the module at `from` imports the file at `to`. */
+export function specifierFor(from: string, to: string): string {
+  const path = posix.relative(posix.dirname(from), to);
+  return literalText(
+    posix.isAbsolute(path) || /^\.\.\/|(^|\/)\w:\//.test(path)
+      ? /\w:\//.test(path)
+        ? to
+        : path
+      : `./${path}`,
+  );
+}
+
+/** Where generated code goes in a module: after its directives and pragmas, in the script that runs first. */
+export function preludePosition({ markup, statements }: Module): number {
+  return markup
+    ? (markup.blocks.find((block) => !block.instance) ?? markup.blocks[0]!).start
+    : statements[0]!.start;
+}
+
+/** The generated code at the top of a half: imports of the runtime, and the codecs. */
+export class Prelude {
+  readonly #path: string;
+  readonly #settings: Settings;
+  readonly #generator: CodecGenerator;
+  readonly #runtime = new Set<string>();
+  readonly #imports = new Set<string>();
+  readonly #lines: string[] = [];
+
+  constructor(path: string, settings: Settings) {
+    this.#path = path;
+    this.#settings = settings;
+    this.#generator = new CodecGenerator(PREFIX, (name) => this.#conversion(name));
+  }
+
+  /** The local name of an export of `pu-239/internal/v1`. */
+  runtime(name: string): string {
+    this.#runtime.add(name);
+    return PREFIX + name;
+  }
+
+  /** The local name of one of the config's modules, as a namespace. */
+  configured(key: "types" | "format" | "transport" | "handler"): string {
+    this.#imports.add(
+      `import * as ${PREFIX}${key} from ${specifierFor(this.#path, this.#settings[key] as string)};`,
+    );
+    return PREFIX + key;
+  }
+
+  add(line: string): void {
+    this.#lines.push(line);
+  }
+
+  /** An expression for the function that writes or reads a layout. */
+  codec(verb: "write" | "read", layout: Layout): string {
+    if (!this.#settings.format) return this.#generator.codec(verb, layout);
+    const json = `globalThis.JSON.parse(${literalText(JSON.stringify(layoutToJson(layout)))})`;
+    return `${this.runtime("formatCodec")}(${json}, () => [${this.configured("format")}, ${this.conversions([layout]) ?? "{}"}]).${verb}`;
+  }
+
+  /** An object of the conversions that the layouts use, if they use any. */
+  conversions(layouts: readonly Layout[]): string | undefined {
+    const names = new Set(
+      [...reachable(layouts)].flatMap((layout) => (layout.kind === "custom" ? [layout.name] : [])),
+    );
+    return names.size > 0
+      ? `{ ${[...names].map((name) => `[${literalText(name)}]: ${this.#conversion(name)}`).join(", ")} }`
+      : undefined;
+  }
+
+  toString(): string {
+    const names = [...new Set([...this.#runtime, ...this.#generator.helpers])]
+      .sort()
+      .map((name) => `${name} as ${PREFIX}${name}`);
+    const runtime = names.length > 0 ? `import { ${names.join(", ")} } from "pu-239/internal/v1";` : "";
+    return [runtime, ...this.#imports, this.#generator.code, ...this.#lines]
+      .filter(Boolean)
+      .map((text) => `${text}\n`)
+      .join("");
+  }
+
+  #conversion(name: string): string {
+    return this.configured("types") + propertyStep(name);
+  }
+}

@@ -1,0 +1,95 @@
+import { layoutToJson } from "../../postcard/layout-json.ts";
+import { literalText } from "../../postcard/type-text.ts";
+import { formatName, type Settings } from "../config.ts";
+import type { CompiledFunction } from "../functions.ts";
+import type { FileFacts } from "../split/file-facts.ts";
+import type { Slice } from "../split/reach.ts";
+import type { Unit } from "../syntax/units.ts";
+import { keepUnits } from "./client-half.ts";
+import { Editor, type Half } from "./editor.ts";
+import { PREFIX, Prelude, preludePosition } from "./prelude.ts";
+
+/** The export of a server half that lists its functions. */
+export const FUNCTIONS_EXPORT = `${PREFIX}functions`;
+
+/** The export of a server half that gives one function. */
+export function makerName({ definition }: CompiledFunction): string {
+  return `${PREFIX}make_${definition.index}`;
+}
+
+/** The export by which a server half shares a top-level name with the file's rendering half. */
+export function sharedName(name: string): string {
+  return `${PREFIX}shared_${name}`;
+}
+
+/** The top-level values that a slice declares, and of which the server must have one instance. */
+export function sharedValues(slice: Slice): string[] {
+  const declares = (unit: Unit): boolean => unit.kind !== "import" && !unit.typeOnly;
+  return [...new Set([...slice.keys()].filter(declares).flatMap((unit) => unit.names))].sort();
+}
+
+function definitionCode(
+  prelude: Prelude,
+  settings: Settings,
+  { id, name, qualifiedName, types }: CompiledFunction,
+): string {
+  const conversions = prelude.conversions([types.args, types.result]);
+  const members = [
+    `id: ${id}n`,
+    `name: ${literalText(name)}`,
+    `qualifiedName: ${literalText(qualifiedName)}`,
+    `readArguments: ${prelude.codec("read", types.args)}`,
+    `writeResult: ${prelude.codec("write", types.result)}`,
+    `layouts: ${literalText(JSON.stringify([layoutToJson(types.args), layoutToJson(types.result)]))}`,
+    ...(conversions ? [`conversions: () => (${conversions})`] : []),
+    ...(settings.format
+      ? [
+          `format: { name: ${literalText(formatName(settings))}, module: () => ${prelude.configured("format")} }`,
+        ]
+      : []),
+    ...(types.stream ? ["stream: true"] : []),
+    ...(types.upload === undefined ? [] : [`upload: ${types.upload}`]),
+  ];
+  return `{\n${members.map((member) => `    ${member},\n`).join("")}  }`;
+}
+
+/**
+ * The file as the server runs it. Each `server()` call moves to a function at the end that makes it once, on
+ * first use, so that it exists whether or not the code around it is kept or ever runs.
+ */
+export function serverHalf(
+  file: FileFacts,
+  slice: Slice,
+  functions: readonly CompiledFunction[],
+  settings: Settings,
+): Half {
+  const { module } = file;
+  const editor = new Editor(
+    module,
+    module.code,
+    functions.map(({ definition }) => definition.call),
+  );
+  const prelude = new Prelude(module.path, settings);
+  const { text } = editor;
+  keepUnits(editor, file, (unit) => slice.has(unit));
+  for (const fn of functions) {
+    const { call, body, options, unit } = fn.definition;
+    const maker = makerName(fn);
+    if (slice.has(unit)) text.appendLeft(call.start, `${maker}()`);
+    const head = `\nexport function ${maker}() {\n  return ${maker}.made ??= ${prelude.runtime("define")}(${definitionCode(prelude, settings, fn)}, `;
+    editor.replace({ start: call.start, end: body.start }, head);
+    // The closing parenthesis may carry the semicolon of the statement that it ended.
+    const end = { start: (options ?? body).end, end: call.end };
+    const semicolon = text.slice(end.start, end.end).length > end.end - end.start;
+    text.overwrite(end.start, end.end, ");\n}\n");
+    if (semicolon) text.appendLeft(call.start, ";");
+    text.move(call.start, call.end, module.code.length + 1);
+  }
+  text.appendLeft(module.markup ? 0 : preludePosition(module), prelude.toString());
+  const shared = sharedValues(slice).map((name) => `${name} as ${sharedName(name)}`);
+  text.append(
+    `export const ${FUNCTIONS_EXPORT} = () => [${functions.map((fn) => `${makerName(fn)}()`).join(", ")}];\n`,
+  );
+  if (shared.length > 0) text.append(`export { ${shared.join(", ")} };\n`);
+  return editor.finish(false);
+}

@@ -1,0 +1,13 @@
+import type { Analysis } from "../analysis.ts";
+import { manifestText } from "../manifest.ts";
+
+/** How a server build names its files. */
+export const SERVER_OUTPUT = { entryFileNames: "[name].js", chunkFileNames: "chunks/[name]-[hash].js" };
+
+/** The files that go beside `api.js`. The package.json makes it a module in a CommonJS project too. */
+export function serverAssets(analysis: Analysis): { type: "asset"; fileName: string; source: string }[] {
+  return [
+    { type: "asset", fileName: "manifest.json", source: manifestText(analysis.manifest()) },
+    { type: "asset", fileName: "package.json", source: '{ "type": "module" }\n' },
+  ];
+}

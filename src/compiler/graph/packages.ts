@@ -1,0 +1,93 @@
+import { existsSync, realpathSync } from "node:fs";
+import { posix } from "node:path";
+import { isInstalled, toPosix } from "../paths.ts";
+import { readJson } from "../read-text.ts";
+
+export interface Package {
+  folder: string;
+  name: string;
+  /** What it needs at run time. */
+  dependencies: string[];
+  devDependencies: string[];
+  types: string | undefined;
+}
+
+interface PackageJson {
+  name?: string;
+  types?: string;
+  typings?: string;
+  exports?: { types?: string; "."?: { types?: string } };
+  dependencies?: object;
+  peerDependencies?: object;
+  devDependencies?: object;
+}
+
+/** The packages that files belong to, read once each. */
+export class Packages {
+  readonly #byFolder = new Map<string, Package | undefined>();
+  readonly #users = new Map<Package, boolean>();
+
+  of(path: string): Package | undefined {
+    return this.at(posix.dirname(path));
+  }
+
+  at(folder: string): Package | undefined {
+    if (!this.#byFolder.has(folder)) this.#byFolder.set(folder, this.#read(folder));
+    return this.#byFolder.get(folder);
+  }
+
+  /** The package that `name` means in `folder`, as Node would find it. */
+  find(name: string, folder: string): Package | undefined {
+    const candidate = `${folder}/node_modules/${name}`;
+    if (existsSync(`${candidate}/package.json`)) return this.at(toPosix(realpathSync(candidate)));
+    return posix.dirname(folder) === folder ? undefined : this.find(name, posix.dirname(folder));
+  }
+
+  /** Whether a package could define or pass on server functions. Others are never looked into. */
+  usesUs(pack: Package): boolean {
+    if (!this.#users.has(pack)) {
+      this.#users.set(pack, false);
+      const through = (name: string): boolean => {
+        const dependency = this.find(name, pack.folder);
+        return dependency !== undefined && this.usesUs(dependency);
+      };
+      this.#users.set(
+        pack,
+        [...pack.dependencies, ...pack.devDependencies].includes("pu-239") || pack.dependencies.some(through),
+      );
+    }
+    return this.#users.get(pack)!;
+  }
+
+  /** The names of the installed packages that `folder`'s package needs and that use this one, at any depth. */
+  usersFrom(folder: string): string[] {
+    const own = this.at(folder);
+    const users = new Set(own ? [own] : []);
+    for (const pack of users) {
+      for (const name of pack === own ? [...pack.dependencies, ...pack.devDependencies] : pack.dependencies) {
+        const dependency = name === "pu-239" ? undefined : this.find(name, pack.folder);
+        if (dependency && this.usesUs(dependency)) users.add(dependency);
+      }
+    }
+    return [...users].filter((pack) => isInstalled(pack.folder)).map(({ name }) => name);
+  }
+
+  #read(folder: string): Package | undefined {
+    const json = existsSync(`${folder}/package.json`)
+      ? (readJson(`${folder}/package.json`) as PackageJson)
+      : undefined;
+    // Installed packages put nameless package.json files in subfolders, only to set the module type.
+    if (!json || (!json.name && isInstalled(folder))) {
+      return posix.dirname(folder) === folder || folder.endsWith(":")
+        ? undefined
+        : this.at(posix.dirname(folder));
+    }
+    return {
+      folder,
+      name: json.name ?? "",
+      dependencies: Object.keys({ ...json.dependencies, ...json.peerDependencies }),
+      devDependencies: Object.keys(json.devDependencies ?? {}),
+      types: json.types ?? json.typings ?? json.exports?.["."]?.types ?? json.exports?.types,
+    };
+  }
+}

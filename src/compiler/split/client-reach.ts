@@ -1,0 +1,114 @@
+import { isServerFile } from "../paths.ts";
+import { unwrap } from "../syntax/ast.ts";
+import { ALL } from "../syntax/requests.ts";
+import type { Unit } from "../syntax/units.ts";
+import { SERVER_ENTRIES, type FileFacts } from "./file-facts.ts";
+import { labelOf, Reach, type Edge, type World } from "./reach.ts";
+import type { ServerReach } from "./server-reach.ts";
+
+/** What the browser gets: all that the roots reach, but for what only the server uses. */
+export class ClientReach extends Reach {
+  /** The modules that the roots reach. Their server functions are the endpoints. */
+  readonly reached: ReadonlySet<FileFacts>;
+  /** Imports of server-only code that are left in the client. */
+  readonly violations: Edge[] = [];
+  readonly #server: ServerReach;
+  #followsImports = true;
+
+  constructor(world: World, server: ServerReach, roots: readonly FileFacts[]) {
+    super(world);
+    this.#server = server;
+    for (const file of roots) this.enter(file, [ALL]);
+    this.settle();
+    this.reached = new Set(this.slices.keys());
+    // The other mixed modules are cut too, each by itself: tests and server-side rendering load them.
+    this.#followsImports = false;
+    for (const file of world.mixed) if (!server.isWhole(file)) this.enter(file, []);
+    this.settle();
+  }
+
+  protected begin(file: FileFacts): void {
+    const { module, definitions } = file;
+    for (const { specifier, ...span } of module.markup?.sources ?? [])
+      this.follow({ from: file, specifier, span, unit: undefined }, []);
+    if (!this.world.mixed.has(file)) {
+      for (const unit of module.units) this.keep(file, unit, "the file has no server function");
+      return;
+    }
+    for (const name of module.markup?.names ?? []) {
+      for (const unit of module.bindings.get(name) ?? []) this.keep(file, unit, "used by the template");
+    }
+    const onServer = this.#server.slices.get(file)!;
+    const markers = file.closure([...definitions.markerNames].flatMap((name) => module.bindings.get(name)!));
+    for (const unit of module.units) {
+      if (unit.exportedAs.length > 0 && file.isStub(unit))
+        this.keep(file, unit, "the stub of a server function");
+      else if (unit.exportedAs.length > 0 && (markers.has(unit) || unit.typeOnly))
+        this.keep(file, unit, "exported");
+      else if (
+        !onServer.has(unit) &&
+        !markers.has(unit) &&
+        !this.#awaitsTarget(file, unit) &&
+        !this.#exportsServerValue(file, unit)
+      ) {
+        this.keep(file, unit, "the server does not use it");
+      }
+    }
+  }
+
+  /** A statement that changes a server value with browser code stays only if the browser has that value too. */
+  #awaitsTarget(file: FileFacts, unit: Unit): boolean {
+    const changed = this.#server.setups.get(file)?.get(unit)?.changed.keys() ?? [];
+    return [...changed].some(
+      (target) => target.kind !== "import" && this.#server.slices.get(file)!.has(target),
+    );
+  }
+
+  /** `export { helper }` and `export default helper` are kept only for an importer, as `export const helper` is. */
+  #exportsServerValue(file: FileFacts, unit: Unit): boolean {
+    if (unit.kind !== "export" && unwrap(unit.node).type !== "Identifier") return false;
+    return file.uses(unit).some((used) => this.#server.slices.get(file)!.has(used) && !file.isStub(used));
+  }
+
+  protected kept(file: FileFacts, unit: Unit): void {
+    for (const [statement, { targets }] of this.#server.setups.get(file) ?? []) {
+      if (targets.has(unit)) this.keep(file, statement, `sets up ${labelOf(unit)}`);
+    }
+  }
+
+  protected crosses(edge: Edge): boolean {
+    const { from, specifier, unit } = edge;
+    if (!this.#followsImports) return false;
+    const paths = this.world.graph.paths(from.module, specifier);
+    const isEntry = typeof specifier === "string" && SERVER_ENTRIES.has(specifier);
+    const isServerOnly = isEntry || paths.some((path) => isServerFile(path) && this.world.files.has(path));
+    // TypeScript drops an import that nothing mentions.
+    const isDropped =
+      unit?.kind === "import" &&
+      from.mentions(unit).length === 0 &&
+      from.module.language.startsWith("ts") &&
+      !from.module.markup;
+    if (isServerOnly && !isDropped) this.violations.push(edge);
+    return !isServerOnly;
+  }
+
+  protected namesTaken(file: FileFacts, unit: Unit): string[] {
+    return file.namesTaken(unit, ({ node }) => !file.inServerFunction(node));
+  }
+
+  /** An importer that might use anything does not get what is plainly the server's. */
+  protected offers(file: FileFacts, unit: Unit): boolean {
+    const onServer = this.world.mixed.has(file) ? this.#server.slices.get(file) : undefined;
+    const values =
+      unit.kind === "export" || unwrap(unit.node).type === "Identifier" ? file.uses(unit) : [unit];
+    const isBody = (value: Unit): boolean =>
+      file.definitions.list.some(({ body }) =>
+        file.mentions(value).some(({ node }) => node === unwrap(body)),
+      );
+    return !values.some(
+      (value) =>
+        onServer?.has(value) &&
+        (isBody(value) || file.isAssigned(value) || file.needsServer(value, this.world.graph)),
+    );
+  }
+}

@@ -1,0 +1,193 @@
+/** Finds a module's `server()` calls, by the binding that they use. */
+import type { Diagnostic, Span } from "../diagnostics.ts";
+import type { Origin, Origins } from "../graph/origins.ts";
+import {
+  contains,
+  forEachChild,
+  holderOf,
+  isFunction,
+  memberRead,
+  unwrap,
+  type ESTree,
+  type Node,
+} from "../syntax/ast.ts";
+import type { Module } from "../syntax/module.ts";
+import { ALL } from "../syntax/requests.ts";
+import type { Region, Unit } from "../syntax/units.ts";
+import { nameOf, ownerName, type Naming } from "./naming.ts";
+
+/** One `server(body, options)`. Its region is all that the arguments mention. */
+export interface Definition extends Naming, Region {
+  call: ESTree.CallExpression;
+  body: Node;
+  options: Node | undefined;
+  unit: Unit;
+  /** Its place among the module's definitions. */
+  index: number;
+  /** It stands in a function or class, so the code around it may run many times. */
+  nested: boolean;
+}
+
+export interface Definitions {
+  list: Definition[];
+  /** What each unit that holds a definition mentions outside it. */
+  outer: Map<Unit, Region>;
+  /** The names through which the marker is reached. */
+  markerNames: Set<string>;
+  errors: Diagnostic[];
+}
+
+function regionWhere(region: Region, test: (span: Span) => boolean): Region {
+  return {
+    references: region.references.filter(({ node }) => test(node)),
+    requests: region.requests.filter(({ node }) => test(node)),
+    landmarks: region.landmarks.filter(test),
+  };
+}
+
+function isNested(call: Node): boolean {
+  for (let node = call.parent; node; node = node.parent)
+    if (isFunction(node) || node.type === "ClassBody") return true;
+  return false;
+}
+
+/** An `await` that belongs to the code around the call. */
+function outerAwait(node: Node): Node | undefined {
+  if (node.type === "AwaitExpression" || node.type === "YieldExpression") return node;
+  let found: Node | undefined;
+  if (!isFunction(node)) forEachChild(node, (child) => (found ??= outerAwait(child)));
+  return found;
+}
+
+/** Whether a mention of the marker only gives it another top-level name, which `Origins` follows. */
+function isAlias(mention: Node, unit: Unit): boolean {
+  const holder = holderOf(mention);
+  if (holder.type === "VariableDeclarator")
+    return holder === unit.node && (holder.parent as { kind: string }).kind === "const";
+  return holder.type === "ExportSpecifier" || holder.type === "ExportDefaultDeclaration";
+}
+
+function checkCaptures(
+  definition: Definition,
+  fail: (span: Span, message: string, hint: string) => void,
+): void {
+  const subject = `server function ${JSON.stringify(definition.name)}`;
+  const seen = new Set<string>();
+  for (const { name, node, scope, use } of definition.references) {
+    if (!scope || contains(definition.call, scope.node) || seen.has(name)) continue;
+    seen.add(name);
+    const owner = ownerName(scope.node);
+    const what = `${use === "write" ? "assigns" : "reads"} ${JSON.stringify(name)}`;
+    fail(
+      node,
+      `${subject} ${what}, a local of ${owner === undefined ? "the code around it" : JSON.stringify(owner)}.`,
+      unwrap(definition.body) === node
+        ? "server() takes a function written in place, or the name of a top-level or imported one. To share behaviour between functions, use middleware."
+        : `The server cannot see the browser's variables. Pass ${JSON.stringify(name)} as an argument.`,
+    );
+  }
+  const waits = definition.call.arguments.map(outerAwait).find(Boolean);
+  if (waits)
+    fail(
+      waits,
+      `the arguments of server() for ${JSON.stringify(definition.name)} use await or yield.`,
+      "Put the value in a top-level const, and name that here.",
+    );
+}
+
+/** The top-level names that may lead to the marker. */
+export function markerBindings(module: Module, origins: Origins): Map<string, Origin> {
+  const found = new Map<string, Origin>();
+  for (const name of module.bindings.keys()) {
+    const origin = origins.ofBinding(module, name);
+    if (origin && origin.kind !== "unit") found.set(name, origin);
+  }
+  return found;
+}
+
+export function findDefinitions(module: Module, origins: Origins): Definitions {
+  const found: Definitions = { list: [], outer: new Map(), markerNames: new Set(), errors: [] };
+  const fail = (span: Span, message: string, hint: string): void =>
+    void found.errors.push({ source: module, span, message, hint });
+  const bindings = markerBindings(module, origins);
+
+  const define = (call: ESTree.CallExpression, unit: Unit): void => {
+    const [body, options, ...surplus] = call.arguments;
+    if (!body || surplus.length > 0 || call.arguments.some(({ type }) => type === "SpreadElement")) {
+      return fail(
+        call,
+        "server() takes a function, and then options if there are any.",
+        "Write server(async (…) => { … }, { … }).",
+      );
+    }
+    if (module.path.endsWith(".html"))
+      return fail(
+        call.callee,
+        "server() cannot be used in a page's inline script.",
+        "Move it to a module, and import that.",
+      );
+    const outer = found.list.find((other) => contains(other.call, call));
+    if (outer) {
+      return fail(
+        call.callee,
+        `server() is used inside the server function ${JSON.stringify(outer.name)}.`,
+        "This code already runs on the server. Write a plain function, or move this one out.",
+      );
+    }
+    const region = regionWhere(unit, (span) => span.start >= body.start && span.end <= call.end);
+    const definition = {
+      ...nameOf(call, unwrap(body)),
+      ...region,
+      call,
+      body,
+      options,
+      unit,
+      index: found.list.length,
+      nested: isNested(call),
+    };
+    found.list.push(definition);
+    checkCaptures(definition, fail);
+  };
+
+  for (const unit of module.units) {
+    for (const { name, node, scope, use } of bindings.size > 0 ? unit.references : []) {
+      let origin = scope || use === "type" ? undefined : bindings.get(name);
+      let mention = node;
+      for (; origin?.kind === "namespace" && memberRead(mention) !== undefined; mention = holderOf(mention)) {
+        origin = origins.ofMember(origin, memberRead(mention));
+      }
+      if (origins.ofMember(origin, "server")?.kind !== "marker" && origin?.kind !== "marker") continue;
+      const holder = holderOf(mention);
+      if (
+        origin?.kind === "marker" &&
+        holder.type === "CallExpression" &&
+        unwrap(holder.callee) === mention
+      ) {
+        found.markerNames.add(name);
+        define(holder, unit);
+      } else if (!isAlias(mention, unit)) {
+        fail(
+          mention,
+          "server is used as a value, so the functions that it marks cannot be found.",
+          "Call it directly, as in server(async () => { … }), or give it another name with a top-level const.",
+        );
+      }
+    }
+    for (const { specifier, names, node } of unit.requests) {
+      if (specifier !== "pu-239" || !(names.includes("server") || names.includes(ALL))) continue;
+      fail(
+        node,
+        '"pu-239" is loaded at run time, so the functions that it marks cannot be found.',
+        'Write import { server } from "pu-239" at the top of the file.',
+      );
+    }
+  }
+  for (const unit of new Set(found.list.map((definition) => definition.unit))) {
+    const calls = found.list.filter((definition) => definition.unit === unit).map(({ call }) => call);
+    found.outer.set(
+      unit,
+      regionWhere(unit, (span) => !calls.some((call) => contains(call, span))),
+    );
+  }
+  return found;
+}

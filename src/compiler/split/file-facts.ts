@@ -1,0 +1,122 @@
+import { isBuiltin } from "node:module";
+import type { Graph } from "../graph/graph.ts";
+import { isServerFile } from "../paths.ts";
+import { contains, memberRead, unwrap, type Node } from "../syntax/ast.ts";
+import type { Module } from "../syntax/module.ts";
+import { ALL } from "../syntax/requests.ts";
+import type { Reference } from "../syntax/scopes.ts";
+import type { Region, Unit } from "../syntax/units.ts";
+import type { Definitions } from "./definitions.ts";
+
+/** Entry points that the browser may never be given. */
+export const SERVER_ENTRIES = new Set(["pu-239/server", "pu-239/node", "pu-239/api", "pu-239/testing"]);
+
+/** What the classic JSX transforms call. */
+const JSX_FACTORIES = ["React", "h", "Fragment"];
+
+export function isJsx({ type }: Node): boolean {
+  return type === "JSXElement" || type === "JSXFragment";
+}
+
+/** A module with its server functions, and the questions that both sides ask of it. */
+export class FileFacts {
+  readonly module: Module;
+  readonly definitions: Definitions;
+  /** Every mention of each top-level name. */
+  readonly #mentions = new Map<string, Reference[]>();
+  readonly #uses = new Map<Region, Unit[]>();
+
+  constructor(module: Module, definitions: Definitions) {
+    this.module = module;
+    this.definitions = definitions;
+    for (const reference of module.units.flatMap((unit) => unit.references)) {
+      if (reference.scope || !module.bindings.has(reference.name)) continue;
+      (
+        this.#mentions.get(reference.name) ?? this.#mentions.set(reference.name, []).get(reference.name)!
+      ).push(reference);
+    }
+  }
+
+  /** What a unit mentions outside its server functions. */
+  outer(unit: Unit): Region {
+    return this.definitions.outer.get(unit) ?? unit;
+  }
+
+  mentions(unit: Unit): Reference[] {
+    return unit.names.flatMap((name) => this.#mentions.get(name) ?? []);
+  }
+
+  /** The top-level units that a name means. A type keeps only types, since it is erased. */
+  declaring({ name, scope, use }: Pick<Reference, "name" | "scope" | "use">): Unit[] {
+    if (scope) return [];
+    const { bindings, path } = this.module;
+    const units =
+      bindings.get(name) ??
+      (path.endsWith(".svelte") && name.startsWith("$") ? bindings.get(name.slice(1)) : undefined) ??
+      [];
+    return use === "type" ? units.filter((unit) => this.isErased(unit)) : units;
+  }
+
+  uses(region: Region): Unit[] {
+    if (!this.#uses.has(region)) {
+      const factories = region.landmarks.some(isJsx)
+        ? JSX_FACTORIES.flatMap((name) => this.module.bindings.get(name) ?? [])
+        : [];
+      const named = region.references.flatMap((reference) => this.declaring(reference));
+      this.#uses.set(region, [...new Set([...named, ...factories.filter((unit) => unit.kind === "import")])]);
+    }
+    return this.#uses.get(region)!;
+  }
+
+  /** The given units and all that they use, outside server functions. */
+  closure(units: Iterable<Unit>): Set<Unit> {
+    const found = new Set(units);
+    for (const unit of found) for (const used of this.uses(this.outer(unit))) found.add(used);
+    return found;
+  }
+
+  /** A type, or an import that only types use. */
+  isErased(unit: Unit): boolean {
+    if (unit.typeOnly || unit.kind !== "import") return unit.typeOnly;
+    const mentions = this.mentions(unit);
+    const name = unit.names[0]!;
+    if (this.module.markup?.names.has(name) || JSX_FACTORIES.includes(name)) return false;
+    return mentions.length > 0 && mentions.every(({ use }) => use === "type");
+  }
+
+  /** The exports that an import takes. A namespace takes only the members that are read from it, if that is all that is done with it. */
+  namesTaken(unit: Unit, within?: (reference: Reference) => boolean): string[] {
+    const name = unit.from?.name;
+    if (name !== ALL || unit.kind !== "import" || this.module.markup?.names.has(unit.names[0]!))
+      return name === undefined ? [] : [name];
+    return this.mentions(unit).flatMap((mention) =>
+      mention.use === "type" || within?.(mention) === false ? [] : (memberRead(mention.node) ?? ALL),
+    );
+  }
+
+  inServerFunction(node: Node): boolean {
+    return this.definitions.list.some(({ call }) => contains(call, node));
+  }
+
+  /** `const addNote = server(…)`. */
+  isStub({ node }: Unit): boolean {
+    const value = node.type === "VariableDeclarator" ? node.init : node;
+    return value !== null && this.definitions.list.some(({ call }) => call === unwrap(value));
+  }
+
+  isAssigned(unit: Unit): boolean {
+    return this.mentions(unit).some(({ use }) => use === "write");
+  }
+
+  /** Whether a unit is, or uses, an import that can work only on a server. */
+  needsServer(unit: Unit, graph: Graph): boolean {
+    const isServerOnly = (specifier: string | string[]): boolean =>
+      (typeof specifier === "string" && (SERVER_ENTRIES.has(specifier) || isBuiltin(specifier))) ||
+      graph.paths(this.module, specifier).some(isServerFile);
+    return [...this.closure([unit])].some(
+      (used) =>
+        (used.from && !this.isErased(used) && isServerOnly(used.from.specifier)) ||
+        this.outer(used).requests.some(({ specifier }) => isServerOnly(specifier)),
+    );
+  }
+}

@@ -1,0 +1,131 @@
+import type { Graph } from "../graph/graph.ts";
+import type { Origins } from "../graph/origins.ts";
+import type { Span } from "../diagnostics.ts";
+import { ALL, type Request } from "../syntax/requests.ts";
+import type { Region, Unit } from "../syntax/units.ts";
+import type { FileFacts } from "./file-facts.ts";
+
+/** The modules of one analysis. */
+export interface World {
+  graph: Graph;
+  origins: Origins;
+  files: ReadonlyMap<string, FileFacts>;
+  /** Those that are cut in two: they define server functions, or re-export from one that is. */
+  mixed: ReadonlySet<FileFacts>;
+}
+
+/** One module's import of another. */
+export interface Edge {
+  from: FileFacts;
+  specifier: Request["specifier"];
+  span: Span;
+  unit: Unit | undefined;
+}
+
+/** What one side keeps of a module, each unit with the reason. */
+export type Slice = Map<Unit, string>;
+
+/** How a unit is called in reasons and messages. */
+export function labelOf(unit: Unit): string {
+  const name = unit.names[0] ?? unit.exportedAs[0];
+  return name === undefined ? "a top-level statement" : JSON.stringify(name);
+}
+
+/** Finds all that one side needs, across modules. A side says where it starts in each, and may add more as it goes. */
+export abstract class Reach {
+  readonly slices = new Map<FileFacts, Slice>();
+  /** The import through which each module was first reached. Roots have none. */
+  readonly entered = new Map<FileFacts, Edge | undefined>();
+  protected readonly world: World;
+  readonly #demands = new Map<FileFacts, Set<string>>();
+  readonly #work: (() => void)[] = [];
+
+  constructor(world: World) {
+    this.world = world;
+  }
+
+  /** Keeps the units that the side needs in any case. */
+  protected abstract begin(file: FileFacts): void;
+  /** Hears that a unit has been kept. */
+  protected abstract kept(file: FileFacts, unit: Unit): void;
+  /** Whether the side goes through an import. */
+  protected abstract crosses(edge: Edge): boolean;
+  /** The exports that a namespace import takes on this side. */
+  protected abstract namesTaken(file: FileFacts, unit: Unit): string[];
+  /** Whether an export is kept for an importer that might use any. */
+  protected abstract offers(file: FileFacts, unit: Unit): boolean;
+
+  /** A queue, not recursion: import chains can be thousands long. */
+  protected settle(): void {
+    for (let i = 0; i < this.#work.length; i++) this.#work[i]!();
+    this.#work.length = 0;
+  }
+
+  protected enter(file: FileFacts, names: readonly string[], edge?: Edge): void {
+    if (!this.slices.has(file)) {
+      this.slices.set(file, new Map());
+      this.entered.set(file, edge);
+      this.#demands.set(file, new Set());
+      this.#work.push(() => this.begin(file));
+    }
+    const demands = this.#demands.get(file)!;
+    for (const name of names) {
+      if (!demands.has(name) && demands.add(name)) this.#work.push(() => this.#demand(file, name, edge));
+    }
+  }
+
+  protected keep(file: FileFacts, unit: Unit, reason: string): void {
+    const slice = this.slices.get(file)!;
+    if (slice.has(unit)) return;
+    slice.set(unit, reason);
+    this.#work.push(() => {
+      const { from, kind } = unit;
+      if (from && !file.isErased(unit)) {
+        const names = kind === "star" ? [] : this.namesTaken(file, unit);
+        this.follow({ from: file, specifier: from.specifier, span: from.node, unit }, names);
+      }
+      this.keepUsed(file, file.outer(unit), `used by ${labelOf(unit)}`, unit);
+      this.kept(file, unit);
+    });
+  }
+
+  protected keepUsed(file: FileFacts, region: Region, reason: string, unit: Unit | undefined): void {
+    for (const used of file.uses(region)) this.keep(file, used, reason);
+    for (const { specifier, node, names } of region.requests)
+      this.follow({ from: file, specifier, span: node, unit }, names);
+  }
+
+  protected follow(edge: Edge, names: readonly string[]): void {
+    if (!this.crosses(edge)) return;
+    for (const path of this.world.graph.paths(edge.from.module, edge.specifier)) {
+      const target = this.world.files.get(path);
+      if (target) this.enter(target, names, edge);
+    }
+  }
+
+  #demand(file: FileFacts, name: string, edge: Edge | undefined): void {
+    const { module } = file;
+    const reason = edge ? `imported by ${edge.from.module.path.split("/").at(-1)}` : "exported by a root";
+    const own =
+      name === ALL
+        ? module.units.filter((unit) => unit.exportedAs.length > 0 && this.offers(file, unit))
+        : module.exports.get(name);
+    for (const unit of own ?? []) this.keep(file, unit, reason);
+    if (own && name !== ALL) return;
+
+    const stars = module.units.filter(
+      (unit) => unit.kind === "star" && !unit.typeOnly && (name !== ALL || this.offers(file, unit)),
+    );
+    const targetOf = (star: Unit): ReturnType<Graph["target"]> =>
+      this.world.graph.target(module, star.from!.specifier);
+    const providers =
+      name === ALL
+        ? stars
+        : stars.filter((star) => targetOf(star) && this.world.origins.ofExport(targetOf(star)!, name));
+    // If no known module has the name, it is a type or comes from a package, through any of them.
+    for (const star of providers.length > 0 ? providers : stars) {
+      this.keep(file, star, reason);
+      this.follow({ from: file, specifier: star.from!.specifier, span: star.from!.node, unit: star }, [name]);
+    }
+  }
+}

@@ -1,0 +1,78 @@
+import type { Diagnostic } from "../diagnostics.ts";
+import type { Graph } from "../graph/graph.ts";
+import { Origins } from "../graph/origins.ts";
+import { isDeclarationFile } from "../paths.ts";
+import type { Module } from "../syntax/module.ts";
+import { checkFile, checkImports } from "./checks.ts";
+import { ClientReach } from "./client-reach.ts";
+import { findDefinitions, markerBindings } from "./definitions.ts";
+import { FileFacts } from "./file-facts.ts";
+import type { World } from "./reach.ts";
+import { ServerReach } from "./server-reach.ts";
+
+/** Which side each piece of each module goes to. */
+export interface Split extends World {
+  server: ServerReach;
+  client: ClientReach;
+  errors: Diagnostic[];
+}
+
+/** A module's facts hold while its text, and the names that lead to the marker, stay the same. */
+const remembered = new WeakMap<Module, { markers: string; facts: FileFacts }>();
+
+function factsOf(module: Module, origins: Origins): FileFacts {
+  const markers = Array.from(
+    markerBindings(module, origins),
+    ([name, origin]) => `${name} ${origin.kind} ${origins.ofMember(origin, "server")?.kind}`,
+  ).join();
+  if (remembered.get(module)?.markers !== markers) {
+    remembered.set(module, { markers, facts: new FileFacts(module, findDefinitions(module, origins)) });
+  }
+  return remembered.get(module)!.facts;
+}
+
+function findMixed(graph: Graph, files: ReadonlyMap<string, FileFacts>): Set<FileFacts> {
+  const forwarders = new Map<Module | undefined, FileFacts[]>();
+  for (const file of files.values()) {
+    const forwarded = file.module.units.flatMap((unit) =>
+      unit.typeOnly
+        ? []
+        : unit.kind === "export"
+          ? file.uses(unit)
+          : unit.kind === "forward" || unit.kind === "star"
+            ? [unit]
+            : [],
+    );
+    for (const { from } of forwarded) {
+      const target = from && graph.target(file.module, from.specifier);
+      forwarders.set(target, [...(forwarders.get(target) ?? []), file]);
+    }
+  }
+  const mixed = new Set([...files.values()].filter((file) => file.definitions.list.length > 0));
+  for (const file of mixed) for (const forwarder of forwarders.get(file.module) ?? []) mixed.add(forwarder);
+  return mixed;
+}
+
+export function splitModules(
+  root: string,
+  graph: Graph,
+  clientRoots: Iterable<string>,
+  serverRoots: Iterable<string>,
+): Split {
+  const origins = new Origins(graph);
+  const modules = [...graph.modules.values()].filter((module) => !isDeclarationFile(module.path));
+  const files = new Map(modules.map((module) => [module.path, factsOf(module, origins)]));
+  const world: World = { graph, origins, files, mixed: findMixed(graph, files) };
+  const filesAt = (paths: Iterable<string>): FileFacts[] =>
+    [...paths].flatMap((path) => files.get(path) ?? []);
+  const server = new ServerReach(world, filesAt(serverRoots));
+  const client = new ClientReach(world, server, filesAt(clientRoots));
+  const errors = [
+    ...[...files.values()].flatMap((file) =>
+      file.module.errors.length > 0 ? file.module.errors : file.definitions.errors,
+    ),
+    ...[...world.mixed].flatMap((file) => checkFile(file, server, client)),
+    ...checkImports(root, client),
+  ];
+  return { ...world, server, client, errors };
+}

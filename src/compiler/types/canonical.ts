@@ -1,0 +1,233 @@
+/**
+ * Puts layouts in a form that does not depend on how the types were written, or on the checker's order.
+ * Ids and wire bytes rest on this order: never change it.
+ */
+import {
+  partsOf,
+  reachable,
+  type Field,
+  type Layout,
+  type StructLayout,
+  type UnionLayout,
+} from "../../postcard/layout.ts";
+
+type Key = readonly (string | number | bigint)[];
+export type Ranks = ReadonlyMap<Layout, number>;
+
+/** Narrow kinds come before wide ones, since a value goes to the first member that holds it. */
+const KIND_ORDER: readonly Layout["kind"][] = [
+  "literal",
+  "void",
+  "bool",
+  "u8",
+  "i8",
+  "u16",
+  "i16",
+  "u32",
+  "i32",
+  "f32",
+  "f64",
+  "u64",
+  "i64",
+  "u128",
+  "i128",
+  "bigint",
+  "fixedInt",
+  "char",
+  "pattern",
+  "string",
+  "date",
+  "url",
+  "bytes",
+  "buffer",
+  "arrayBuffer",
+  "typedArray",
+  "file",
+  "blob",
+  "custom",
+  "option",
+  "tuple",
+  "seq",
+  "set",
+  "map",
+  "struct",
+  "union",
+  "any",
+  "never",
+];
+const LITERAL_ORDER = ["undefined", "object", "boolean", "number", "bigint", "string"];
+
+/** The most overlapping object members that get combined members too. Four make up to eleven. */
+const MAX_COMBINED = 4;
+
+/** Properties that a struct's type forbids (`b?: never`). They take no bytes, but keep members from being combined. */
+export const forbiddenFields = new WeakMap<Layout, string[]>();
+const combined = new WeakSet<Layout>();
+
+/** All that a layout is, apart from its parts. */
+function labelOf(layout: Layout): Key {
+  switch (layout.kind) {
+    case "literal": {
+      const { value } = layout;
+      return [LITERAL_ORDER.indexOf(typeof value), typeof value === "boolean" ? Number(value) : (value ?? 0)];
+    }
+    case "pattern":
+      return [layout.source];
+    case "option":
+      return [layout.none];
+    case "typedArray":
+      return [layout.array];
+    case "custom":
+      return [layout.name];
+    case "tuple":
+      return layout.elements.flatMap(({ name = "", mode = "" }) => [name, mode]);
+    case "struct":
+      return [
+        Number(combined.has(layout)),
+        layout.indexes?.length ?? 0,
+        ...layout.fields.flatMap(({ name, optional }) => [name, optional ? 1 : 0]),
+      ];
+    default:
+      return [];
+  }
+}
+
+function compareKeys(a: Key, b: Key): number {
+  for (let i = 0; i < a.length && i < b.length; i++) if (a[i] !== b[i]) return a[i]! < b[i]! ? -1 : 1;
+  return a.length - b.length;
+}
+
+function rankBy(layouts: readonly Layout[], keyOf: (layout: Layout) => Key): [Map<Layout, number>, number] {
+  const keyed = layouts
+    .map((layout) => ({ layout, key: keyOf(layout) }))
+    .sort((a, b) => compareKeys(a.key, b.key));
+  const ranks = new Map<Layout, number>();
+  let rank = 0;
+  keyed.forEach(({ layout, key }, i) =>
+    ranks.set(layout, i > 0 && compareKeys(keyed[i - 1]!.key, key) !== 0 ? ++rank : rank),
+  );
+  return [ranks, rank];
+}
+
+/**
+ * Orders layouts by their own labels, then by their parts' labels, and so on downwards until nothing changes.
+ * That also works for recursive types. Two layouts get the same rank exactly when they mean the same.
+ */
+function rank(layouts: readonly Layout[]): Ranks {
+  let [ranks, top] = rankBy(layouts, (layout) => [KIND_ORDER.indexOf(layout.kind), ...labelOf(layout)]);
+  for (;;) {
+    const earlier = ranks;
+    const [finer, finerTop] = rankBy(layouts, (layout) => {
+      const parts = partsOf(layout).map((part) => earlier.get(part)!);
+      return [
+        earlier.get(layout)!,
+        ...(layout.kind === "union" ? [...new Set(parts)].sort((a, b) => a - b) : parts),
+      ];
+    });
+    if (finerTop === top) return ranks;
+    [ranks, top] = [finer, finerTop];
+  }
+}
+
+function combine(a: StructLayout, b: StructLayout, ranks: Ranks): StructLayout | undefined {
+  const fields = new Map<string, Field>(a.fields.map((field) => [field.name, field]));
+  for (const field of b.fields) {
+    const other = fields.get(field.name);
+    if (other && ranks.get(other.layout) !== ranks.get(field.layout)) return undefined;
+    if (!other || other.optional) fields.set(field.name, field);
+  }
+  const forbidden = [a, b].flatMap((struct) => forbiddenFields.get(struct) ?? []);
+  if (
+    fields.size === Math.max(a.fields.length, b.fields.length) ||
+    forbidden.some((name) => fields.has(name))
+  )
+    return undefined;
+  const struct: StructLayout = {
+    kind: "struct",
+    fields: [...fields.values()].sort((x, y) => (x.name < y.name ? -1 : 1)),
+  };
+  forbiddenFields.set(struct, forbidden);
+  combined.add(struct);
+  return struct;
+}
+
+/**
+ * TypeScript lets a value of `{ a } | { b }` have both properties, and neither member could carry it.
+ * So such a union gets the member `{ a, b }` too.
+ */
+function combinedMembers({ members }: UnionLayout, ranks: Ranks): Layout[] {
+  const structs = members.filter(
+    (member): member is StructLayout => member.kind === "struct" && !member.indexes,
+  );
+  const overlapping = structs.filter((a) => structs.some((b) => combine(a, b, ranks)));
+  if (new Set(overlapping.map((struct) => ranks.get(struct))).size > MAX_COMBINED) return [];
+  const namesOf = ({ fields }: StructLayout): string =>
+    JSON.stringify(fields.map(({ name, optional, layout }) => [name, optional, ranks.get(layout)]));
+  const all = new Map(overlapping.map((struct) => [namesOf(struct), struct]));
+  for (const struct of all.values()) {
+    for (const next of overlapping.flatMap((other) => combine(struct, other, ranks) ?? [])) {
+      if (!all.has(namesOf(next))) all.set(namesOf(next), next);
+    }
+  }
+  return [...all.values()].filter((struct) => combined.has(struct));
+}
+
+/** Sorts a union's members and drops repeats. A union of one becomes that one. True if it lost any. */
+function tidy(union: UnionLayout, ranks: Ranks): boolean {
+  const count = union.members.length;
+  const distinct = new Map(union.members.toReversed().map((member) => [ranks.get(member)!, member]));
+  union.members = [...distinct].sort(([a], [b]) => a - b).map(([, member]) => member);
+  const [only] = union.members;
+  if (union.members.length === 1) {
+    for (const key of Object.keys(union)) Reflect.deleteProperty(union, key);
+    Object.assign(union, only);
+  }
+  return distinct.size < count;
+}
+
+const finished = new WeakSet<Layout>();
+
+/** Brings the roots, in place, into canonical form. */
+export function canonicalize(roots: readonly Layout[]): Ranks {
+  const freshUnions = (): UnionLayout[] =>
+    [...reachable(roots)].filter(
+      (layout): layout is UnionLayout => layout.kind === "union" && !finished.has(layout),
+    );
+  const settle = (): Ranks => {
+    for (;;) {
+      const ranks = rank([...reachable(roots)]);
+      if (
+        !freshUnions()
+          .map((union) => tidy(union, ranks))
+          .includes(true)
+      )
+        return ranks;
+    }
+  };
+  const ranks = settle();
+  let grew = false;
+  for (const union of freshUnions()) {
+    const more = combinedMembers(union, ranks);
+    union.members.push(...more);
+    grew ||= more.length > 0;
+  }
+  const final = grew ? settle() : ranks;
+  for (const union of freshUnions()) finished.add(union);
+  return final;
+}
+
+/** Text that is the same for two layouts exactly when they mean the same. */
+export function fingerprint(root: Layout, ranks: Ranks): string {
+  const numbers = new Map([[ranks.get(root), 0]]);
+  const queue = [root];
+  const numberOf = (layout: Layout): number => {
+    if (!numbers.has(ranks.get(layout))) numbers.set(ranks.get(layout), queue.push(layout) - 1);
+    return numbers.get(ranks.get(layout))!;
+  };
+  const lines: string[] = [];
+  for (const layout of queue)
+    lines.push(
+      `${layout.kind}${JSON.stringify(labelOf(layout).map(String))}${partsOf(layout).map(numberOf).join()}`,
+    );
+  return lines.join(";");
+}

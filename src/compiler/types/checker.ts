@@ -1,0 +1,208 @@
+/** The TypeScript checker's process. Nothing outside this folder knows that it exists. */
+import { existsSync } from "node:fs";
+import type { Node, SourceFile } from "typescript/ast";
+import {
+  all,
+  API,
+  type APIRequestGenerator as Asking,
+  type Checker,
+  type Program,
+  type Snapshot,
+  type Type,
+} from "typescript/sync";
+import type { Span } from "../diagnostics.ts";
+import { isInstalled } from "../paths.ts";
+import { readText } from "../read-text.ts";
+import { canonicalize, fingerprint } from "./canonical.ts";
+import { Deriver } from "./derive.ts";
+import type { CheckedFile, FunctionQuestion, FunctionTypes } from "./question.ts";
+import { registerTypes } from "./registered.ts";
+import { completeSignature, draftSignature, type Draft } from "./signature.ts";
+import { TsProjects, type TsProject } from "./tsconfig.ts";
+
+type ProgramId = Snapshot["operation"]["createdPrograms"] extends readonly Program<infer Id>[] | undefined
+  ? Id
+  : never;
+
+interface OpenProgram {
+  id: ProgramId | undefined;
+  roots: Set<string>;
+  /** Specifiers that only the bundler can resolve. */
+  aliases: Record<string, string[]>;
+}
+
+function nodeAt(file: SourceFile, { start, end }: Span): Node {
+  for (let node: Node = file; ;) {
+    const inner: Node | undefined = node.forEachChild((child) =>
+      child.pos <= start && child.end >= end ? child : undefined,
+    );
+    if (!inner)
+      throw new Error(`pu-239 and TypeScript disagree on the syntax at offset ${start} of ${file.fileName}`);
+    if (inner.end === end && inner.getStart(file) === start) return inner;
+    node = inner;
+  }
+}
+
+/** The function type behind a package's `ServerFunction<Args, Result>` declaration. */
+function declaredType(
+  checker: Checker,
+  { file, exportName }: NonNullable<FunctionQuestion["declared"]>,
+): Type | undefined {
+  const module = checker.getSymbolOfSourceFile(file);
+  const symbol = module && checker.getExportsOfModule(module).find(({ name }) => name === exportName);
+  return symbol && checker.getTypeOfSymbol(symbol);
+}
+
+export class TypeChecker {
+  readonly #api: API;
+  readonly #projects: TsProjects;
+  readonly #typesModule: string | undefined;
+  readonly #programs = new Map<TsProject, OpenProgram>();
+  /** The texts that the checker has been given in place of those on disk. */
+  readonly #given = new Map<string, string>();
+  readonly #changed = new Set<string>();
+  #snapshot: Snapshot | undefined;
+
+  constructor(root: string, typesModule: string | undefined) {
+    this.#api = new API({ cwd: root });
+    this.#projects = new TsProjects(this.#api, root);
+    this.#typesModule = typesModule;
+  }
+
+  fileChanged(path: string): void {
+    this.#changed.add(path);
+  }
+
+  /** The user's files that the answers so far depend on, configs apart. */
+  sourceFiles(): string[] {
+    const names = [...this.#programs.values()].flatMap(({ id }) =>
+      this.#snapshot!.getProgram(id!)!.getSourceFileNames(),
+    );
+    return names.filter(
+      (name) => !isInstalled(name) && !/\.(vue|svelte)\.\w+$|\/lib\.[\w.]+\.d\.ts$/.test(name),
+    );
+  }
+
+  configFiles(): string[] {
+    return this.#projects.configFiles();
+  }
+
+  /** The types of each file's functions. `aliases` holds the specifiers that only the bundler can resolve. */
+  ask(files: readonly CheckedFile[], aliases: Readonly<Record<string, string[]>>): FunctionTypes[][] {
+    const programs = files.map((file) => {
+      const project = this.#projects.of(file.path);
+      if (!this.#programs.has(project)) {
+        const roots = new Set([...project.files, ...(this.#typesModule ? [this.#typesModule] : [])]);
+        this.#programs.set(project, { id: undefined, roots, aliases: {} });
+      }
+      return this.#programs.get(project)!;
+    });
+    this.#update(files, programs, aliases);
+    const answers = new Map<CheckedFile, FunctionTypes[]>();
+    for (const open of new Set(programs)) {
+      const own = files.filter((_, i) => programs[i] === open);
+      const types = this.#answer(open, own);
+      for (const file of own) answers.set(file, types.splice(0, file.functions.length));
+    }
+    return files.map((file) => answers.get(file)!);
+  }
+
+  close(): void {
+    this.#api.close();
+  }
+
+  #update(
+    files: readonly CheckedFile[],
+    programs: OpenProgram[],
+    aliases: Readonly<Record<string, string[]>>,
+  ): void {
+    const texts = new Map(
+      [...this.#changed]
+        .filter((path) => this.#given.has(path) && existsSync(path))
+        .map((path) => [path, readText(path)]),
+    );
+    const grown = new Set<OpenProgram>();
+    files.forEach(({ name, text, functions }, i) => {
+      const open = programs[i]!;
+      if (this.#given.get(name) !== text || texts.has(name)) texts.set(name, text);
+      const before = open.roots.size;
+      for (const root of [name, ...functions.flatMap(({ declared }) => declared?.file ?? [])])
+        open.roots.add(root);
+      if (!open.id || open.roots.size > before || JSON.stringify(open.aliases) !== JSON.stringify(aliases))
+        grown.add(open);
+      open.aliases = aliases;
+    });
+    const settings = [...this.#programs]
+      .filter(([, open]) => grown.has(open))
+      .map(([{ options }, open]) => ({
+        open,
+        rootFiles: [...open.roots],
+        compilerOptions: { ...options, paths: { ...options.paths, ...open.aliases } },
+      }));
+    const created = settings.filter(({ open }) => !open.id);
+    const changes = {
+      createPrograms: created.map(({ rootFiles, compilerOptions }) => ({ rootFiles, compilerOptions })),
+      reconfigurePrograms: settings
+        .filter(({ open }) => open.id)
+        .map(({ open, ...rest }) => ({ id: open.id!, ...rest })),
+      fileSystem: { kind: "layer", files: Object.fromEntries(texts) } as const,
+    };
+    const previous = this.#snapshot;
+    const fileNotifications = { changed: [...new Set([...this.#changed, ...texts.keys()])] };
+    const snapshot = previous
+      ? previous.update({ ...changes, fileNotifications, ensurePrograms: true })
+      : this.#api.createSnapshot(changes);
+    previous?.dispose();
+    this.#snapshot = snapshot;
+    created.forEach(({ open }, i) => (open.id = snapshot.operation.createdPrograms[i]!.id));
+    for (const [name, text] of texts) this.#given.set(name, text);
+    this.#changed.clear();
+  }
+
+  #answer(open: OpenProgram, files: readonly CheckedFile[]): FunctionTypes[] {
+    const program = this.#snapshot!.getProgram(open.id!)!;
+    const { checker } = program.getProject();
+    const deriver = new Deriver(this.#api, checker);
+    if (this.#typesModule) registerTypes(checker, deriver, this.#typesModule);
+
+    function* askFunction(
+      source: SourceFile,
+      question: FunctionQuestion,
+    ): Asking<[Draft, Pick<FunctionTypes, "values" | "objects">]> {
+      const { body, values, objects, declared } = question;
+      const [own, ...others] = yield* checker.getTypeAtLocation.gen(
+        [body, ...values, ...objects].map((span) => nodeAt(source, span)),
+      );
+      const properties = yield* all(...others.slice(values.length).map((type) => type.getProperties.gen()));
+      return [
+        yield* draftSignature(checker, deriver, (declared && declaredType(checker, declared)) ?? own!),
+        {
+          values: others
+            .slice(0, values.length)
+            .map((type) => (type.isLiteralType() ? { value: type.value } : undefined)),
+          objects: properties.map((symbols) => symbols.map(({ name }) => name)),
+        },
+      ];
+    }
+
+    const sources = this.#api.batch(...files.map(({ name }) => program.getSourceFile.gen(name)));
+    const drafts = this.#api.batch(
+      ...files.flatMap(({ functions }, i) => functions.map((question) => askFunction(sources[i]!, question))),
+    );
+    deriver.settle();
+    const uploads = drafts.map(([draft]) => completeSignature(draft));
+    const ranks = canonicalize(drafts.flatMap(([{ args, result }]) => [args, result]));
+    return drafts.map(([{ args, result, stream, faults }, options], i) => {
+      const traits = `${stream ? "stream" : "call"}${uploads[i] === undefined ? "" : " upload"}`;
+      return {
+        args,
+        result,
+        stream,
+        upload: uploads[i],
+        fingerprint: `${traits}\n${fingerprint(args, ranks)}\n${fingerprint(result, ranks)}`,
+        faults,
+        ...options,
+      };
+    });
+  }
+}

@@ -1,0 +1,44 @@
+/** What the rest of the compiler asks of the checker, and what it gets back. Nothing here is TypeScript's own. */
+import type { Layout, Literal, TupleLayout } from "../../postcard/layout.ts";
+import type { Span } from "../diagnostics.ts";
+
+/** A file as the checker is to see it. */
+export interface CheckedFile {
+  /** The file on disk. */
+  path: string;
+  /** The name that the checker knows it by, which differs for a component. */
+  name: string;
+  text: string;
+  functions: FunctionQuestion[];
+}
+
+export interface FunctionQuestion {
+  /** The argument of `server()`. */
+  body: Span;
+  /** Option values whose literal types are wanted, and option objects whose property names are. */
+  values: Span[];
+  objects: Span[];
+  /** Where an installed package declares the function that its JavaScript has no types for. */
+  declared?: { file: string; exportName: string } | undefined;
+}
+
+export interface TypeFault {
+  /** The parameter's position, or undefined for the result or the function as a whole. */
+  parameter?: number;
+  /** Follows the function's name. */
+  message: string;
+  hint: string;
+}
+
+export interface FunctionTypes {
+  args: TupleLayout;
+  /** For a stream, one item. */
+  result: Layout;
+  stream: boolean;
+  upload: number | undefined;
+  /** The same for two functions exactly when their layouts and parameter names are. */
+  fingerprint: string;
+  faults: TypeFault[];
+  values: ({ value: Literal } | undefined)[];
+  objects: string[][];
+}
