@@ -5,6 +5,7 @@ export type { CallOptions, ServerFunction, Upload } from "./protocol/calls.ts";
 export { RpcError, type ErrorCode } from "./protocol/errors.ts";
 export type { CacheOptions, ServerOptions } from "./server/options.ts";
 
+// The bound has no call signature, since TypeScript would take an unannotated parameter's type from it.
 /**
  * Marks a function to run on the server. The build leaves a stub in the browser, and checks arguments and
  * results against the function's types. Anyone who can reach the server can call it.
@@ -13,10 +14,10 @@ export type { CacheOptions, ServerOptions } from "./server/options.ts";
  * const addNote = server(async (text: string) => db.insert(notes).values({ text }).returning());
  * await addNote("hi");
  */
-export function server<Args extends readonly unknown[], Result>(
-  body: (...args: Args) => Result,
+export function server<Body extends CallableFunction>(
+  body: Body,
   options?: ServerOptions,
-): ServerFunction<Args, Result>;
+): Body extends (...args: infer Args) => infer Result ? ServerFunction<Args, Result> : never;
 export function server(): never {
   throw new Error(
     'server() was not compiled. Add the plugin to your bundler: import pu239 from "pu-239/vite", then plugins: [pu239()]. ' +

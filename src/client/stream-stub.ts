@@ -18,7 +18,7 @@ export interface StreamTraits {
   /** `batch: false`. */
   alone?: boolean;
   /** The position of an `Upload` parameter. */
-  upload?: number;
+  upload?: number | undefined;
 }
 
 async function* openStream(
@@ -42,6 +42,7 @@ export function streamStub(
   write: Write,
   read: Read,
   traits: StreamTraits = {},
+  own?: RichTransport,
 ): AnyServerFunction {
   async function* items(
     transport: RichTransport,
@@ -87,7 +88,7 @@ export function streamStub(
     encoded.catch(() => {});
     const leaving = new AbortController();
     const upload = traits.upload === undefined ? undefined : (args[traits.upload] as Upload);
-    const stream = items(currentTransport(), encoded, upload, options, leaving);
+    const stream = items(own ?? currentTransport(), encoded, upload, options, leaving);
     // A generator's own `return` would wait behind a pending `next`, which on a quiet stream is for ever.
     const finish = stream.return.bind(stream);
     stream.return = (value) => (leaving.abort(), finish(value));

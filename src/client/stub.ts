@@ -29,13 +29,14 @@ export function failure(step: string, name: string, cause: unknown): RpcError {
   return new RpcError(code, `cannot ${step} ${name}: ${explain(cause)}`, undefined, { cause });
 }
 
-/** The client's side of a server function. `id` is the bytes that start its requests. */
+/** The client's side of a server function. `id` is the bytes that start its requests. `own` overrides the configured transport. */
 export function stub(
   id: readonly number[],
   name: string,
   write: Write,
   read: Read,
   send?: Send,
+  own?: RichTransport,
 ): AnyServerFunction {
   return withOptions(async (args, options) => {
     // A call that nothing can cancel does without a controller, which is costly on Node.
@@ -43,7 +44,7 @@ export function stub(
     const call = { name, signal: watch?.signal, headers: options.headers };
     let step = ENCODING;
     try {
-      const transport = currentTransport();
+      const transport = own ?? currentTransport();
       const request = await encode(write, args, settings, id);
       step = SENDING;
       call.signal?.throwIfAborted();

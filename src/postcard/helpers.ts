@@ -23,3 +23,7 @@ export { readPattern, writePattern } from "./strings.ts";
 export { unionChooser } from "./union-choice.ts";
 export { readFixedInt, writeFixedInt } from "./wide-numbers.ts";
 export { writeByte, writeVarint } from "./writer.ts";
+
+/** Generated code stands in the user's module, where `Array` may be an import. */
+const GlobalArray: ArrayConstructor = Array;
+export { GlobalArray as Array };

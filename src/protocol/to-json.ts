@@ -28,12 +28,10 @@ export async function toJson(root: Layout, whole: unknown, conversions: Conversi
       const item = fieldValue(value, name);
       if (item !== undefined) setOwn(json, name, convert(part, item));
     }
-    for (const index of layout.indexes ?? []) {
-      for (const key of Object.keys(value)) {
-        const named = layout.fields.some(({ name }) => name === key);
-        if (!named && takesKey(keyFilter(index.key), key))
-          setOwn(json, key, convert(index.value, value[key]));
-      }
+    for (const key of layout.indexes ? Object.keys(value) : []) {
+      const index = layout.indexes!.find((candidate) => takesKey(keyFilter(candidate.key), key));
+      if (index && !layout.fields.some(({ name }) => name === key))
+        setOwn(json, key, convert(index.value, value[key]));
     }
     return json;
   };

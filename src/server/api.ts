@@ -17,7 +17,7 @@ export interface Api {
 export interface ApiSettings {
   /** The config's `handler`. */
   options?: HandlerOptions | undefined;
-  format?: string | undefined;
+
   /** The config's `endpoint`. */
   path?: string | undefined;
 }
@@ -47,5 +47,5 @@ export function contentsOf(api: Api): ApiContents {
 
 export function serviceOf(api: Api, options: HandlerOptions = {}): Service {
   const contents = contentsOf(api);
-  return new Service(contents.endpoints, mergeOptions(contents.options ?? {}, options), contents.format);
+  return new Service(contents.endpoints, mergeOptions(contents.options ?? {}, options));
 }

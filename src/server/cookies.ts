@@ -88,7 +88,7 @@ export function createCookies(
     // Browsers drop these kinds of cookie unless they are marked as secure.
     const mustBeSecure =
       options.sameSite === "none" || options.partitioned === true || /^__(Host|Secure)-/.test(name);
-    const overHttps = /^https/.test(header("origin") ?? header("x-forwarded-proto") ?? "");
+    const overHttps = (header("origin") ?? header("x-forwarded-proto") ?? "").startsWith("https");
     const secure = options.secure ?? (mustBeSecure || overHttps);
     response().append("set-cookie", setCookieHeader(name, value, { ...options, secure }));
   };

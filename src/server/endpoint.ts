@@ -2,6 +2,7 @@ import { layoutFromJson, type LayoutJson } from "../postcard/layout-json.ts";
 import type { Conversions, Layout, TupleLayout } from "../postcard/layout.ts";
 import type { Read } from "../postcard/reader.ts";
 import type { Write } from "../postcard/writer.ts";
+import type { Format } from "../protocol/format.ts";
 import type { Named } from "../protocol/names.ts";
 import type { Meta, Middleware } from "./context.ts";
 import type { ServerOptions } from "./options.ts";
@@ -15,6 +16,8 @@ export interface Definition extends Named {
   /** JSON text of the two layouts, as `[arguments, result]`. It is parsed only if something asks. */
   layouts: string;
   conversions?: () => Conversions;
+  /** What stands in for postcard. */
+  format?: { name: string; module: () => Format };
   stream?: boolean;
   /** The position of an `Upload` parameter. */
   upload?: number;

@@ -30,9 +30,9 @@ export class Service {
   readonly largestBodyBytes: number;
   readonly #byLowBits = new Map<number, Route>();
 
-  constructor(endpoints: readonly Endpoint[], options: HandlerOptions, format: string | undefined) {
+  constructor(endpoints: readonly Endpoint[], options: HandlerOptions) {
     this.options = options;
-    this.format = format;
+    this.format = endpoints[0]?.format?.name;
     this.maxBodyBytes = options.maxBodyBytes ?? MAX_BODY_BYTES;
     this.maxCalls = options.maxCalls ?? MAX_CALLS;
     this.heartbeatMs = options.heartbeatMs ?? 15_000;

@@ -40,7 +40,7 @@ function readSeq(scope: Scope, { item, length }: SeqLayout): string[] {
   const presized = isScalar(item) && item.kind !== "any" && length === undefined;
   return [
     `const count = ${count};`,
-    `const v = ${presized ? "new Array(count)" : `new Array(count > ${MAX_PRESIZED_ITEMS} ? 0 : count)`};`,
+    `const v = ${presized ? `new ${scope.helper("Array")}(count)` : `new ${scope.helper("Array")}(count > ${MAX_PRESIZED_ITEMS} ? 0 : count)`};`,
     "let i = 0;",
     ...withStep(scope, "i", [`for (; i < count; i++) v[i] = ${read(scope, item)};`]),
     "return v;",

@@ -43,7 +43,7 @@ function writeSeq(scope: Scope, { item, length }: SeqLayout): string[] {
   const head =
     length === undefined
       ? [
-          `if (!Array.isArray(v)) ${scope.helper("badValue")}("an array", v);`,
+          `if (!${scope.helper("Array")}.isArray(v)) ${scope.helper("badValue")}("an array", v);`,
           `${scope.helper("writeVarint")}(w, v.length);`,
         ]
       : [`${scope.helper("checkLength")}(v, ${length}, ${length});`];
@@ -89,7 +89,7 @@ function writeStruct(scope: Scope, struct: StructLayout): string[] {
 }
 
 function classTest(scope: Scope, name: string): string {
-  if (name === "Array") return "Array.isArray(v)";
+  if (name === "Array") return `${scope.helper("Array")}.isArray(v)`;
   if (name === "Uint8Array") return `${scope.helper("isBytes")}(v)`;
   return /^[A-Z]/.test(name) ? `v instanceof globalThis.${name}` : `typeof v === "${name}"`;
 }
@@ -98,7 +98,7 @@ function classTest(scope: Scope, name: string): string {
 function writeChosenMember(scope: Scope, layout: UnionLayout): string[] {
   const names = [...reachable([layout])].flatMap((part) => (part.kind === "custom" ? [part.name] : []));
   const conversions = [...new Set(names)].map((name) => `[${literalText(name)}]: ${scope.conversion(name)}`);
-  const json = `JSON.parse(${literalText(JSON.stringify(layoutToJson(layout)))})`;
+  const json = `globalThis.JSON.parse(${literalText(JSON.stringify(layoutToJson(layout)))})`;
   const chooser = scope.constant(
     `/* @__PURE__ */ ${scope.helper("unionChooser")}(/* @__PURE__ */ ${json}, () => ({ ${conversions.join(", ")} }))`,
   );
@@ -127,7 +127,7 @@ function writeUnion(scope: Scope, layout: UnionLayout): string[] {
   const lines = literals.length > 0 ? ["switch (v) {", ...indent(literals), "}"] : [];
   for (const [member, name] of classes) lines.push(`if (${classTest(scope, name)}) { ${chosen(member)} }`);
 
-  const isObject = 'typeof v === "object" && v !== null && !Array.isArray(v)';
+  const isObject = `typeof v === "object" && v !== null && !${scope.helper("Array")}.isArray(v)`;
   if (tagged) {
     const tag = property(scope, tagged.name);
     const cases = structs.map(

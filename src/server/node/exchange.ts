@@ -56,7 +56,9 @@ export class NodeExchange implements Exchange {
   signal(): AbortSignal {
     if (!this.#controller) {
       const controller = (this.#controller = new AbortController());
-      const check = (): void => void (this.gone() && controller.abort());
+      const check = (): void => {
+        if (this.gone()) controller.abort();
+      };
       this.#response.once("close", check);
       check();
     }
@@ -142,4 +144,10 @@ export class NodeExchange implements Exchange {
       .once("close", () => clearTimeout(timer))
       .resume();
   }
+}
+
+/** A request's path, without its query. */
+export function pathOf({ url = "/" }: IncomingMessage): string {
+  const query = url.indexOf("?");
+  return query < 0 ? url : url.slice(0, query);
 }

@@ -1,0 +1,68 @@
+import { setTimeout as sleep } from "node:timers/promises";
+import type { Compiler } from "../../compiler/compiler.ts";
+import { UserError } from "../../compiler/diagnostics.ts";
+import { FileStamps } from "../../compiler/file-stamps.ts";
+import { isInstalled, relativeTo } from "../../compiler/paths.ts";
+import type { Command } from "../command.ts";
+import { print, printError } from "../output.ts";
+import { openProject, requireRoots, rootsOf, warnOfOpenImports } from "../project.ts";
+
+const POLL_MS = 150;
+
+/** Returns the files that were bundled. */
+async function buildOnce(compiler: Compiler): Promise<string[]> {
+  const started = performance.now();
+  const analysis = await compiler.analyze();
+  analysis.check();
+  warnOfOpenImports(compiler, analysis);
+  const inputs = await (await import("../../compiler/server-bundle.ts")).bundleServer(compiler, analysis);
+  const { root, outDir } = compiler.settings;
+  const { length } = analysis.endpoints;
+  print(
+    `Built ${relativeTo(root, outDir) || "."}/server/api.js with ${length} function${length === 1 ? "" : "s"} in ${Math.round(performance.now() - started)} ms`,
+  );
+  return inputs;
+}
+
+/** Polling finds changes on every kind of file system, and only the files that the build has read are looked at. */
+async function watch(compiler: Compiler): Promise<never> {
+  const others = new FileStamps();
+  for (;;) {
+    try {
+      for (const path of await buildOnce(compiler))
+        if (!isInstalled(path) && !path.startsWith("\0")) others.track(path);
+    } catch (error) {
+      if (!(error instanceof UserError)) throw error;
+      printError(error.message);
+    }
+    // A folder changes when a file comes or goes, which may be what a glob or a broken import is waiting for.
+    const folders = new FileStamps();
+    if (compiler.graph.hasOpenEnds())
+      for (const path of compiler.watchFiles) folders.track(path.replace(/\/[^/]*$/, ""));
+    for (let changed = false; !changed;) {
+      await sleep(POLL_MS);
+      const structural = folders.poll().changed.length > 0;
+      changed = [compiler.refresh(structural), others.poll().changed].flat().length > 0 || structural;
+    }
+  }
+}
+
+export const build: Command = {
+  words: "[ROOT...]",
+  count: [0, Infinity],
+  about:
+    "Build the server half, from the client's entry files, to DIR/server/api.js.\nWithout a ROOT, it takes the config's roots, or index.html.",
+  flags: {
+    out: { value: "DIR", about: "The output folder (default: dist)" },
+    watch: { about: "Build again whenever a file changes" },
+  },
+  async run({ words, text, has }) {
+    const compiler = await openProject({ ...rootsOf(words), outDir: text("out") });
+    requireRoots(compiler);
+    try {
+      await (has("watch") ? watch(compiler) : buildOnce(compiler));
+    } finally {
+      compiler.close();
+    }
+  },
+};

@@ -1,0 +1,157 @@
+import { existsSync } from "node:fs";
+import { http } from "../../client/http.ts";
+import { stub } from "../../client/stub.ts";
+import { configure } from "../../client/transport.ts";
+import { UserError } from "../../compiler/diagnostics.ts";
+import { readManifest, type Manifest } from "../../compiler/manifest.ts";
+import { closureCodec } from "../../postcard/closures.ts";
+import { reachable, type Conversions } from "../../postcard/layout.ts";
+import { explain } from "../../postcard/misfit.ts";
+import { isRpcError, RpcError, type ErrorCode } from "../../protocol/errors.ts";
+import { fromJson } from "../../protocol/from-json.ts";
+import { selectByName } from "../../protocol/names.ts";
+import { spell, toJson } from "../../protocol/to-json.ts";
+import { idBytes } from "../../protocol/wire.ts";
+import { UsageError, wholeNumber, type Command } from "../command.ts";
+import { print } from "../output.ts";
+
+interface Target {
+  url: URL;
+  name: string;
+  args: unknown[];
+  headers: Headers;
+  timeoutMs: number;
+}
+
+function parseArgument(text: string, i: number): unknown {
+  try {
+    return JSON.parse(text);
+  } catch {
+    throw new UsageError(
+      `argument ${i + 1} is not JSON: ${text}. A string needs its own quotes, as in '${JSON.stringify(text)}'.`,
+    );
+  }
+}
+
+function parseHeaders(lines: string[]): Headers {
+  const headers = new Headers();
+  for (const line of lines) {
+    try {
+      const [, name, value] = /^([^:]+):(.*)$/.exec(line)!;
+      headers.append(name!, value!.trim());
+    } catch {
+      throw new UsageError(`--header must be "Name: value", got ${JSON.stringify(line)}.`);
+    }
+  }
+  return headers;
+}
+
+async function callInJson({ url, name, args, headers, timeoutMs }: Target): Promise<unknown> {
+  const address = new URL(url);
+  address.searchParams.set("fn", name);
+  const init = {
+    method: "POST",
+    headers: [...headers, ["content-type", "application/json"]],
+    body: JSON.stringify(args),
+    signal: AbortSignal.timeout(timeoutMs),
+  };
+  const response = await fetch(address, init as RequestInit).catch((error: Error) => {
+    throw new RpcError("transport", `cannot reach ${url.href}: ${explain(error.cause ?? error)}`);
+  });
+  const json: unknown = response.headers.get("content-type")?.startsWith("application/json")
+    ? await response.json()
+    : undefined;
+  if (response.ok && json !== undefined) return json;
+  const { code, message, data } = (json ?? {}) as { code?: ErrorCode; message?: string; data?: unknown };
+  throw new RpcError(
+    code ?? "transport",
+    message ??
+      `${url.href} answered HTTP ${response.status}, and not as a pu-239 server does. Is that the endpoint?`,
+    data,
+  );
+}
+
+/** For a server that takes no JSON: the manifest has the id and the layouts. */
+async function callInPostcard(
+  { url, name, args, headers, timeoutMs }: Target,
+  manifest: Manifest,
+): Promise<unknown> {
+  const fn = selectByName(manifest.functions, name);
+  if (fn.stream || fn.upload || manifest.format)
+    throw new UserError(`${fn.name} cannot be called from here: only plain calls in postcard or JSON can.`);
+  // A registered class is given and shown in its plain form.
+  const names = [...reachable([fn.arguments, fn.result])].flatMap((layout) =>
+    layout.kind === "custom" ? [layout.name] : [],
+  );
+  const same: Conversions = Object.fromEntries(
+    names.map((key) => [key, { encode: (value) => value, decode: (value) => value }]),
+  );
+  let values: unknown[];
+  try {
+    values = fromJson(fn.arguments, args, same) as unknown[];
+  } catch (error) {
+    throw new RpcError("invalid_argument", `cannot read the arguments of ${fn.name}: ${explain(error)}`);
+  }
+  configure({ transport: http({ url, headers }) });
+  const remote = stub(
+    idBytes(BigInt(fn.id)),
+    fn.name,
+    closureCodec(fn.arguments, same).write,
+    closureCodec(fn.result, same).read,
+  );
+  return toJson(fn.result, await remote.with({ timeoutMs })(...values), same);
+}
+
+async function callEitherWay(target: Target, manifestFile: string | undefined): Promise<unknown> {
+  if (manifestFile !== undefined) return callInPostcard(target, readManifest(manifestFile));
+  try {
+    return await callInJson(target);
+  } catch (error) {
+    if (!isRpcError(error) || (error.data as { json?: boolean } | undefined)?.json !== false) throw error;
+    const built = `${await (await import("../../compiler/load-config.ts")).configuredOutDir(".")}/server/manifest.json`;
+    if (existsSync(built)) return callInPostcard(target, readManifest(built));
+    throw new UserError(`${error.message} Or pass its build's manifest with --manifest.`);
+  }
+}
+
+export const call: Command = {
+  words: "NAME [JSON...]",
+  count: [1, Infinity],
+  about:
+    "Call a function on a running server, with one JSON value for each argument, and print the result.\nIf the server takes no JSON, the call goes in postcard, with the layouts in the build's manifest.",
+  flags: {
+    url: {
+      value: "URL",
+      about: "The endpoint, such as http://localhost:5173/api. With no path, /api is added",
+    },
+    header: { value: "'NAME: VALUE'", repeats: true, about: "A request header; may be repeated" },
+    manifest: { value: "FILE", about: "Call in postcard, with this manifest" },
+    timeout: { value: "SECONDS", about: "How long to wait for the answer (default: 60)" },
+  },
+  async run(invocation) {
+    const [name, ...texts] = invocation.words;
+    const address = invocation.text("url") ?? "";
+    if (!/^https?:\/\//.test(address) || !URL.canParse(address))
+      throw new UsageError("--url must be given, as in --url http://localhost:5173/api.");
+    const url = new URL(address);
+    if (url.pathname === "/") url.pathname = "/api";
+    const timeoutMs = wholeNumber(invocation, "timeout", "60", 86_400) * 1000;
+    const target = {
+      url,
+      name: name!,
+      args: texts.map(parseArgument),
+      headers: parseHeaders(invocation.texts("header")),
+      timeoutMs,
+    };
+    try {
+      // JSON leaves the control characters from U+007F as they are, and a terminal would act on them.
+      const json = JSON.stringify(await callEitherWay(target, invocation.text("manifest")), null, 2);
+      print(json.replace(/[\u007f-\u009f]/g, (character) => `\\u00${character.charCodeAt(0).toString(16)}`));
+    } catch (error) {
+      if (!isRpcError(error)) throw error;
+      throw new UserError(
+        `${error.code}: ${error.message}${error.data === undefined ? "" : `\n${JSON.stringify(spell(error.data), null, 2)}`}`,
+      );
+    }
+  },
+};

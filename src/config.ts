@@ -1,0 +1,13 @@
+import type { Config } from "./compiler/config.ts";
+
+export type { Config };
+
+/**
+ * Types `pu-239.config.ts`.
+ *
+ * @example
+ * export default defineConfig({ endpoint: "/rpc", handler: "./src/handler.server.ts" });
+ */
+export function defineConfig(config: Config): Config {
+  return config;
+}

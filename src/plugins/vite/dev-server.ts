@@ -1,0 +1,100 @@
+/** Serves the functions from Vite's own servers. */
+import { existsSync } from "node:fs";
+import type { IncomingMessage } from "node:http";
+import { isIP } from "node:net";
+import type { Duplex } from "node:stream";
+import { pathToFileURL } from "node:url";
+import type { PreviewServer, ViteDevServer } from "vite";
+import { endpointPath, type Settings } from "../../compiler/config.ts";
+import { printable, UserError } from "../../compiler/diagnostics.ts";
+import { RpcError } from "../../protocol/errors.ts";
+import type { Api } from "../../server/api.ts";
+import { trackContext } from "../../server/context.ts";
+import { failureReply } from "../../server/http/respond.ts";
+import { NodeExchange, pathOf } from "../../server/node/exchange.ts";
+import { createNodeHandler, serveRequest } from "../../server/node/handler.ts";
+import { refuseUpgrade, Sockets } from "../../server/node/sockets.ts";
+import type { CallEvent } from "../../server/options.ts";
+import { crossSiteRefusal } from "../../server/origin.ts";
+import { WireCall } from "../../server/wire-call.ts";
+import { serverFolder } from "./build.ts";
+import type { DevModules } from "./dev-modules.ts";
+import { DevService } from "./dev-service.ts";
+import { Inspector, INSPECTOR_PATH } from "./inspector/inspector.ts";
+
+function callLine({ name = "?", outcome, durationMs, requestBytes, responseBytes }: CallEvent): string {
+  return printable(
+    `${name} ${outcome} ${durationMs.toFixed(1)} ms, ${requestBytes} B in, ${responseBytes} B out`,
+  ).replace(/\s/g, " ");
+}
+
+/** Vite checks a request's host against DNS rebinding, but not that of a socket which it does not own. */
+function isAllowedHost({ config }: ViteDevServer, { headers }: IncomingMessage): boolean {
+  const { allowedHosts, https, host: listening } = config.server;
+  const host = (headers.host ?? "").replace(/:\d+$/, "").replace(/^\[|\]$/g, "");
+  if (allowedHosts === true || https || isIP(host) || host === listening) return true;
+  return [".localhost", ...allowedHosts].some((allowed) =>
+    allowed.startsWith(".") ? `.${host}`.endsWith(allowed) : host === allowed,
+  );
+}
+
+/** Returns a function that ends the connections which would keep the server from closing. */
+export function serveInDev(server: ViteDevServer, settings: Settings, modules: DevModules): () => void {
+  trackContext();
+  const endpoint = endpointPath(settings);
+  const inspector = new Inspector(endpoint, () => modules.sync());
+  const app = new DevService(server, settings, modules, (event) => {
+    server.config.logger.info(callLine(event), { timestamp: true });
+    inspector.record(event);
+  });
+  const sockets = new Sockets(() => app.get());
+
+  server.middlewares.use((request, response, next) => {
+    const path = pathOf(request);
+    if (path === INSPECTOR_PATH || path.startsWith(`${INSPECTOR_PATH}/`))
+      return inspector.serve(request, response);
+    if (path !== endpoint) return next();
+    app.get().then(
+      (service) => serveRequest(service, request, response),
+      (error: unknown) => {
+        const exchange = new NodeExchange(request, response, undefined);
+        const failure =
+          crossSiteRefusal((name) => exchange.header(name), {}) ??
+          (error instanceof UserError ? new RpcError("internal", error.message) : error);
+        if (error instanceof UserError) server.config.logger.error(error.message);
+        exchange.send(failureReply(new WireCall(app.serviceFor([], {}), exchange), exchange, failure));
+      },
+    );
+  });
+
+  server.httpServer?.on("upgrade", (request: IncomingMessage, socket: Duplex, head: Buffer) => {
+    if (pathOf(request) !== endpoint) return;
+    if (!isAllowedHost(server, request))
+      return refuseUpgrade(socket, "403 Forbidden", "this host is not in Vite's server.allowedHosts");
+    socket.on("error", () => socket.destroy());
+    app.get().then(
+      (service) => sockets.upgrade(service, request, socket, head),
+      () => refuseUpgrade(socket, "500 Internal Server Error", "the server code does not load"),
+    );
+  });
+
+  return () => {
+    sockets.terminate();
+    inspector.close();
+  };
+}
+
+export async function serveInPreview(server: PreviewServer, settings: Settings): Promise<void> {
+  const file = `${serverFolder(settings)}/api.js`;
+  if (!existsSync(file)) throw new UserError(`cannot find ${file}. Run vite build first.`);
+  const handler = createNodeHandler(((await import(pathToFileURL(file).href)) as { default: Api }).default);
+  const isCall = (request: IncomingMessage): boolean => pathOf(request) === endpointPath(settings);
+  server.middlewares.use((request, response, next) =>
+    isCall(request) ? handler(request, response) : next(),
+  );
+  server.httpServer.on(
+    "upgrade",
+    (request: IncomingMessage, socket: Duplex, head: Buffer) =>
+      isCall(request) && handler.upgrade(request, socket, head),
+  );
+}

@@ -1,0 +1,93 @@
+import type { ViteDevServer } from "vite";
+import type { Settings } from "../../compiler/config.ts";
+import { FUNCTIONS_EXPORT } from "../../compiler/emit/server-half.ts";
+import { createApi, serviceOf } from "../../server/api.ts";
+import type { CallEvent, HandlerOptions } from "../../server/options.ts";
+import type { Service } from "../../server/service.ts";
+import type { DevModules } from "./dev-modules.ts";
+
+type Exports = Record<string, unknown>;
+
+/** The app's functions as they are on disk now. They run in Vite's `ssr` environment, beside any server-side rendering. */
+export class DevService {
+  readonly #server: ViteDevServer;
+  readonly #settings: Settings;
+  readonly #modules: DevModules;
+  readonly #onCall: (event: CallEvent) => void;
+  /** Each module's exports, and the transform that they came from. Asking Vite again would walk all its imports. */
+  readonly #loaded = new Map<string, { exports: Exports; transform: unknown }>();
+  #current: { sources: Exports[]; service: Service } | undefined;
+
+  constructor(
+    server: ViteDevServer,
+    settings: Settings,
+    modules: DevModules,
+    onCall: (event: CallEvent) => void,
+  ) {
+    this.#server = server;
+    this.#settings = settings;
+    this.#modules = modules;
+    this.#onCall = onCall;
+  }
+
+  /** Rejects if the code does not compile or load. */
+  async get(): Promise<Service> {
+    const analysis = await this.#modules.sync();
+    analysis.check();
+    const { handler } = this.#settings;
+    const ids = [
+      ...(typeof handler === "string" ? [handler] : []),
+      ...analysis.endpointFiles().map((path) => analysis.serverHalfId(path)),
+    ];
+    const sources: Exports[] = [];
+    // One after another, in the order in which a build runs them.
+    for (const id of ids) sources.push(this.#fresh(id) ?? (await this.#load(id)));
+    const current = this.#current;
+    if (
+      current?.sources.length === sources.length &&
+      sources.every((exports, i) => exports === current.sources[i])
+    )
+      return current.service;
+
+    const halves = sources.slice(typeof handler === "string" ? 1 : 0);
+    const options = (typeof handler === "string" ? sources[0]!.default : (handler ?? {})) as
+      | HandlerOptions
+      | undefined;
+    if (!options)
+      throw new Error(`${handler as string} is the config's "handler" module, but it has no default export`);
+    const functions = halves.flatMap((exports) => (exports[FUNCTIONS_EXPORT] as () => unknown[])());
+    const service = this.serviceFor(functions, options);
+    this.#current = { sources, service };
+    return service;
+  }
+
+  serviceFor(functions: unknown[], options: HandlerOptions): Service {
+    const onError: HandlerOptions["onError"] = (error, event) => {
+      if (error instanceof Error) this.#server.ssrFixStacktrace(error);
+      if (options.onError) return options.onError(error, event);
+      return console.error("pu-239: %s failed:", JSON.stringify(event.name ?? "a request"), error);
+    };
+    const api = createApi(functions, { options });
+    return serviceOf(api, {
+      json: true,
+      exposeErrors: options.exposeErrors ?? true,
+      onError,
+      onCall: this.#onCall,
+    });
+  }
+
+  #transformOf(id: string): unknown {
+    return this.#server.environments.ssr.moduleGraph.getModuleById(id)?.transformResult;
+  }
+
+  #fresh(id: string): Exports | undefined {
+    const known = this.#loaded.get(id);
+    return known?.transform && known.transform === this.#transformOf(id) ? known.exports : undefined;
+  }
+
+  async #load(id: string): Promise<Exports> {
+    const exports = await this.#server.ssrLoadModule(id);
+    this.#loaded.set(id, { exports, transform: this.#transformOf(id) });
+    return exports;
+  }
+}

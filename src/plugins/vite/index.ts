@@ -1,0 +1,270 @@
+import { isAbsolute } from "node:path";
+import { createIdResolver, isFileLoadingAllowed } from "vite";
+import type { DevEnvironment, Environment, Plugin, ResolvedConfig, Rolldown, UserConfig } from "vite";
+import { fileOfServerHalf, type Side } from "../../compiler/analysis.ts";
+import { Compiler } from "../../compiler/compiler.ts";
+import { CONFIG_FILES, type Config, type Settings } from "../../compiler/config.ts";
+import { serverAssets } from "../../compiler/emit/server-output.ts";
+import { Packages } from "../../compiler/graph/packages.ts";
+import type { HostResolver } from "../../compiler/graph/resolver.ts";
+import { loadSettings } from "../../compiler/load-config.ts";
+import { absolute, isSourceFile, toPosix } from "../../compiler/paths.ts";
+import {
+  buildServer,
+  compiledPackages,
+  makeServerBuild,
+  outDirOf,
+  serverFolder,
+  type ServerBuildConfig,
+} from "./build.ts";
+import { DevModules } from "./dev-modules.ts";
+import { applyEnv, clearEnv } from "./env.ts";
+import { API_ALIAS, API_ID, fileOf, importsServerHalf, isModuleId, loadModule } from "./modules.ts";
+import { optimizerPlugin } from "./optimizer.ts";
+
+export type PluginOptions = Config;
+
+/** What the plugin holds for one resolved config. A plugin object may serve several, as a dev server restarts. */
+interface Run {
+  compiler: Compiler;
+  /** It is the second build of `vite build`, which borrows the first one's compiler. */
+  borrowed: boolean;
+  /** Vitest runs the client environment in Node, unless it is in browser mode. */
+  testsInNode: boolean;
+  dev?: DevModules;
+  stopServing?: () => void;
+}
+
+function hostResolver(config: ResolvedConfig): HostResolver {
+  const resolve = createIdResolver(config, { scan: true } as object);
+  const environment = {
+    name: "client",
+    config: { ...config, ...config.environments.client },
+    getTopLevelConfig: () => config,
+    logger: config.logger,
+  };
+  return async (specifier, importer) => {
+    const id = await resolve(environment as never, specifier, importer).catch(() => undefined);
+    return id && isAbsolute(id) ? fileOf(toPosix(id)) : undefined;
+  };
+}
+
+function addEntries(compiler: Compiler, { root, environments }: ResolvedConfig): void {
+  const { lib, rolldownOptions, ssr } = environments.client!.build;
+  const input = ssr ? undefined : (rolldownOptions.input ?? (lib ? lib.entry : undefined));
+  const entries = (typeof input === "string" ? [input] : Object.values(input ?? {})).filter(isSourceFile);
+  for (const entry of entries) compiler.addRoot(absolute(root, entry), "client");
+  if (entries.length === 0) compiler.addDefaultRoot();
+}
+
+function viteOptions(config: UserConfig, bundled: string[]): UserConfig {
+  return {
+    resolve: { alias: [{ find: /^pu-239\/api$/, replacement: API_ALIAS }] },
+    // One copy of the runtime must serve the app, its stubs and its dependencies.
+    optimizeDeps: { exclude: ["pu-239"] },
+    ssr: {
+      noExternal: bundled,
+      ...(config.ssr?.external !== true && config.ssr?.noExternal !== true && { external: ["pu-239"] }),
+    },
+  };
+}
+
+/**
+ * The Vite plugin. `vite` serves the page and its functions; `vite build` writes `dist/client` and `dist/server`.
+ *
+ * @example
+ * export default { plugins: [pu239()] };
+ */
+export default function pu239(options: PluginOptions = {}): Plugin {
+  const runs = new WeakMap<object, Run>();
+  let settings: Settings;
+  let latest: Run;
+
+  const runOf = (environment: Environment): Run => runs.get(environment.getTopLevelConfig()) ?? latest;
+  const sideOf = (environment: Environment): Side =>
+    environment.config.consumer === "client" && !runOf(environment).testsInNode ? "client" : "render";
+  const writesServer = (environment: Environment): boolean =>
+    environment.config.consumer === "server" &&
+    absolute(settings.root, environment.config.build.outDir) === serverFolder(settings);
+
+  async function load(
+    this: Rolldown.PluginContext & { environment: Environment },
+    id: string,
+  ): Promise<Rolldown.LoadResult> {
+    const { environment } = this;
+    const { compiler, dev } = runOf(environment);
+    const side = sideOf(environment);
+    const path = fileOf(id);
+    if (id !== API_ID && (!isAbsolute(id) || !isSourceFile(path))) return null;
+    // Vite's own check comes only after the plugins, and a browser can ask for any path.
+    if (
+      dev &&
+      side === "client" &&
+      id !== API_ID &&
+      !compiler.graph.modules.has(path) &&
+      !isFileLoadingAllowed(environment.config, path)
+    )
+      return null;
+    try {
+      if (dev && compiler.hasChanged(path)) await dev.sync();
+      const loaded = await loadModule(
+        compiler,
+        id,
+        side,
+        dev !== undefined || Boolean(environment.config.build.sourcemap),
+      );
+      if (isModuleId(id)) dev?.loaded(environment as DevEnvironment, side, id, loaded?.code);
+      return loaded as Rolldown.LoadResult;
+    } catch (error) {
+      if (side === "client") dev?.failed();
+      throw error;
+    }
+  }
+
+  return {
+    name: "pu-239",
+    enforce: "pre",
+
+    async config(config: ServerBuildConfig, { command }) {
+      const borrowed = config.pu239Compiler?.();
+      if (borrowed) {
+        settings = borrowed.settings;
+        makeServerBuild(config, borrowed);
+        return viteOptions(config, compiledPackages(borrowed));
+      }
+      clearEnv();
+      settings = await loadSettings(config.root ?? ".", options);
+      const usesServerEnvironment = command === "serve" || config.build?.ssr || config.builder;
+      const own = viteOptions(config, usesServerEnvironment ? new Packages().usersFrom(settings.root) : []);
+      return {
+        ...own,
+        optimizeDeps: {
+          ...own.optimizeDeps,
+          rolldownOptions: { plugins: [optimizerPlugin(settings, () => latest.compiler)] },
+        },
+        build: { outDir: outDirOf(config, settings) },
+        worker: { plugins: () => [{ name: "pu-239:worker", enforce: "pre", load }] },
+      };
+    },
+
+    configResolved(config) {
+      if (config.isWorker) return;
+      const borrowed = (config.inlineConfig as ServerBuildConfig).pu239Compiler?.();
+      const has = (prefix: string): boolean => config.plugins.some(({ name }) => name.startsWith(prefix));
+      const compiler = borrowed ?? new Compiler(settings, hostResolver(config));
+      const run: Run = {
+        compiler,
+        borrowed: borrowed !== undefined,
+        testsInNode: has("vitest") && !has("vitest:browser"),
+      };
+      runs.set(config, run);
+      if (borrowed) return;
+      latest = run;
+      addEntries(compiler, config);
+      if (config.command === "serve") applyEnv(config);
+      config.configFileDependencies.push(...CONFIG_FILES.map((name) => `${settings.root}/${name}`));
+    },
+
+    async configureServer(server) {
+      const run = runs.get(server.config) ?? latest;
+      run.dev = new DevModules(server, run.compiler);
+      if (!run.testsInNode)
+        run.stopServing = (await import("./dev-server.ts")).serveInDev(
+          server,
+          run.compiler.settings,
+          run.dev,
+        );
+    },
+
+    async configurePreviewServer(server) {
+      await (await import("./dev-server.ts")).serveInPreview(server, settings);
+    },
+
+    async buildStart() {
+      const { compiler, borrowed } = runOf(this.environment);
+      if (this.environment.mode !== "build" || borrowed) return;
+      compiler.refresh(this.meta.watchMode && compiler.graph.hasOpenEnds());
+      const analysis = await compiler.analyze();
+      if (this.meta.watchMode) for (const file of compiler.watchFiles) this.addWatchFile(file);
+      analysis.check();
+      // A server-side rendering build that replaces the server folder takes api.js along, and shares its modules with it.
+      if (writesServer(this.environment) && analysis.split.client.reached.size > 0) {
+        this.emitFile({
+          type: "chunk",
+          id: API_ALIAS,
+          fileName: "api.js",
+          preserveSignature: "exports-only",
+        });
+      }
+    },
+
+    async resolveId(specifier, importer, resolveOptions) {
+      if (specifier === API_ALIAS || specifier === "pu-239/api") return API_ID;
+      const { compiler, dev } = runOf(this.environment);
+      const file = fileOfServerHalf(specifier);
+      if (file !== undefined) {
+        const path = [file, settings.root + file, file.replace(/^\/@fs(\/(?=\w:))?/, "")].find((candidate) =>
+          compiler.graph.modules.has(candidate),
+        );
+        return path && path + specifier.slice(file.length);
+      }
+      if (!importer || sideOf(this.environment) === "client") return null;
+      const from = compiler.graph.modules.get(fileOf(importer));
+      if (!from) return null;
+      const analysis = await compiler.analyze();
+      // A component's server half is no file, and Vite finds packages only from one that is.
+      const resolved = await this.resolve(specifier, fileOfServerHalf(importer) ?? importer, {
+        ...resolveOptions,
+        skipSelf: true,
+      });
+      if (!resolved || resolved.external || !isModuleId(resolved.id)) return resolved;
+      const target = fileOf(resolved.id);
+      const redirected = importsServerHalf(analysis, importer, target);
+      dev?.resolved(this.environment as DevEnvironment, importer, target, redirected);
+      return redirected ? analysis.serverHalfId(target) : resolved;
+    },
+
+    load,
+
+    hotUpdate: {
+      order: "post",
+      async handler(update) {
+        const { dev } = runOf(this.environment);
+        if (sideOf(this.environment) === "client") return dev?.hotUpdate(this.environment, update);
+        await dev?.sync();
+        return undefined;
+      },
+    },
+
+    generateBundle: {
+      // After Vite has dropped a server build's assets.
+      order: "post",
+      async handler() {
+        const analysis = await runOf(this.environment).compiler.analyze();
+        analysis.check();
+        if (writesServer(this.environment)) for (const asset of serverAssets(analysis)) this.emitFile(asset);
+      },
+    },
+
+    writeBundle: {
+      sequential: true,
+      async handler() {
+        const { environment } = this;
+        if (environment.name === "client")
+          await buildServer(environment.getTopLevelConfig(), runOf(environment).compiler);
+      },
+    },
+
+    buildEnd(error) {
+      if (error && !this.meta.watchMode) runOf(this.environment).compiler.close();
+    },
+
+    closeBundle() {
+      const { compiler, borrowed, stopServing } = runOf(this.environment);
+      stopServing?.();
+      if (!borrowed && (this.environment.mode !== "build" || !this.meta.watchMode)) compiler.close();
+    },
+
+    closeWatcher: () => latest.compiler.close(),
+  };
+}

@@ -1,0 +1,90 @@
+/** Gives Vite's environments their versions of the user's modules. */
+import { basename, isAbsolute } from "node:path";
+import { fileOfServerHalf, type Analysis, type Side } from "../../compiler/analysis.ts";
+import { API_IN_CLIENT, NO_ROOTS } from "../../compiler/api-file.ts";
+import type { Compiler } from "../../compiler/compiler.ts";
+import { UserError } from "../../compiler/diagnostics.ts";
+import type { SourceMap } from "../../compiler/emit/editor.ts";
+import { isServerFile, isSourceFile, relativeTo } from "../../compiler/paths.ts";
+
+/** `pu-239/api` is aliased to this, since Vite and Vitest would leave a package's own file for Node to load. */
+export const API_ALIAS = "virtual:pu-239-api";
+export const API_ID = "\0pu-239-api";
+
+export interface Loaded {
+  code: string;
+  map?: SourceMap | null;
+  moduleType?: string;
+}
+
+export function fileOf(id: string): string {
+  return fileOfServerHalf(id) ?? id.replace(/\?.*/, "");
+}
+
+/** The side that an id is loaded for, in an environment whose own side is `base`. */
+function sideOf(id: string, base: Side): Side {
+  return fileOfServerHalf(id) === undefined ? base : "server";
+}
+
+/** What an id would be loaded as now. Undefined if it is the file as it is. */
+export function codeOf(analysis: Analysis, id: string, base: Side): string | undefined {
+  return id === API_ID
+    ? analysis.apiModule((path) => analysis.serverHalfId(path))
+    : analysis.half(fileOf(id), sideOf(id, base))?.code;
+}
+
+/** Whether an id is a module of the user's, rather than a part of a component or a file taken as text. */
+export function isModuleId(id: string): boolean {
+  return (
+    id === API_ID ||
+    (isAbsolute(id) &&
+      isSourceFile(fileOf(id)) &&
+      !/[?&](vue|svelte|raw|url|inline|html-proxy|worker|sharedworker)\b/.test(id))
+  );
+}
+
+/** Server code gets the server half of a mixed module, so that the rest of that file never runs for it. */
+export function importsServerHalf(analysis: Analysis, importer: string, target: string): boolean {
+  const { files, server, mixed } = analysis.split;
+  const file = files.get(fileOf(importer));
+  if (!file || !analysis.mixedFile(target) || !server.slices.has(file)) return false;
+  return fileOfServerHalf(importer) !== undefined || !mixed.has(file);
+}
+
+async function refuseServerText(compiler: Compiler, id: string): Promise<void> {
+  const path = fileOf(id);
+  const asText = /[?&](raw|url)\b/.test(id) && !/[?&](shared)?worker\b/.test(id) && isSourceFile(path);
+  const holdsServerCode = async (): Promise<boolean> =>
+    isServerFile(path) ||
+    (compiler.graph.covers(path) &&
+      (await compiler.include(path, "render")).split.files.get(path)?.definitions.list.length !== 0);
+  if (fileOfServerHalf(id) !== undefined || (asText && (await holdsServerCode()))) {
+    throw new UserError(
+      `${relativeTo(compiler.settings.root, path)} holds server code, so the browser cannot be given its text.`,
+    );
+  }
+}
+
+export async function loadModule(
+  compiler: Compiler,
+  id: string,
+  base: Side,
+  withMap: boolean,
+): Promise<Loaded | undefined> {
+  if (id === API_ID) {
+    if (base === "client") throw new UserError(API_IN_CLIENT);
+    const analysis = await compiler.analyze();
+    if (analysis.split.client.reached.size === 0) throw new UserError(NO_ROOTS);
+    return { code: codeOf(analysis, id, base)! };
+  }
+  if (base === "client") await refuseServerText(compiler, id);
+  if (!isModuleId(id)) return undefined;
+  const path = fileOf(id);
+  const side = sideOf(id, base);
+  const half = await compiler.transform(path, side);
+  if (!half) return undefined;
+  const loaded: Loaded = { code: half.code, ...(withMap && { map: half.map(basename(path)) }) };
+  // A query hides the extension from Rolldown.
+  if (side === "server") loaded.moduleType = compiler.graph.modules.get(path)!.language;
+  return loaded;
+}

@@ -1,0 +1,31 @@
+import { createHash } from "node:crypto";
+import type { Rolldown } from "vite";
+import type { Compiler } from "../../compiler/compiler.ts";
+import type { Settings } from "../../compiler/config.ts";
+import { isInstalled, toPosix } from "../../compiler/paths.ts";
+import { fileOf, loadModule } from "./modules.ts";
+
+/**
+ * For Vite's dependency optimizer, which reads files by itself. Its scan must not follow the imports that only
+ * the server uses, and the packages that it bundles need their stubs.
+ */
+export function optimizerPlugin(settings: Settings, compiler: () => Compiler): Rolldown.Plugin {
+  return {
+    // Vite keys its cache by plugin names, and stubs depend on the settings.
+    name: `pu-239:${createHash("sha256").update(JSON.stringify(settings)).digest("hex").slice(0, 8)}`,
+    async resolveId(specifier, importer) {
+      const analysis = importer && (await compiler().analyze());
+      const file = analysis && analysis.mixedFile(fileOf(toPosix(importer).replace(/^virtual-module:/, "")));
+      const slice = file && !isInstalled(file.module.path) && analysis.split.client.slices.get(file);
+      if (!slice || !file.module.specifiers.includes(specifier)) return null;
+      const isKept = [...slice.keys()].some(
+        (unit) =>
+          (unit.from?.specifier === specifier && !file.isErased(unit)) ||
+          file.outer(unit).requests.some((request) => request.specifier === specifier),
+      );
+      return isKept ? null : { id: specifier, external: true };
+    },
+    load: async (id) =>
+      isInstalled(toPosix(id)) ? loadModule(compiler(), toPosix(id), "client", true) : null,
+  };
+}

@@ -1,0 +1,7 @@
+import { unplugin, type PluginOptions } from "./unplugin.ts";
+
+export type { PluginOptions };
+
+/** The webpack plugin. It builds the client, or a server entry that imports `pu-239/api`. */
+const pu239: typeof unplugin.webpack = unplugin.webpack;
+export default pu239;

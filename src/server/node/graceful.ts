@@ -1,0 +1,47 @@
+import type { Server, ServerResponse } from "node:http";
+import { Server as TcpServer } from "node:net";
+import { setImmediate as nextTurn, setTimeout as sleep } from "node:timers/promises";
+
+/** How long idle connections stay open after the stop begins. A proxy may be sending a request on one just then. */
+const IDLE_GRACE_MS = 500;
+
+/** Stops an HTTP server without failing a request that a client has already sent. */
+export class GracefulStop {
+  readonly #server: Server;
+  #stopping = false;
+  #accepted = 0;
+
+  constructor(server: Server) {
+    this.#server = server;
+    server.on("connection", () => this.#accepted++);
+  }
+
+  /** To be called for each request. During the stop, its connection is not kept for another. */
+  note(response: ServerResponse): void {
+    if (this.#stopping) response.shouldKeepAlive = false;
+  }
+
+  /** Resolves when every connection has closed, with whether all did so within `graceMs`. */
+  async stop(graceMs: number): Promise<boolean> {
+    const server = this.#server;
+    const deadline = performance.now() + graceMs;
+    this.#stopping = true;
+    // Closing resets the connections that the system has queued but we have not taken, so wait for a moment with none.
+    for (let quiet = 0, until = performance.now() + IDLE_GRACE_MS; quiet < 2 && performance.now() < until;) {
+      const before = this.#accepted;
+      await nextTurn();
+      quiet = this.#accepted === before ? quiet + 1 : 0;
+    }
+    // The HTTP server's own `close` would drop idle connections at once.
+    const closed = new Promise<true>((resolve) =>
+      TcpServer.prototype.close.call(server, () => resolve(true)),
+    );
+    while (performance.now() < deadline) {
+      if (await Promise.race([closed, sleep(Math.min(IDLE_GRACE_MS, deadline - performance.now()), false)]))
+        return true;
+      server.closeIdleConnections();
+    }
+    server.closeAllConnections();
+    return Promise.race([closed.then(() => false), sleep(IDLE_GRACE_MS, false)]);
+  }
+}

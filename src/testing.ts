@@ -1,0 +1,109 @@
+/** Calls through the real codecs, middleware and limits, with no socket. */
+import { http } from "./client/http.ts";
+import { sendCached, sendUpload, writeUploadArguments } from "./client/sends.ts";
+import { streamStub } from "./client/stream-stub.ts";
+import { stub } from "./client/stub.ts";
+import type { Transport } from "./client/transport.ts";
+import { closureCodec } from "./postcard/closures.ts";
+import { layoutToJson } from "./postcard/layout-json.ts";
+import type { Layout } from "./postcard/layout.ts";
+import type { AnyServerFunction, ServerFunction } from "./protocol/calls.ts";
+import { formatCodec, formatPrefix } from "./protocol/format.ts";
+import { selectByName } from "./protocol/names.ts";
+import { idBytes } from "./protocol/wire.ts";
+import { contentsOf, createApi, type Api } from "./server/api.ts";
+import { endpointOf, typesOf, type Endpoint } from "./server/endpoint.ts";
+import { createHandler, type HandlerOptions, type Values } from "./server/index.ts";
+
+export interface TestClientOptions extends HandlerOptions {
+  /** Sent with every call. */
+  headers?: HeadersInit | undefined;
+  /** What a host would give as `context().values`. */
+  values?: Partial<Values> | undefined;
+}
+
+export interface TestClient {
+  /** The function as a browser would call it. It may be given by name. */
+  call<Args extends readonly unknown[], Result>(
+    fn: ServerFunction<Args, Result>,
+  ): ServerFunction<Args, Result>;
+  call(name: string): ServerFunction<unknown[], unknown>;
+  /** The cookies that functions have set, which are sent back as a browser would send them. */
+  readonly cookies: Map<string, string>;
+  /** The headers of the last response. */
+  readonly responseHeaders: Headers;
+  /** For `configure`, to point compiled client code at this server. */
+  readonly transport: Transport;
+}
+
+function storeCookies(jar: Map<string, string>, headers: Headers): void {
+  for (const line of headers.getSetCookie()) {
+    const [, name = "", value = ""] = /^([^=]*)=([^;]*)/.exec(line) ?? [];
+    if (/;\s*max-age=(0|-\d+)\s*(;|$)/i.test(line)) jar.delete(name);
+    else jar.set(name, decodeURIComponent(value));
+  }
+}
+
+function stubOf(endpoint: Endpoint, transport: Transport): AnyServerFunction {
+  const { id, name, upload, format } = endpoint;
+  const { args, result, conversions } = typesOf(endpoint);
+  const codecOf = (layout: Layout): ReturnType<typeof closureCodec> =>
+    format
+      ? formatCodec(layoutToJson(layout), () => [format.module(), conversions])
+      : closureCodec(layout, conversions);
+  const start = format ? formatPrefix(idBytes(id), format.name) : idBytes(id);
+  const write =
+    upload === undefined ? codecOf(args).write : writeUploadArguments(codecOf(args).write, upload);
+  const { read } = codecOf(result);
+  if (endpoint.stream) return streamStub(start, name, write, read, { upload }, transport);
+  return stub(
+    start,
+    name,
+    write,
+    read,
+    upload !== undefined ? sendUpload(upload) : endpoint.options.cache && sendCached,
+    transport,
+  );
+}
+
+/**
+ * A client for tests. Give it `api`, which brings the config's handler options, or a list of functions.
+ * Unexpected errors are not masked, unless `exposeErrors` is false.
+ *
+ * @example
+ * const client = createTestClient(api);
+ * await client.call(signIn)("demo", "secret");
+ * expect(await client.call(listNotes)()).toEqual([]);
+ */
+export function createTestClient(
+  functions: Api | readonly unknown[],
+  { headers, values, ...options }: TestClientOptions = {},
+): TestClient {
+  const api = "dispatch" in functions ? functions : createApi(functions);
+  const handler = createHandler(api, { exposeErrors: true, ...options });
+  const cookies = new Map<string, string>();
+  let responseHeaders = new Headers();
+  const transport = http({
+    url: "http://localhost/api",
+    headers,
+    async fetch(url, init) {
+      const request = new Request(url, init);
+      const stored = Array.from(cookies, ([name, value]) => `${name}=${encodeURIComponent(value)}`);
+      if (stored.length > 0)
+        request.headers.set("cookie", [...stored, request.headers.get("cookie") ?? []].flat().join("; "));
+      const response = await handler(request, { values });
+      storeCookies(cookies, (responseHeaders = response.headers));
+      return response;
+    },
+  });
+  const call = (fn: unknown): AnyServerFunction =>
+    stubOf(typeof fn === "string" ? selectByName(contentsOf(api).endpoints, fn) : endpointOf(fn), transport);
+  return {
+    call: call as TestClient["call"],
+    cookies,
+    transport,
+    get responseHeaders() {
+      return responseHeaders;
+    },
+  };
+}
