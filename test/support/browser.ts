@@ -1,0 +1,80 @@
+/** The system's Chromium, shared by the tests of one file. */
+import { accessSync, constants } from "node:fs";
+import { delimiter, resolve } from "node:path";
+import {
+  chromium,
+  type Browser,
+  type BrowserContext,
+  type BrowserContextOptions,
+  type Page,
+} from "playwright-core";
+import { onCleanup } from "./project.ts";
+
+/** Chromium otherwise calls its vendor's hosts at every start. Playwright adds `--no-sandbox` itself. */
+const FLAGS = [
+  "--disable-gpu",
+  "--disable-quic",
+  "--no-first-run",
+  "--disable-background-networking",
+  "--disable-component-update",
+  "--disable-sync",
+];
+
+/** Long enough for a dev server's first page on a busy machine. */
+const TIMEOUT_MS = 60_000;
+
+function isExecutable(path: string): boolean {
+  try {
+    accessSync(path, constants.X_OK);
+    return true;
+  } catch {
+    return false;
+  }
+}
+
+function findChromium(): string {
+  const name = process.env.CHROMIUM || "chromium";
+  const folders = /[\\/]/.test(name) ? ["."] : (process.env.PATH ?? "").split(delimiter);
+  const path = folders.map((folder) => resolve(folder, name)).find(isExecutable);
+  if (!path) throw new Error(`cannot find "${name}": install Chromium, or set CHROMIUM to its path`);
+  return path;
+}
+
+let launched: Promise<Browser> | undefined;
+
+/** Starts on first use, and closes after the last test of the file. */
+export function launchBrowser(): Promise<Browser> {
+  launched ??= chromium.launch({ executablePath: findChromium(), args: FLAGS }).then((browser) => {
+    onCleanup(() => browser.close());
+    return browser;
+  });
+  return launched;
+}
+
+export interface Tab {
+  page: Page;
+  context: BrowserContext;
+  /** Uncaught exceptions and `console.error` lines so far. Chromium logs each failed request here too. */
+  errors: string[];
+}
+
+export interface TabOptions extends BrowserContextOptions {
+  /** Another tab's context, to share its cookies. By default each page has a new one, as another user would. */
+  context?: BrowserContext;
+}
+
+/** Opens a page, and goes to `url` if there is one. */
+export async function openPage(url?: string, { context, ...options }: TabOptions = {}): Promise<Tab> {
+  context ??= await (await launchBrowser()).newContext(options);
+  context.setDefaultTimeout(TIMEOUT_MS);
+  const page = await context.newPage();
+  const errors: string[] = [];
+  page.on("pageerror", (error) => errors.push(`${error.name}: ${error.message}`));
+  page.on("console", (message) => {
+    // Chromium asks for an icon of its own accord, and few test pages have one.
+    if (message.type() === "error" && !message.location().url.endsWith("/favicon.ico"))
+      errors.push(message.text());
+  });
+  if (url) await page.goto(url);
+  return { page, context, errors };
+}
