@@ -1,0 +1,121 @@
+import { execFileSync, execSync } from "node:child_process";
+import { writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { pathToFileURL } from "node:url";
+import { gzipSync } from "node:zlib";
+import avsc from "avsc";
+import { chromium } from "playwright-core";
+import { build } from "rolldown";
+import { figure, printTable, times, withSpread } from "../support/report.js";
+import { geometricMean } from "../support/rounds.js";
+import { BENCH, buildApp, NODE_24 } from "../support/workspace.js";
+import { WORKLOADS } from "./data.js";
+import { contendersOf } from "./measure.js";
+
+const OURS = ["compiled", "library"];
+const SERDE = "serde-postcard-ts";
+
+let building;
+const builtApi = () => (building ??= buildApp("codecs").then((root) => join(root, "dist/server/api.js")));
+const jsonFrom = (node, ...args) =>
+  JSON.parse(execFileSync(node, args, { cwd: join(BENCH, "codec"), stdio: ["ignore", "pipe", "inherit"] }));
+
+function report(runtime, results) {
+  const names = Object.keys(Object.values(results)[0]);
+  const leads = (result) => {
+    const peers = Object.entries(result).filter(([name]) => !OURS.includes(name) && name !== SERDE);
+    const fastest = Math.min(...peers.map(([, { median }]) => median));
+    return [fastest, result[SERDE].median].flatMap((peer) => OURS.map((ours) => peer / result[ours].median));
+  };
+  const pairs = ([a, b, c, d]) => [`${times(a)} / ${times(b)}`, `${times(c)} / ${times(d)}`];
+  const rowsOf = (bulk) =>
+    Object.entries(results).filter(([workload]) => Boolean(WORKLOADS[workload].bulk) === bulk);
+  const row = ([workload, result]) => [
+    WORKLOADS[workload].title,
+    ...names.map((name) => withSpread(result[name])),
+    ...pairs(leads(result)),
+  ];
+  const means = [0, 1, 2, 3].map((i) => geometricMean(rowsOf(false).map(([, result]) => leads(result)[i])));
+  printTable(
+    `${runtime}: µs to encode and decode`,
+    ["Workload", ...names, "Lead on the fastest", `Lead on ${SERDE}`],
+    [
+      ...rowsOf(false).map(row),
+      ["Geometric mean", ...names.map(() => ""), ...pairs(means)],
+      ...rowsOf(true).map(row),
+    ],
+  );
+}
+
+async function onNode(node, workloads) {
+  report(
+    `Node ${execFileSync(node, ["-p", "process.versions.node"]).toString().trim()}`,
+    jsonFrom(node, "in-node.js", await builtApi(), ...workloads),
+  );
+}
+
+export const codec = (workloads) => onNode(process.execPath, workloads);
+export const codecNode24 = (workloads) => onNode(NODE_24, workloads);
+
+export async function codecChromium() {
+  const api = await builtApi();
+  const entry = join(api, "../in-browser.js");
+  const measure = JSON.stringify(join(BENCH, "codec/measure.js"));
+  writeFileSync(
+    entry,
+    `import api from "./api.js"; import * as m from ${measure}; globalThis.run = () => m.measureCodecs(m.contendersOf(api));`,
+  );
+  const { output } = await build({
+    input: entry,
+    platform: "browser",
+    write: false,
+    logLevel: "silent",
+    output: { format: "iife" },
+  });
+  const executablePath = process.env.CHROMIUM ?? execSync("command -v chromium").toString().trim();
+  const browser = await chromium.launch({
+    executablePath,
+    args: ["--disable-background-networking", "--disable-component-update", "--disable-sync"],
+  });
+  try {
+    const page = await browser.newPage();
+    await page.addScriptTag({ content: output[0].code });
+    report(`Chromium ${browser.version()}`, await page.evaluate("run()"));
+  } finally {
+    await browser.close();
+  }
+}
+
+export async function sizes() {
+  const {
+    library: _,
+    [SERDE]: __,
+    ...contenders
+  } = contendersOf((await import(pathToFileURL(await builtApi()).href)).default, avsc);
+  const rows = Object.entries(WORKLOADS)
+    .filter(([, { bulk }]) => !bulk)
+    .map(([workload, { title, make }]) => {
+      const cells = Object.values(contenders).map((codecOf) => {
+        const { encode, prepare = (value) => value } = codecOf(workload);
+        // The first message may teach the codec its shared records.
+        encode(prepare(make(1)));
+        const bytes = encode(prepare(make(1)));
+        return [bytes.length, gzipSync(bytes).length].map((size) => size.toLocaleString("en-US")).join(" / ");
+      });
+      return [title, ...cells];
+    });
+  printTable(
+    "Message bytes, raw / gzipped",
+    ["Workload", "postcard", ...Object.keys(contenders).slice(1)],
+    rows,
+  );
+}
+
+export async function growth() {
+  const results = jsonFrom(process.execPath, "--expose-gc", "growth.js", await builtApi());
+  const rows = Object.entries(results).map(([workload, { size, time, memory }]) => [
+    WORKLOADS[workload].title,
+    ...[size, time, memory].map((ratio) => `${figure(ratio)}×`),
+  ]);
+  printTable("Growth at ten times each workload", ["Workload", "Bytes", "Time", "Memory held"], rows);
+}
