@@ -1,0 +1,3 @@
+import { defineConfig } from "pu-239/config";
+
+export default defineConfig({ handler: "./src/handler.server.ts" });

@@ -1,0 +1,42 @@
+import { createHash, randomBytes } from "node:crypto";
+import { and, eq, gt } from "drizzle-orm";
+import { context } from "pu-239/server";
+import { db } from "./db.server";
+import { sessions, users } from "./schema.server";
+
+export interface User {
+  id: number;
+  name: string;
+}
+
+const COOKIE = "notes_session";
+const SESSION_SECONDS = 30 * 24 * 60 * 60;
+
+/** Only hashes are stored, so a copy of the database signs nobody in. */
+const hash = (token: string): string => createHash("sha256").update(token).digest("hex");
+
+const isThisSession = () => eq(sessions.tokenHash, hash(context().cookies.get(COOKIE) ?? ""));
+
+export async function startSession(userId: number): Promise<void> {
+  const token = randomBytes(32).toString("base64url");
+  const expiresAt = new Date(Date.now() + SESSION_SECONDS * 1000);
+  await db.insert(sessions).values({ tokenHash: hash(token), userId, expiresAt });
+  context().cookies.set(COOKIE, token, { maxAge: SESSION_SECONDS });
+}
+
+export async function endSession(): Promise<void> {
+  await db.delete(sessions).where(isThisSession());
+  context().cookies.delete(COOKIE);
+}
+
+export function findSessionUser(): Promise<User | undefined> {
+  return db
+    .select({ id: users.id, name: users.name })
+    .from(sessions)
+    .innerJoin(users, eq(users.id, sessions.userId))
+    .where(and(isThisSession(), gt(sessions.expiresAt, new Date())))
+    .get();
+}
+
+/** The caller of a function that is not public. The handler's middleware has refused all others. */
+export const me = (): User => context().values.user!;
