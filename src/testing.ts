@@ -12,6 +12,7 @@ import { formatCodec, formatPrefix } from "./protocol/format.ts";
 import { selectByName } from "./protocol/names.ts";
 import { idBytes } from "./protocol/wire.ts";
 import { contentsOf, createApi, type Api } from "./server/api.ts";
+import { cookieValue } from "./server/cookies.ts";
 import { endpointOf, typesOf, type Endpoint } from "./server/endpoint.ts";
 import { createHandler, type HandlerOptions, type Values } from "./server/index.ts";
 
@@ -39,8 +40,10 @@ export interface TestClient {
 function storeCookies(jar: Map<string, string>, headers: Headers): void {
   for (const line of headers.getSetCookie()) {
     const [, name = "", value = ""] = /^([^=]*)=([^;]*)/.exec(line) ?? [];
-    if (/;\s*max-age=(0|-\d+)\s*(;|$)/i.test(line)) jar.delete(name);
-    else jar.set(name, decodeURIComponent(value));
+    const maxAge = /;\s*max-age=(-?\d+)/i.exec(line)?.[1];
+    const expires = /;\s*expires=([^;]*)/i.exec(line)?.[1] ?? "";
+    if (maxAge ? Number(maxAge) <= 0 : Date.parse(expires) <= Date.now()) jar.delete(name);
+    else jar.set(name, cookieValue(value));
   }
 }
 

@@ -1,22 +1,37 @@
-import { existsSync } from "node:fs";
 import type { IncomingMessage, ServerResponse } from "node:http";
+import type { Readable } from "node:stream";
 import sirv from "sirv";
 import { pathOf } from "../server/node/exchange.ts";
 
 type Listener = (request: IncomingMessage, response: ServerResponse) => void;
 
 const notFound: Listener = (_request, response) =>
-  response.writeHead(404, { "content-type": "text/plain" }).end("Not found\n");
+  response.writeHead(404, { "content-type": "text/plain", "cache-control": "no-store" }).end("Not found\n");
 
-/**
- * Serves the client's files, and `index.html` for an app's own routes. The files are listed once, at the
- * start, so no request can name a path outside the folder.
- */
+/** No step of a public path starts with a dot, however it is spelt. That rules out both `..` and hidden files. */
+function isPublic(path: string): boolean {
+  try {
+    const steps = decodeURIComponent(path).split(/[/\\]/);
+    return path.startsWith("/") && steps.every((step) => !step.startsWith(".") || step === ".well-known");
+  } catch {
+    return false;
+  }
+}
+
+/** The library throws on a backward range, and misreads several others. A server may answer those with the whole file. */
+function hasPlainRange({ headers }: IncomingMessage): boolean {
+  const match = /^bytes=(\d{1,15})-([1-9]\d{0,14})?$/.exec(headers.range ?? "");
+  return match !== null && Number(match[1]) <= Number(match[2] ?? Infinity) && !headers["if-range"];
+}
+
+/** Serves the client's files as they are on disk at each request, and `index.html` for an app's own routes. */
 export function staticFiles(folder: string): Listener {
-  if (!existsSync(folder)) return notFound;
   const serve = sirv(folder, {
+    // Otherwise sizes are read once, and a file that a deploy has replaced is sent with the old one's length.
+    dev: true,
     etag: true,
     single: true,
+    ignores: ["^/assets/"],
     gzip: true,
     brotli: true,
     setHeaders(response, path) {
@@ -27,9 +42,21 @@ export function staticFiles(folder: string): Listener {
   });
   return (request, response) => {
     const isRead = request.method === "GET" || request.method === "HEAD";
-    if (!isRead || !pathOf(request).startsWith("/")) return notFound(request, response);
-    // The library would end the process if a deploy has removed a file that it listed.
-    response.on("pipe", (file) => file.on("error", () => response.destroy()));
-    serve(request, response, () => notFound(request, response));
+    if (!isRead || !isPublic(pathOf(request))) return notFound(request, response);
+    if (!hasPlainRange(request)) delete request.headers.range;
+    // The library neither hears of a file that cannot be read, nor closes one whose reader has left.
+    response.on("pipe", (file: Readable) => {
+      const close = (): void => void file.destroy();
+      file.on("error", () => response.destroy());
+      file.once("close", () => request.socket.off("close", close));
+      request.socket.once("close", close);
+    });
+    try {
+      serve(request, response, () => notFound(request, response));
+    } catch {
+      // The file was removed between two looks at it.
+      if (response.headersSent) response.destroy();
+      else notFound(request, response);
+    }
   };
 }

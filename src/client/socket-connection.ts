@@ -2,7 +2,6 @@ import {
   CALL,
   CANCEL,
   CREDIT,
-  decodeCount,
   decodeFrames,
   encodeCount,
   encodeFrames,
@@ -15,6 +14,7 @@ import {
   type Frame,
 } from "../protocol/frames.ts";
 import { SHARED_MESSAGE_BYTES } from "../protocol/wire.ts";
+import { MIN_SILENCE_MS, silenceLimitMs } from "./silence.ts";
 
 /** The part of the standard `WebSocket` that the transport uses. The `ws` package has it too. */
 export interface SocketLike {
@@ -41,13 +41,12 @@ export interface ConnectionEvents {
   closed(opened: boolean, reason: string): void;
 }
 
-/** The shortest silence after which a connection counts as dead, however quick the heartbeats. */
-const MIN_SILENCE_MS = 10_000;
-
 /** One WebSocket and the calls in flight on it. */
 export class Connection {
   state: "opening" | "open" | "retired" | "closed" = "opening";
   readonly calls = new Map<number, SocketCall>();
+  /** Calls that were cancelled, and that the server has yet to answer. */
+  readonly #abandoned = new Set<number>();
   readonly #socket: SocketLike;
   readonly #events: ConnectionEvents;
   #outgoing: Frame[] = [];
@@ -83,18 +82,27 @@ export class Connection {
 
   /** The call keeps its place until the server has answered it, so both sides count the same calls in flight. */
   cancel(call: SocketCall): void {
-    if (this.calls.has(call.number!)) this.#send(call.number!, CANCEL, NO_PAYLOAD);
+    if (!this.calls.has(call.number!)) return;
+    this.#abandoned.add(call.number!);
+    this.#send(call.number!, CANCEL, NO_PAYLOAD);
+    if (this.state === "retired") this.retire();
+    this.#events.changed();
+  }
+
+  /** Whether cancelled calls hold half of its places. A function that ignores its signal may never give one back. */
+  get clogged(): boolean {
+    return this.#abandoned.size * 2 >= this.calls.size && this.calls.size > 0;
   }
 
   credit(call: SocketCall, items: number): void {
     if (this.calls.has(call.number!)) this.#send(call.number!, CREDIT, encodeCount(items));
   }
 
-  /** Takes no more calls, and closes when those in flight have ended. */
+  /** Takes no more calls, and closes when nobody waits for those in flight. */
   retire(): void {
     if (this.state === "closed") return;
     this.state = "retired";
-    if (this.calls.size === 0) this.close("the socket was retired");
+    if (this.calls.size === this.#abandoned.size) this.close("the socket was retired");
   }
 
   close(reason: string): void {
@@ -135,11 +143,12 @@ export class Connection {
       if (typeof data === "string") throw new Error("text");
       for (const frame of decodeFrames(new Uint8Array(data as ArrayBuffer))) {
         const { call, kind, payload } = frame;
-        if (kind === HEARTBEAT)
-          this.#watch(Math.min(Math.max(decodeCount(payload) * 2, MIN_SILENCE_MS), 2 ** 31 - 1));
+        if (kind === HEARTBEAT) this.#watch(silenceLimitMs(payload));
         else if (kind === GOING_AWAY) this.state = "retired";
         else this.calls.get(call)?.receive(frame);
-        if (kind === RESULT || kind === ERROR || kind === END) this.calls.delete(call);
+        if (kind !== RESULT && kind !== ERROR && kind !== END) continue;
+        this.calls.delete(call);
+        this.#abandoned.delete(call);
       }
     } catch {
       return this.close("the server sent a malformed frame");

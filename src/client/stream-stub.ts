@@ -31,8 +31,10 @@ async function* openStream(
   const body = upload ? uploadBody(request, upload) : request;
   const shared = alone || upload ? undefined : transport.stream?.(request, call);
   if (shared) yield* shared;
-  else if (transport.exchange) yield* responseFrames(await transport.exchange(body, call));
-  else yield decodeFrames(await transport(upload ? await wholeBody(body) : request, call));
+  else if (transport.exchange) {
+    const response = await transport.exchange(body, call).finally(() => alone && transport.renew?.());
+    yield* responseFrames(response);
+  } else yield decodeFrames(await transport(upload ? await wholeBody(body) : request, call));
 }
 
 /** The client's side of an `async function*`. The request is made when the first item is asked for. */
@@ -54,6 +56,8 @@ export function streamStub(
     const watch = watchCall(name, options);
     const leave = (): void => leaving.abort();
     watch.signal.addEventListener("abort", leave);
+    // A transport of the user's own may ignore the signal, and `return()` must not wait for it.
+    const staying = watchCall(name, { signal: leaving.signal });
     let step = ENCODING;
     try {
       const request = await encoded;
@@ -62,7 +66,7 @@ export function streamStub(
       const source = openStream(transport, request, call, traits.alone, upload);
       for (;;) {
         step = SENDING;
-        const arrived = await watch.race(source.next());
+        const arrived = await staying.race(source.next());
         if (arrived.done) throw new Error("the stream was cut before its end");
         step = DECODING;
         for (const { kind, payload } of arrived.value) {

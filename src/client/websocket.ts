@@ -73,8 +73,9 @@ class Dialer {
     for (const call of this.#waiting.keys()) {
       const connection = this.#current;
       if (!connection) return this.#dial();
-      if (connection.state !== "open" || connection.calls.size >= (this.#options.maxCalls ?? MAX_CALLS))
-        return;
+      if (connection.state !== "open") return;
+      if (connection.calls.size >= (this.#options.maxCalls ?? MAX_CALLS))
+        return connection.clogged ? this.renew() : undefined;
       this.#waiting.delete(call);
       connection.start(call);
     }

@@ -45,22 +45,26 @@ export async function pumpStream(
   signal.addEventListener("abort", finishBody);
   try {
     try {
-      while (!signal.aborted) {
+      // An ended outbox never pauses, so a body that never waits would keep the event loop from every other call.
+      while (!signal.aborted && !outbox.ended) {
         const step = await iterator.next();
         if (step.done) break;
         let item = call.encode(step.value);
         if (item instanceof Promise) item = await item;
         call.responseBytes += item.length;
         outbox.push(number, ITEM, item);
-        const pause = allowed?.() ?? outbox.room();
-        if (pause && !signal.aborted) await pause;
+        // Both apply: a peer may ask for more items and still not read them.
+        const credit = allowed?.();
+        if (credit && !signal.aborted) await credit;
+        const room = outbox.room();
+        if (room && !signal.aborted) await room;
       }
     } finally {
       signal.removeEventListener("abort", finishBody);
       finishBody();
       await finished;
     }
-    if (signal.aborted) throw new RpcError("cancelled", "the caller has gone");
+    if (signal.aborted || outbox.ended) throw new RpcError("cancelled", "the caller has gone");
     outbox.push(number, END, NO_PAYLOAD);
     call.report("ok");
     return undefined;

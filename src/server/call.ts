@@ -88,6 +88,8 @@ function runMiddleware(call: Call, use: readonly Middleware[], position: number)
     } catch (error) {
       inner = Promise.reject(error);
     }
+    // A middleware need not wait for `next()`, and its rejection must not then end the process.
+    inner.catch(() => {});
     return inner;
   };
   let returned: unknown;
@@ -96,8 +98,11 @@ function runMiddleware(call: Call, use: readonly Middleware[], position: number)
   } catch (error) {
     returned = Promise.reject(error);
   }
-  if (returned === inner) return inner;
-  // A middleware need not wait for `next()`, and its rejection must not then end the process.
-  inner?.catch(() => {});
-  return Promise.resolve(returned).then((result) => (result === undefined ? inner : result));
+  if (inner && returned === inner) return inner;
+  return Promise.resolve(returned).then((result) => {
+    if (result !== undefined) return result;
+    // A function that returns nothing would otherwise seem to have run.
+    if (!inner) throw new Error(`a middleware of ${call.name} neither called next() nor returned a result`);
+    return inner;
+  });
 }

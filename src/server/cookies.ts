@@ -30,17 +30,20 @@ const SAME_SITE = new Map([
   ["none", "None"],
 ]);
 
+export function cookieValue(sent: string): string {
+  try {
+    return decodeURIComponent(sent);
+  } catch {
+    // Another program set it, and did not percent-encode it.
+    return sent;
+  }
+}
+
 function readCookie(header: string, name: string): string | undefined {
   for (const pair of header.split(";")) {
     const equals = pair.indexOf("=");
     if (equals < 0 || pair.slice(0, equals).trim() !== name) continue;
-    const value = pair.slice(equals + 1).trim();
-    try {
-      return decodeURIComponent(value);
-    } catch {
-      // Another program set it, and did not percent-encode it.
-      return value;
-    }
+    return cookieValue(pair.slice(equals + 1).trim());
   }
   return undefined;
 }

@@ -7,7 +7,7 @@ import {
   type Watch,
 } from "../protocol/calls.ts";
 import { Call } from "./call.ts";
-import { currentContext, runIn, type Context } from "./context.ts";
+import { currentContext, runIn, trackContext, type Context } from "./context.ts";
 import { ENDPOINT, type Definition, type Endpoint } from "./endpoint.ts";
 import { checkServerOptions, middlewareList, type ServerOptions } from "./options.ts";
 import { plainPeer, type CallSource, type Peer } from "./peer.ts";
@@ -98,6 +98,8 @@ export function define(
     use: middlewareList(options.use),
     meta: options.meta ?? {},
   };
+  // On a direct call, its middleware must see the caller's request, even after an `await`.
+  if (endpoint.use.length > 0) trackContext();
   const fn = withOptions((args, given) =>
     endpoint.stream
       ? streamDirectly(endpoint, args, given, currentContext())

@@ -147,7 +147,9 @@ export function mergeOptions(base: HandlerOptions, more: HandlerOptions): Handle
     ...given,
     use: [...middlewareList(base.use), ...middlewareList(more.use)],
   };
-  if (base.onCall && more.onCall)
-    merged.onCall = (event) => Promise.all([more.onCall!(event), base.onCall!(event)]);
+  if (base.onCall && more.onCall) {
+    const hooks = [more.onCall, base.onCall];
+    merged.onCall = (event) => Promise.all(hooks.map(async (hook) => hook(event)));
+  }
   return merged;
 }

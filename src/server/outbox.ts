@@ -5,6 +5,8 @@ import { afterThisTurn, encodeCount, encodeFrames, HEARTBEAT, type Frame } from 
 const FULL_FRAMES = 128;
 const FULL_BYTES = 64 * 1024;
 const FULL_MS = 4;
+/** Roughly the memory that a waiting frame takes besides its payload. Empty frames must count too. */
+const FRAME_OVERHEAD_BYTES = 256;
 
 /** Frames on their way to one peer. Those of one turn of the event loop leave as one chunk. */
 export class Outbox {
@@ -27,7 +29,7 @@ export class Outbox {
   push(call: number, kind: number, payload: Uint8Array): void {
     if (this.#ended) return;
     if (this.#frames.push({ call, kind, payload }) === 1) this.#oldest = performance.now();
-    this.#bytes += payload.length;
+    this.#bytes += payload.length + FRAME_OVERHEAD_BYTES;
     this.#wakeTaker?.();
   }
 
@@ -56,6 +58,10 @@ export class Outbox {
     clearInterval(this.#heartbeat);
     this.#wakeTaker?.();
     this.#release();
+  }
+
+  get ended(): boolean {
+    return this.#ended;
   }
 
   /** Whether the last frame has been taken. */

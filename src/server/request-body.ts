@@ -13,6 +13,9 @@ export type ReadChunk = () => Promise<Uint8Array | undefined>;
 /** Enough of a request to know what it is: a reserved id, a length, and a function's id. */
 const HEAD_BYTES = 17;
 
+/** A chunk costs far more memory than a byte, so a body sent a byte at a time is joined every this many chunks. */
+const LOOSE_CHUNKS = 1024;
+
 /** A body, gathered as far as has been asked. */
 export class RequestBody {
   readonly #read: ReadChunk;
@@ -29,11 +32,12 @@ export class RequestBody {
 
   /** All that has been read, once that is at least `count` bytes or the body has ended. */
   async atLeast(count: number): Promise<Uint8Array> {
-    while (this.#size < count && !this.#ended) {
+    for (let reads = 1; this.#size < count && !this.#ended; reads++) {
       const chunk = await this.#read();
       if (chunk) this.#chunks.push(chunk);
       this.#size += chunk?.length ?? 0;
       this.#ended = !chunk;
+      if (reads % LOOSE_CHUNKS === 0) this.#chunks.push(concat(this.#chunks.splice(-LOOSE_CHUNKS)));
     }
     if (this.#chunks.length !== 1) this.#chunks = [concat(this.#chunks)];
     return this.#chunks[0]!;

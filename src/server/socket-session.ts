@@ -23,6 +23,7 @@ import { WireCall } from "./wire-call.ts";
 export interface SocketLink {
   /** Resolves when the socket can take more. */
   send(message: Bytes): void | Promise<void>;
+  /** It must not throw, whatever state the socket is in. */
   close(code: number, reason: string): void;
 }
 
@@ -92,8 +93,9 @@ export class SocketSession {
   }
 
   #refuse(code: number, reason: string): void {
-    if (!this.#closed) this.#link.close(code, reason);
+    if (this.#closed) return;
     this.closed();
+    this.#link.close(code, reason);
   }
 
   #handle({ call: number, kind, payload }: Frame): void {

@@ -16,16 +16,21 @@ export interface StandardSchema<Output> {
   };
 }
 
+/** Keeps a small request with many bad elements from drawing a huge answer. */
+const MAX_ISSUES = 100;
+
 function accept<Output>(verdict: Verdict<Output>): Output {
   if (!verdict.issues) return verdict.value;
   // `Array.from`, since some libraries' arrays are subclasses.
-  const issues = Array.from(verdict.issues, ({ message, path = [] }) => ({
-    message,
-    path: Array.from(path, (step) => {
-      const key = typeof step === "object" ? step.key : step;
-      return typeof key === "number" ? key : String(key);
-    }),
-  }));
+  const issues = Array.from(verdict.issues)
+    .slice(0, MAX_ISSUES)
+    .map(({ message, path = [] }) => ({
+      message,
+      path: Array.from(path, (step) => {
+        const key = typeof step === "object" ? step.key : step;
+        return typeof key === "number" ? key : String(key);
+      }),
+    }));
   const lines = issues
     .slice(0, 5)
     .map(({ message, path }) => (path.length > 0 ? `${path.join(".")}: ${message}` : message));
@@ -34,7 +39,7 @@ function accept<Output>(verdict: Verdict<Output>): Output {
 
 /**
  * Checks what types cannot say, and gives the schema's output. It throws `invalid_argument`, with
- * `{ issues: [{ message, path }] }` as its data. It is asynchronous only if the schema is.
+ * `{ issues: [{ message, path }] }` as its data, for the first 100 issues. It is asynchronous only if the schema is.
  *
  * @example
  * const address = await validate(z.email(), email);

@@ -17,6 +17,9 @@ import { staticFiles } from "../static-files.ts";
 
 /** Longer than proxies keep an idle connection, so that it is never we who close one as a request starts. */
 const KEEP_ALIVE_MS = 75_000;
+/** How long a request may take to arrive: Node's own five minutes, or more in an app that takes uploads. */
+const REQUEST_MS = 300_000;
+const UPLOAD_REQUEST_MS = 3_600_000;
 /** Someone at a terminal should not have to wait for an open tab's stream. */
 const INTERRUPT_GRACE_MS = 1000;
 
@@ -37,7 +40,8 @@ async function loadApi(folder: string): Promise<Api> {
 
 function nextSignal(): Promise<string> {
   return new Promise((done) => {
-    for (const signal of ["SIGTERM", "SIGINT"]) process.once(signal, done);
+    // A repeat must not end the process: npm passes on the signal that its whole group has already had.
+    for (const signal of ["SIGTERM", "SIGINT"]) process.on(signal, done);
   });
 }
 
@@ -59,12 +63,15 @@ export const serve: Command = {
     const folder = invocation.words[0] ?? (await defaultFolder());
     const api = await loadApi(folder);
     const port = wholeNumber(invocation, "port", process.env.PORT ?? "3000", 65_535);
-    const { path: endpoint = "/api" } = contentsOf(api);
+    const { path: endpoint = "/api", endpoints } = contentsOf(api);
     const handler = createNodeHandler(api, invocation.has("json") ? { json: true } : {});
     const files = staticFiles(resolve(folder, "client"));
 
-    const server = createServer({ keepAliveTimeout: KEEP_ALIVE_MS }, (request, response) => {
-      graceful.note(response);
+    const requestTimeout = endpoints.some(({ upload }) => upload !== undefined)
+      ? UPLOAD_REQUEST_MS
+      : REQUEST_MS;
+    const server = createServer({ keepAliveTimeout: KEEP_ALIVE_MS, requestTimeout }, (request, response) => {
+      graceful.note(request, response);
       if (pathOf(request) === endpoint) handler(request, response);
       else files(request, response);
     });

@@ -1,4 +1,5 @@
 import type { IncomingMessage, ServerResponse } from "node:http";
+import type { Socket } from "node:net";
 import { RpcError } from "../../protocol/errors.ts";
 import type { Values } from "../context.ts";
 import type { Exchange, Reply } from "../http/exchange.ts";
@@ -20,6 +21,18 @@ export function headersOf(request: IncomingMessage): Headers {
   return headers;
 }
 
+const queued = new WeakMap<Socket, Set<() => void>>();
+
+/** A pipelined response has no socket until its turn, and Node tells it nothing if the connection closes first. */
+function watchQueued(socket: Socket, response: ServerResponse, closed: () => void): void {
+  if (!queued.has(socket)) {
+    queued.set(socket, new Set());
+    socket.once("close", () => queued.get(socket)!.forEach((listener) => listener()));
+  }
+  queued.get(socket)!.add(closed);
+  response.once("socket", () => queued.get(socket)!.delete(closed));
+}
+
 /** A `node:http` request. No `Request`, `Headers` or signal is made unless a call asks for one. */
 export class NodeExchange implements Exchange {
   readonly values: Partial<Values> | undefined;
@@ -28,6 +41,8 @@ export class NodeExchange implements Exchange {
   readonly #request: IncomingMessage;
   readonly #response: ServerResponse;
   #controller: AbortController | undefined;
+  /** Whether the whole answer has been handed to Node. */
+  #answered = false;
 
   constructor(request: IncomingMessage, response: ServerResponse, values: Partial<Values> | undefined) {
     this.#request = request;
@@ -56,17 +71,26 @@ export class NodeExchange implements Exchange {
   signal(): AbortSignal {
     if (!this.#controller) {
       const controller = (this.#controller = new AbortController());
-      const check = (): void => {
-        if (this.gone()) controller.abort();
+      const closed = (): void => {
+        if (!this.#answered) controller.abort();
       };
-      this.#response.once("close", check);
-      check();
+      this.#response.once("close", closed);
+      if (this.gone()) closed();
+      else if (!this.#response.socket) watchQueued(this.#request.socket, this.#response, closed);
     }
     return this.#controller.signal;
   }
 
+  /** A response that the host has ended, as a timeout middleware does, has lost its caller too. */
   gone(): boolean {
-    return (this.#response.destroyed || this.#request.socket.destroyed) && !this.#response.writableEnded;
+    if (this.#answered) return false;
+    const { destroyed, writableEnded } = this.#response;
+    return (
+      destroyed ||
+      writableEnded ||
+      this.#request.socket.destroyed ||
+      this.#controller?.signal.aborted === true
+    );
   }
 
   responseHeaders(): Headers {
@@ -78,19 +102,34 @@ export class NodeExchange implements Exchange {
     for (;;) {
       const chunk = request.read() as Buffer | null;
       if (chunk) return chunk;
-      if (request.complete) return undefined;
-      if (request.destroyed) throw new RpcError("cancelled", "the request's body was cut");
-      await this.#nextEvent(request, "readable");
+      // On HTTP/2, an aborted request counts as complete.
+      if (request.complete && !request.aborted) return undefined;
+      if (request.destroyed || request.aborted) throw new RpcError("cancelled", "the request's body was cut");
+      await this.#readable();
     }
   }
 
-  #nextEvent(stream: IncomingMessage | ServerResponse, event: string): Promise<void> {
+  #readable(): Promise<void> {
+    const request = this.#request;
     return new Promise((resolve) => {
       const wake = (): void => {
-        stream.off(event, wake).off("close", wake);
+        request.off("readable", wake).off("end", wake).off("close", wake);
         resolve();
       };
-      stream.on(event, wake).on("close", wake);
+      request.on("readable", wake).on("end", wake).on("close", wake);
+    });
+  }
+
+  #writable(): Promise<void> {
+    const signal = this.signal();
+    return new Promise((resolve) => {
+      const wake = (): void => {
+        this.#response.off("drain", wake);
+        signal.removeEventListener("abort", wake);
+        resolve();
+      };
+      this.#response.on("drain", wake);
+      signal.addEventListener("abort", wake);
     });
   }
 
@@ -99,9 +138,9 @@ export class NodeExchange implements Exchange {
       this.#sendFrames(type, body).catch((error: unknown) => this.abandon(error));
       return;
     }
+    if (this.gone()) return;
     this.#writeHead(status, type, body?.length);
-    this.#response.end(body);
-    this.#discardRest();
+    this.#end(body);
   }
 
   /** For when even the answer fails, as when a function sets a header that Node refuses. */
@@ -126,16 +165,18 @@ export class NodeExchange implements Exchange {
   async #sendFrames(type: string | undefined, outbox: Outbox): Promise<void> {
     const response = this.#response;
     let chunk = await outbox.take();
+    if (this.gone()) return;
     this.#writeHead(200, type, outbox.drained ? (chunk?.length ?? 0) : undefined);
     headersSent(this);
     for (; chunk && !outbox.drained && !this.gone(); chunk = await outbox.take()) {
-      if (!response.write(chunk) && !this.gone()) await this.#nextEvent(response, "drain");
+      if (!response.write(chunk) && !this.gone()) await this.#writable();
     }
-    if (!this.gone()) response.end(chunk);
-    this.#discardRest();
+    if (!this.gone()) this.#end(chunk);
   }
 
-  #discardRest(): void {
+  #end(last: Uint8Array | undefined): void {
+    this.#answered = true;
+    this.#response.end(last);
     const request = this.#request;
     if (request.complete || request.destroyed) return;
     const timer = setTimeout(() => request.complete || request.destroy(), DISCARD_MS).unref();

@@ -53,9 +53,6 @@ export function createNodeHandler(api: Api, options?: HandlerOptions): NodeHandl
     serveRequest(service, request, response, typeof host === "object" ? host : undefined);
   handler.upgrade = (request, socket, head, host) =>
     sockets.upgrade(service, request, socket, head, host?.values);
-  handler.closeSockets = (graceMs = 10_000) => {
-    sockets.drain();
-    setTimeout(() => sockets.terminate(), graceMs).unref();
-  };
+  handler.closeSockets = (graceMs = 10_000) => sockets.close(graceMs);
   return handler;
 }

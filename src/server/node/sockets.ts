@@ -22,6 +22,8 @@ export class Sockets {
   readonly #sessions = new Map<WebSocket, SocketSession>();
   readonly #refresh: (() => Promise<Service>) | undefined;
 
+  #closing = false;
+
   /** With `refresh`, each message waits for it and is served by the service that it gives. */
   constructor(refresh?: () => Promise<Service>) {
     this.#refresh = refresh;
@@ -37,7 +39,7 @@ export class Sockets {
     const refusal = crossSiteRefusal((name) => headerOf(request, name), service.options);
     if (refusal) return refuseUpgrade(socket, "403 Forbidden", refusal.message);
     const maxPayload = Math.min(service.maxSharedBytes, 2 ** 31 - 1);
-    new WebSocketServer({ noServer: true, clientTracking: false, maxPayload }).handleUpgrade(
+    new WebSocketServer({ noServer: true, clientTracking: false, autoPong: false, maxPayload }).handleUpgrade(
       request,
       socket,
       head,
@@ -56,12 +58,20 @@ export class Sockets {
     for (const session of this.#sessions.values()) session.goAway();
   }
 
+  /** As `drain`, but also for those that connect from now on. Any that remain after `graceMs` are dropped. */
+  close(graceMs: number): void {
+    this.#closing = true;
+    this.drain();
+    setTimeout(() => this.terminate(), graceMs).unref();
+  }
+
   terminate(): void {
     for (const ws of this.#sessions.keys()) ws.terminate();
   }
 
   #serve(ws: WebSocket, session: SocketSession): void {
     this.#sessions.set(ws, session);
+    if (this.#closing) session.goAway();
     let alive = true;
     const pings = setInterval(
       () => {
@@ -82,6 +92,13 @@ export class Sockets {
         (service) => Object.assign(session, { service }).receive(message),
         () => ws.close(1011, "the server code does not load"),
       );
+    });
+    // One pong at a time, or a peer that pings and never reads would fill our memory with them.
+    let ponging = false;
+    ws.on("ping", (data) => {
+      if (ponging) return;
+      ponging = true;
+      ws.pong(data, false, () => (ponging = false));
     });
     ws.on("pong", () => (alive = true));
     // `ws` closes the connection itself after an error. Without a listener, the error would end the process.
