@@ -137,7 +137,9 @@ export class Compiler {
     const affected = graph.importersOf(changed);
     const isGlobal = (path: string): boolean =>
       path === this.settings.types || graph.modules.get(path)?.ambient !== false;
-    this.#types.filesChanged(changed, restarts || [...affected].some(isGlobal) ? undefined : affected);
+    // The graph follows an import to the script, where the checker follows it to the declaration file.
+    const hitsAll = restarts || [...affected].some((path) => isGlobal(path) || isDeclarationFile(path));
+    this.#types.filesChanged(changed, hitsAll ? undefined : affected);
     for (const path of changed) graph.forgetFile(path);
     if (!restarts) return;
     graph.forgetLinks();

@@ -22,7 +22,10 @@ export interface Diagnostic {
 export function positionOf(text: string, offset: number): { line: number; column: number } {
   let line = 1;
   let lineStart = 0;
-  for (let next; (next = text.indexOf("\n", lineStart)) >= 0 && next < offset; line++) lineStart = next + 1;
+  for (const { index, 0: end } of text.slice(0, offset).matchAll(/\r\n?|\n/g)) {
+    line++;
+    lineStart = index + end.length;
+  }
   return { line, column: offset - lineStart + 1 };
 }
 
@@ -43,7 +46,7 @@ export function codeFrame({ source: { text }, span }: Diagnostic): string {
   const from =
     span.start -
     Math.min(column - 1, FRAME_COLUMNS / 2 > column || column < FRAME_COLUMNS ? column : FRAME_COLUMNS / 2);
-  const shown = text.slice(from, span.start + FRAME_COLUMNS).split(/\r?\n/, 1)[0]!;
+  const shown = text.slice(from, span.start + FRAME_COLUMNS).split(/[\r\n]/, 1)[0]!;
   const lead = shown.slice(0, span.start - from).replace(/[^\t]/gu, " ");
   const width = Math.max(1, Math.min(span.end - span.start, shown.length - (span.start - from)));
   return `  ${line} | ${printable(shown)}\n  ${" ".repeat(String(line).length)} | ${lead}${"^".repeat(width)}`;

@@ -62,8 +62,12 @@ export function compileFile(
   const path = relativeTo(pack?.folder ?? settings.root, module.path);
   const shownPath = pack?.name && pack !== packages.at(settings.root) ? `${pack.name}/${path}` : path;
 
+  const byName = new Map<string, Definition[]>();
+  for (const definition of file.definitions.list)
+    byName.set(definition.scopedName, [...(byName.get(definition.scopedName) ?? []), definition]);
+
   const functions = file.definitions.list.map((definition, i): CompiledFunction => {
-    const { name, scopedName, anonymous, body, call } = definition;
+    const { name, scopedName, anonymous, borrowed, body, call } = definition;
     const types = allTypes[i]!;
     const subject = `server function ${JSON.stringify(name)}`;
     for (const fault of types.faults)
@@ -80,14 +84,14 @@ export function compileFile(
     }
     const options = stubOptions(written[i]!, types, subject, fail);
     const identity = typeof options.id === "string" ? [options.id] : [pack?.name ?? "", path, scopedName];
-    const hashesBody = settings.ids === "body" || (anonymous && options.id === undefined);
+    const namesakes = byName.get(scopedName)!;
+    const isNameless = anonymous || (borrowed && namesakes.length > 1);
+    const hashesBody = settings.ids === "body" || (isNameless && options.id === undefined);
     const id =
       typeof options.id === "bigint"
         ? options.id
         : hashId(identity, types.fingerprint, hashesBody ? bodyTokens(module, body, origins) : undefined);
-    const repeats = file.definitions.list
-      .slice(0, i)
-      .filter((other) => other.scopedName === scopedName).length;
+    const repeats = namesakes.indexOf(definition);
     return {
       id,
       name,

@@ -16,6 +16,7 @@ export class TypeCache {
   readonly #resolver: Resolver;
   #compiled = new Map<FileFacts, CompiledFile>();
   #checker: TypeChecker | undefined;
+  #ambient = "";
   /** The files that the checker has read, and its configs. */
   sources: readonly string[] = [];
   configs: readonly string[] = [];
@@ -43,10 +44,19 @@ export class TypeCache {
     const files = [...split.mixed].filter(
       ({ definitions, module }) => definitions.list.length > 0 && module.errors.length === 0,
     );
+    const ambient = [...split.files.keys()]
+      .filter((path) => split.files.get(path)!.module.ambient && !isInstalled(path))
+      .sort();
+    // An edit, or a new import, may be what brings globals in or takes them away.
+    if (ambient.join() !== this.#ambient) {
+      this.#ambient = ambient.join();
+      this.#compiled.clear();
+      this.close();
+    }
     const stale = files.filter((file) => !this.#compiled.has(file));
     if (stale.length > 0) {
       const { TypeChecker } = await import("./types/checker.ts");
-      const checker = (this.#checker ??= new TypeChecker(this.#settings.root, this.#settings.types));
+      const checker = (this.#checker ??= new TypeChecker(this.#settings, ambient));
       const written = stale.map(({ module, definitions }) =>
         definitions.list.map((definition) => writtenOptions(module, definition)),
       );

@@ -3,7 +3,8 @@ import { formatPrefix } from "../../protocol/format.ts";
 import { idBytes } from "../../protocol/wire.ts";
 import { formatName, type Settings } from "../config.ts";
 import type { CompiledFunction } from "../functions.ts";
-import type { FileFacts } from "../split/file-facts.ts";
+import { isServerFile } from "../paths.ts";
+import { SERVER_ENTRIES, type FileFacts } from "../split/file-facts.ts";
 import type { Slice } from "../split/reach.ts";
 import type { Node } from "../syntax/ast.ts";
 import type { Unit } from "../syntax/units.ts";
@@ -40,15 +41,23 @@ function addDefaults(prelude: Prelude, { endpoint, transport }: Settings): void 
 /**
  * Removes the units that are not kept. An import that loses a value and has only types left goes whole, since
  * some compilers would leave a bare import of it. A component keeps those types, which its compiler reads.
+ * So does one that never had more than types, if the side must not load its module (`isForeign`).
  */
-export function keepUnits(editor: Editor, file: FileFacts, isKept: (unit: Unit) => boolean): void {
+export function keepUnits(
+  editor: Editor,
+  file: FileFacts,
+  isKept: (unit: Unit) => boolean,
+  isForeign: (specifier: string) => boolean = () => false,
+): void {
   const { units, markup } = file.module;
   const imports = units.filter((unit) => unit.kind === "import");
   const isIdle = (unit: Unit): boolean =>
     file.isErased(unit) ||
-    (!markup && file.mentions(unit).length === 0 && !/^(React|h|Fragment)$/.test(unit.names[0]!));
+    (!markup && file.mentions(unit).length === 0 && !file.jsxFactories.includes(unit.names[0]!));
   const emptied = new Set(
-    imports.filter((unit) => !isKept(unit) && !unit.typeOnly).map((unit) => unit.statement),
+    imports
+      .filter((unit) => (!isKept(unit) && !unit.typeOnly) || isForeign(unit.from!.specifier))
+      .map((unit) => unit.statement),
   );
   for (const unit of imports) if (isKept(unit) && !isIdle(unit)) emptied.delete(unit.statement);
   const typesOnly = (statement: Node, own: Unit[]): string | undefined => {
@@ -75,7 +84,12 @@ export function clientHalf(
   const { module } = file;
   const editor = new Editor(module, module.text);
   const prelude = new Prelude(module.path, settings);
-  keepUnits(editor, file, (unit) => slice.has(unit));
+  keepUnits(
+    editor,
+    file,
+    (unit) => slice.has(unit),
+    (specifier) => SERVER_ENTRIES.has(specifier) || isServerFile(`${specifier}.ts`),
+  );
   const stubs = functions.filter(({ definition }) => slice.has(definition.unit));
   for (const fn of stubs) {
     const { call, nested, index, unit } = fn.definition;

@@ -23,6 +23,9 @@ export interface Half {
 /** Comments that tools read, or that a licence requires. */
 const PRAGMA = /^\/\*!|^\/\/\/|@(jsx|license|preserve|refresh|vitest-)/;
 
+/** A compiled file's own source map holds the original, server code and all. */
+const SOURCE_MAP_COMMENT = /^\/[/*][#@]\s*sourceMappingURL=/;
+
 /** Cuts units out of a module's text, and keeps track of where the rest came from. */
 export class Editor {
   readonly text: MagicString;
@@ -37,6 +40,8 @@ export class Editor {
     this.#spared = spared;
     // Text can be moved to the end only if something stands after it.
     this.text = new MagicString(`${text}\n`);
+    for (const comment of module.comments)
+      if (SOURCE_MAP_COMMENT.test(module.code.slice(comment.start, comment.start + 40))) this.#cut(comment);
   }
 
   replace(span: Span, code: string): void {
@@ -121,7 +126,7 @@ export class Editor {
   /** Those above it, and those after it on its last line. */
   #commentsOf(statement: Node, previous: Node | undefined): Span[] {
     const { code, comments, statements } = this.#module;
-    const sameLine = (from: number, to: number): boolean => !code.slice(from, to).includes("\n");
+    const sameLine = (from: number, to: number): boolean => !/[\r\n]/.test(code.slice(from, to));
     const following = statements[statements.indexOf(statement) + 1];
     return comments.filter(({ start, end }) => {
       const above =

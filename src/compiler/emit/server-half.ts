@@ -71,7 +71,12 @@ export function serverHalf(
   );
   const prelude = new Prelude(module.path, settings);
   const { text } = editor;
-  keepUnits(editor, file, (unit) => slice.has(unit));
+  keepUnits(
+    editor,
+    file,
+    (unit) => slice.has(unit),
+    () => true,
+  );
   for (const fn of functions) {
     const { call, body, options, unit } = fn.definition;
     const maker = makerName(fn);

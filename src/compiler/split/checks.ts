@@ -6,7 +6,7 @@ import type { ClientReach } from "./client-reach.ts";
 import type { FileFacts } from "./file-facts.ts";
 import { labelOf, type Edge, type Slice } from "./reach.ts";
 import type { ServerReach } from "./server-reach.ts";
-import { holdsFunction, isPrimitiveConstant, type Setup } from "./setup.ts";
+import { holdsFunction, isPrimitiveConstant, isStatement, type Setup } from "./setup.ts";
 
 /** Compiler macros and runes, which exist only inside a component. */
 const COMPONENT_MACRO =
@@ -49,8 +49,25 @@ function componentLocal(file: FileFacts, unit: Unit, shared: boolean): Diagnosti
   };
 }
 
-function strandedSetup(file: FileFacts, { changed, browser }: Setup, onServer: Slice): Diagnostic {
-  const [target, span] = [...changed].find(([unit]) => onServer.has(unit))!;
+/** A statement that needs the browser, and would change a copy that no other browser code looks at. */
+function strandedSetup(
+  file: FileFacts,
+  setup: Setup,
+  onServer: Slice,
+  onClient: Slice,
+): Diagnostic | undefined {
+  const { changed, running, browser } = setup;
+  const isUsedByClient = (target: Unit): boolean =>
+    onClient.has(target) &&
+    (target.exportedAs.length > 0 ||
+      target.names.some((name) => file.module.markup?.names.has(name)) ||
+      [...onClient.keys()].some(
+        (unit) => !running.has(unit) && file.uses(file.outer(unit)).includes(target),
+      ));
+  const [target, span] =
+    [...changed].find(([unit]) => unit.kind !== "import" && onServer.has(unit) && !isUsedByClient(unit)) ??
+    [];
+  if (!target || !span) return undefined;
   const { line } = positionOf(file.module.text, browser!.start);
   return {
     source: file.module,
@@ -71,8 +88,9 @@ export function checkFile(file: FileFacts, server: ServerReach, client: ClientRe
       [],
   );
   for (const [statement, setup] of server.setups.get(file) ?? []) {
-    if (!onServer.has(statement) && !onClient.has(statement))
-      errors.push(strandedSetup(file, setup, onServer));
+    const isLeftOut = !onServer.has(statement) && (isStatement(file, statement) || !onClient.has(statement));
+    const error = isLeftOut && setup.browser && strandedSetup(file, setup, onServer, onClient);
+    if (error) errors.push(error);
   }
   return errors;
 }

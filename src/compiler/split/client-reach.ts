@@ -1,10 +1,12 @@
-import { isServerFile } from "../paths.ts";
+import { isInstalled, isServerFile } from "../paths.ts";
 import { unwrap } from "../syntax/ast.ts";
 import { ALL } from "../syntax/requests.ts";
 import type { Unit } from "../syntax/units.ts";
+import { declarationOf } from "./browser-code.ts";
 import { SERVER_ENTRIES, type FileFacts } from "./file-facts.ts";
 import { labelOf, Reach, type Edge, type World } from "./reach.ts";
 import type { ServerReach } from "./server-reach.ts";
+import type { Setup } from "./setup.ts";
 
 /** What the browser gets: all that the roots reach, but for what only the server uses. */
 export class ClientReach extends Reach {
@@ -13,18 +15,20 @@ export class ClientReach extends Reach {
   /** Imports of server-only code that are left in the client. */
   readonly violations: Edge[] = [];
   readonly #server: ServerReach;
+  /** The files, or else the specifiers, that the browser imports. */
+  readonly #loaded = new Set<string>();
   #followsImports = true;
 
   constructor(world: World, server: ServerReach, roots: readonly FileFacts[]) {
     super(world);
     this.#server = server;
     for (const file of roots) this.enter(file, [ALL]);
-    this.settle();
+    this.settleWithSetups();
     this.reached = new Set(this.slices.keys());
     // The other mixed modules are cut too, each by itself: tests and server-side rendering load them.
     this.#followsImports = false;
     for (const file of world.mixed) if (!server.isWhole(file)) this.enter(file, []);
-    this.settle();
+    this.settleWithSetups();
   }
 
   protected begin(file: FileFacts): void {
@@ -70,18 +74,49 @@ export class ClientReach extends Reach {
     return file.uses(unit).some((used) => this.#server.slices.get(file)!.has(used) && !file.isStub(used));
   }
 
-  protected kept(file: FileFacts, unit: Unit): void {
-    for (const [statement, { targets }] of this.#server.setups.get(file) ?? []) {
-      if (targets.has(unit)) this.keep(file, statement, `sets up ${labelOf(unit)}`);
+  protected keepSetups(): void {
+    for (const [file, setups] of this.#server.setups) {
+      for (const [statement, setup] of this.slices.has(file) ? setups : []) {
+        const label = this.slices.get(file)!.has(statement)
+          ? undefined
+          : this.#wanted(file, statement, setup);
+        if (label) this.keep(file, statement, `sets up ${label}`);
+      }
     }
+  }
+
+  /** The name of the browser's value that a statement sets up, if there is one. */
+  #wanted(file: FileFacts, statement: Unit, { targets, changed, globals }: Setup): string | undefined {
+    const slice = this.slices.get(file)!;
+    const certain = [...changed.keys()].find((target) => slice.has(target));
+    if (certain) return labelOf(certain);
+    const isPortable = !file.needsServer(statement, this.world.graph);
+    const has = (target: Unit): boolean =>
+      slice.has(target) || (isPortable && this.#hasElsewhere(file, target));
+    // `seed(db, DEFAULTS)` is about `db`. That the browser has `DEFAULTS` must not bring it the rest.
+    if ([...targets].some((target) => this.#server.needed.has(target) && !has(target))) return undefined;
+    const target = [...targets].find(has);
+    return target ? labelOf(target) : isPortable ? this.usedGlobal(globals) : undefined;
+  }
+
+  /** Whether the browser has an imported value through another file. */
+  #hasElsewhere(file: FileFacts, unit: Unit): boolean {
+    if (unit.kind !== "import") return false;
+    const [other, declaration] = declarationOf(this.world, file, unit) ?? [];
+    if (other) return this.slices.get(other)?.has(declaration!) ?? false;
+    const { specifier } = unit.from!;
+    return this.#loaded.has(this.world.graph.paths(file.module, specifier)[0] ?? specifier);
   }
 
   protected crosses(edge: Edge): boolean {
     const { from, specifier, unit } = edge;
     if (!this.#followsImports) return false;
     const paths = this.world.graph.paths(from.module, specifier);
-    const isEntry = typeof specifier === "string" && SERVER_ENTRIES.has(specifier);
-    const isServerOnly = isEntry || paths.some((path) => isServerFile(path) && this.world.files.has(path));
+    const isServerOnly =
+      (typeof specifier === "string" &&
+        (SERVER_ENTRIES.has(specifier) || /\.server\.[^/]+\?/.test(specifier))) ||
+      paths.some((path) => isServerFile(path) && (!isInstalled(path) || this.world.files.has(path)));
+    this.#loaded.add(paths[0] ?? String(specifier));
     // TypeScript drops an import that nothing mentions.
     const isDropped =
       unit?.kind === "import" &&

@@ -11,8 +11,18 @@ import type { Definitions } from "./definitions.ts";
 /** Entry points that the browser may never be given. */
 export const SERVER_ENTRIES = new Set(["pu-239/server", "pu-239/node", "pu-239/api", "pu-239/testing"]);
 
-/** What the classic JSX transforms call. */
-const JSX_FACTORIES = ["React", "h", "Fragment"];
+/** The top-level names that the classic JSX transforms call, though no code mentions them. */
+function jsxFactoriesOf({ code, comments, bindings }: Module): string[] {
+  const named = code.includes("@jsx")
+    ? comments.flatMap(({ start, end }) =>
+        Array.from(code.slice(start, end).matchAll(/@jsx(?:Frag)?\s+([\w$]+)/g), (match) => match[1]!),
+      )
+    : [];
+  const usual = ["h", "Fragment", "createElement"].filter(
+    (name) => bindings.get(name)?.[0]!.kind === "import",
+  );
+  return ["React", ...usual, ...named];
+}
 
 export function isJsx({ type }: Node): boolean {
   return type === "JSXElement" || type === "JSXFragment";
@@ -22,6 +32,7 @@ export function isJsx({ type }: Node): boolean {
 export class FileFacts {
   readonly module: Module;
   readonly definitions: Definitions;
+  readonly jsxFactories: readonly string[];
   /** Every mention of each top-level name. */
   readonly #mentions = new Map<string, Reference[]>();
   readonly #uses = new Map<Region, Unit[]>();
@@ -29,6 +40,7 @@ export class FileFacts {
   constructor(module: Module, definitions: Definitions) {
     this.module = module;
     this.definitions = definitions;
+    this.jsxFactories = jsxFactoriesOf(module);
     for (const reference of module.units.flatMap((unit) => unit.references)) {
       if (reference.scope || !module.bindings.has(reference.name)) continue;
       (
@@ -57,13 +69,19 @@ export class FileFacts {
     return use === "type" ? units.filter((unit) => this.isErased(unit)) : units;
   }
 
+  isGlobal(reference: Reference): boolean {
+    return (
+      !reference.scope && reference.use !== "type" && this.declaring(reference).every((unit) => unit.typeOnly)
+    );
+  }
+
   uses(region: Region): Unit[] {
     if (!this.#uses.has(region)) {
       const factories = region.landmarks.some(isJsx)
-        ? JSX_FACTORIES.flatMap((name) => this.module.bindings.get(name) ?? [])
+        ? this.jsxFactories.flatMap((name) => this.module.bindings.get(name) ?? [])
         : [];
       const named = region.references.flatMap((reference) => this.declaring(reference));
-      this.#uses.set(region, [...new Set([...named, ...factories.filter((unit) => unit.kind === "import")])]);
+      this.#uses.set(region, [...new Set([...named, ...factories])]);
     }
     return this.#uses.get(region)!;
   }
@@ -80,7 +98,7 @@ export class FileFacts {
     if (unit.typeOnly || unit.kind !== "import") return unit.typeOnly;
     const mentions = this.mentions(unit);
     const name = unit.names[0]!;
-    if (this.module.markup?.names.has(name) || JSX_FACTORIES.includes(name)) return false;
+    if (this.module.markup?.names.has(name) || this.jsxFactories.includes(name)) return false;
     return mentions.length > 0 && mentions.every(({ use }) => use === "type");
   }
 

@@ -31,6 +31,8 @@ export interface Naming {
   scopedName: string;
   /** Nothing names it, so only its body tells it from its neighbours. */
   anonymous: boolean;
+  /** It has the name of what it is wrapped in, which others may share: `const save = debounce(server(…))`. */
+  borrowed: boolean;
 }
 
 export function nameOf(call: Node, body: Node): Naming {
@@ -45,11 +47,13 @@ export function nameOf(call: Node, body: Node): Naming {
   const anonymous = nameGiven(holderOf(call)) === undefined;
   // In `const save = debounce(server(…))`, "save" is still the best thing to call it.
   const fallback = isFunction(body) ? body.id?.name : keyName(body);
+  const borrowed = anonymous && !fallback && own.length > 0;
   if (own.length === 0 || (anonymous && fallback)) own.push(fallback ?? "anonymous");
   return {
     name: own.join("."),
     scopedName: [...around, ...own].join("."),
-    anonymous: anonymous && !fallback,
+    anonymous: anonymous && !fallback && !borrowed,
+    borrowed,
   };
 }
 

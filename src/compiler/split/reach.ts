@@ -3,6 +3,7 @@ import type { Origins } from "../graph/origins.ts";
 import type { Span } from "../diagnostics.ts";
 import { ALL, type Request } from "../syntax/requests.ts";
 import type { Region, Unit } from "../syntax/units.ts";
+import { globalName } from "./effects.ts";
 import type { FileFacts } from "./file-facts.ts";
 
 /** The modules of one analysis. */
@@ -38,6 +39,7 @@ export abstract class Reach {
   readonly entered = new Map<FileFacts, Edge | undefined>();
   protected readonly world: World;
   readonly #demands = new Map<FileFacts, Set<string>>();
+  readonly #regions = new Map<Region, FileFacts>();
   readonly #work: (() => void)[] = [];
 
   constructor(world: World) {
@@ -46,8 +48,8 @@ export abstract class Reach {
 
   /** Keeps the units that the side needs in any case. */
   protected abstract begin(file: FileFacts): void;
-  /** Hears that a unit has been kept. */
-  protected abstract kept(file: FileFacts, unit: Unit): void;
+  /** Keeps the statements that set up what the side has so far. */
+  protected abstract keepSetups(): void;
   /** Whether the side goes through an import. */
   protected abstract crosses(edge: Edge): boolean;
   /** The exports that a namespace import takes on this side. */
@@ -59,6 +61,25 @@ export abstract class Reach {
   protected settle(): void {
     for (let i = 0; i < this.#work.length; i++) this.#work[i]!();
     this.#work.length = 0;
+  }
+
+  /** A statement that is kept may need more values, which have statements of their own. */
+  protected settleWithSetups(): void {
+    do {
+      this.settle();
+      this.keepSetups();
+    } while (this.#work.length > 0);
+  }
+
+  /** The one of these globals that the side's code mentions, if any. */
+  protected usedGlobal(names: ReadonlySet<string>): string | undefined {
+    for (const [region, file] of names.size > 0 ? this.#regions : []) {
+      const found = region.references.find(
+        (reference) => file.isGlobal(reference) && names.has(globalName(reference)),
+      );
+      if (found) return globalName(found);
+    }
+    return undefined;
   }
 
   protected enter(file: FileFacts, names: readonly string[], edge?: Edge): void {
@@ -85,11 +106,11 @@ export abstract class Reach {
         this.follow({ from: file, specifier: from.specifier, span: from.node, unit }, names);
       }
       this.keepUsed(file, file.outer(unit), `used by ${labelOf(unit)}`, unit);
-      this.kept(file, unit);
     });
   }
 
   protected keepUsed(file: FileFacts, region: Region, reason: string, unit: Unit | undefined): void {
+    this.#regions.set(region, file);
     for (const used of file.uses(region)) this.keep(file, used, reason);
     for (const { specifier, node, names } of region.requests)
       this.follow({ from: file, specifier, span: node, unit }, names);

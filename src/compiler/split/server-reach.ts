@@ -3,12 +3,14 @@ import { ALL } from "../syntax/requests.ts";
 import type { Unit } from "../syntax/units.ts";
 import type { FileFacts } from "./file-facts.ts";
 import { labelOf, Reach, type Edge, type World } from "./reach.ts";
-import { isStatement, setupOf, type Setup } from "./setup.ts";
+import { setupOf, type Setup } from "./setup.ts";
 
 /** What runs on the server: every server function, all that it reaches, and the statements that set those values up. */
 export class ServerReach extends Reach {
   /** The top-level statements of mixed modules that may change a value. */
   readonly setups = new Map<FileFacts, Map<Unit, Setup>>();
+  /** What server functions themselves reach, without the statements that set it up. */
+  readonly needed: ReadonlySet<Unit>;
   /** Whether any server code can call `context()`. */
   usesContext = false;
   readonly #whole: ReadonlySet<FileFacts>;
@@ -20,6 +22,16 @@ export class ServerReach extends Reach {
     for (const file of entries) this.enter(file, [ALL]);
     for (const file of world.mixed) this.enter(file, []);
     this.settle();
+    this.needed = new Set([...this.slices.values()].flatMap((slice) => [...slice.keys()]));
+    for (const file of world.mixed) {
+      const setups = new Map<Unit, Setup>();
+      for (const unit of this.isWhole(file) ? [] : file.module.units) {
+        const setup = setupOf(world, file, unit, this.needed);
+        if (setup) setups.set(unit, setup);
+      }
+      if (setups.size > 0) this.setups.set(file, setups);
+    }
+    this.settleWithSetups();
   }
 
   /** Whether all of a module runs on the server. */
@@ -36,20 +48,19 @@ export class ServerReach extends Reach {
         undefined,
       );
     }
-    const { units } = file.module;
-    if (this.isWhole(file)) {
-      for (const unit of units) this.keep(file, unit, "the whole file is server code");
-      return;
-    }
-    const setups = units
-      .filter((unit) => isStatement(file, unit))
-      .map((unit) => [unit, setupOf(file, unit)] as const);
-    this.setups.set(file, new Map(setups.filter(([, { targets }]) => targets.size > 0)));
+    if (this.isWhole(file))
+      for (const unit of file.module.units) this.keep(file, unit, "the whole file is server code");
   }
 
-  protected kept(file: FileFacts, unit: Unit): void {
-    for (const [statement, { targets, browser }] of this.setups.get(file) ?? []) {
-      if (targets.has(unit) && !browser) this.keep(file, statement, `sets up ${labelOf(unit)}`);
+  protected keepSetups(): void {
+    for (const [file, setups] of this.setups) {
+      const slice = this.slices.get(file)!;
+      for (const [statement, { targets, globals, browser }] of setups) {
+        if (browser || slice.has(statement)) continue;
+        const target = [...targets].find((unit) => slice.has(unit));
+        const label = target ? labelOf(target) : this.usedGlobal(globals);
+        if (label) this.keep(file, statement, `sets up ${label}`);
+      }
     }
   }
 

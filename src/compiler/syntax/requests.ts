@@ -1,5 +1,14 @@
 /** The ways in which one module asks for another. */
-import { holderOf, keyName, memberRead, stringOf, unwrap, type Node } from "./ast.ts";
+import {
+  forEachChild,
+  holderOf,
+  keyName,
+  memberRead,
+  stringOf,
+  unwrap,
+  type ESTree,
+  type Node,
+} from "./ast.ts";
 
 /** The export name that stands for all of them. */
 export const ALL = "*";
@@ -13,16 +22,41 @@ export interface Request {
   names: string[];
 }
 
-/** What `const { a } = await import(…)` and `(await import(…)).a` take from the module. */
-function namesTaken(node: Node): string[] {
-  const awaited = holderOf(node);
-  if (awaited.type !== "AwaitExpression") return [ALL];
-  const holder = holderOf(awaited);
-  if (holder.type !== "VariableDeclarator" || holder.id.type !== "ObjectPattern")
-    return [memberRead(awaited) ?? ALL];
-  return holder.id.properties.map(
+function namesIn(pattern: ESTree.ObjectPattern): string[] {
+  return pattern.properties.map(
     (property) => (property.type === "Property" && keyName(property.key, property.computed)) || ALL,
   );
+}
+
+/** What the callback of `import(…).then(…)` takes from its parameter. */
+function namesInCallback(callback: Node | undefined): string[] {
+  if (callback?.type !== "ArrowFunctionExpression") return [ALL];
+  const [parameter] = callback.params;
+  if (parameter?.type === "ObjectPattern") return namesIn(parameter);
+  if (parameter?.type !== "Identifier") return parameter ? [ALL] : [];
+  const names: string[] = [];
+  const visit = (node: Node): void => {
+    if (node.type === "Identifier" && node.name === parameter.name) names.push(memberRead(node) ?? ALL);
+    forEachChild(node, visit);
+  };
+  visit(callback.body);
+  return names;
+}
+
+/** What a dynamic import takes from the module, where the code around it shows that. */
+function namesTaken(node: Node): string[] {
+  const around = holderOf(node);
+  const holder = holderOf(around);
+  if (holder.type === "CallExpression" && memberRead(node) === "then")
+    return namesInCallback(holder.arguments[0]);
+  if (holder.type === "CallExpression" && around.type === "ArrowFunctionExpression") {
+    const callee = holder.callee.type === "MemberExpression" ? holder.callee.property : holder.callee;
+    return /^(lazy|defineAsyncComponent)$/.test(keyName(callee) ?? "") ? ["default"] : [ALL];
+  }
+  if (around.type !== "AwaitExpression") return [ALL];
+  return holder.type === "VariableDeclarator" && holder.id.type === "ObjectPattern"
+    ? namesIn(holder.id)
+    : [memberRead(around) ?? ALL];
 }
 
 function dynamicImport(node: Node, source: Node): Request | undefined {

@@ -10,6 +10,7 @@ import {
   type Snapshot,
   type Type,
 } from "typescript/sync";
+import type { Settings } from "../config.ts";
 import type { Span } from "../diagnostics.ts";
 import { isInstalled } from "../paths.ts";
 import { readText } from "../read-text.ts";
@@ -57,16 +58,21 @@ export class TypeChecker {
   readonly #api: API;
   readonly #projects: TsProjects;
   readonly #typesModule: string | undefined;
+  readonly #configured: readonly string[];
+  readonly #ambient: readonly string[];
   readonly #programs = new Map<TsProject, OpenProgram>();
   /** The texts that the checker has been given in place of those on disk. */
   readonly #given = new Map<string, string>();
   readonly #changed = new Set<string>();
   #snapshot: Snapshot | undefined;
 
-  constructor(root: string, typesModule: string | undefined) {
+  /** `ambient` are the modules that declare globals. They stand in for the file list where there is no tsconfig. */
+  constructor({ root, types, handler }: Settings, ambient: readonly string[]) {
     this.#api = new API({ cwd: root });
     this.#projects = new TsProjects(this.#api, root);
-    this.#typesModule = typesModule;
+    this.#typesModule = types;
+    this.#configured = [types, handler].filter((path) => typeof path === "string");
+    this.#ambient = ambient;
   }
 
   fileChanged(path: string): void {
@@ -92,7 +98,7 @@ export class TypeChecker {
     const programs = files.map((file) => {
       const project = this.#projects.of(file.path);
       if (!this.#programs.has(project)) {
-        const roots = new Set([...project.files, ...(this.#typesModule ? [this.#typesModule] : [])]);
+        const roots = new Set([...(project.configPath ? project.files : this.#ambient), ...this.#configured]);
         this.#programs.set(project, { id: undefined, roots, aliases: {} });
       }
       return this.#programs.get(project)!;

@@ -11,74 +11,27 @@ import type {
   TypeReference,
   UnionType,
 } from "typescript/sync";
-import { SCALAR_MIN_BYTES, TYPED_ARRAY_ITEMS } from "../../postcard/layout.ts";
-import type {
-  Field,
-  Index,
-  Layout,
-  ScalarKind,
-  StructLayout,
-  TupleElement,
-  TypedArrayLayout,
-} from "../../postcard/layout.ts";
+import type { Field, Index, Layout, StructLayout, TupleElement } from "../../postcard/layout.ts";
 import { forbiddenFields } from "./canonical.ts";
-import { problems, PROBLEMS, type Problem } from "./problems.ts";
+import { problems, PROBLEMS } from "./problems.ts";
+import {
+  isAddedData,
+  isBrand,
+  isPlatform,
+  isSymbolKey,
+  mappedPrimitive,
+  MARK,
+  NULLISH,
+  platformShape,
+  primitiveOf,
+  sizedKind,
+  type Shape,
+} from "./recognize.ts";
 import { casePattern, templatePattern, type Placeholder } from "./templates.ts";
 
 /** Levels, and types, after which a type is taken to be endless: `type T<A> = { next: T<A[]> }`. */
 const MAX_LEVELS = 100;
 const MAX_TYPES_IN_LEVEL = 50_000;
-
-const MARK = "~pu239.";
-const NULLISH = TypeFlags.Undefined | TypeFlags.Void | TypeFlags.Null;
-const PLATFORM_FILE =
-  /\/lib\.[\w.]+\.d\.ts$|\/node_modules\/(@types\/(node|web|bun|deno)|bun-types|undici-types|@cloudflare\/workers-types)\//;
-/** The names that libraries give to a brand, which exists only in the type. */
-const BRAND = /^[_~ $]+(brand|flavou?r|opaque|nominal)/i;
-
-const PLATFORM_KINDS = new Map<string, ScalarKind>([
-  ["Date", "date"],
-  ["URL", "url"],
-  ["Uint8Array", "bytes"],
-  ["Buffer", "buffer"],
-  ["ArrayBuffer", "arrayBuffer"],
-  ["Blob", "blob"],
-  ["File", "file"],
-]);
-export const STREAM_TYPES = new Set([
-  "AsyncGenerator",
-  "AsyncIterable",
-  "AsyncIterableIterator",
-  "AsyncIteratorObject",
-  "AsyncIterator",
-  "ReadableStream",
-]);
-
-type Shape = Layout | Problem;
-
-export function isPlatform(symbol: TsSymbol): boolean {
-  return symbol.declarations.some(({ path }) => PLATFORM_FILE.test(path));
-}
-
-export function isSymbolKey({ escapedName }: TsSymbol): boolean {
-  // oxlint-disable-next-line no-control-regex -- the checker marks its internal names with this character
-  return /^(__|[\u0000\u00fe\ufffd])@/.test(escapedName);
-}
-
-function primitiveOf(type: Type): Shape | undefined {
-  const { flags } = type;
-  if (flags & TypeFlags.Any) return type.isErrorType() ? PROBLEMS.unresolved : { kind: "any" };
-  if (flags & TypeFlags.Unknown) return { kind: "any" };
-  if (flags & TypeFlags.Never) return { kind: "never" };
-  if (flags & NULLISH) return { kind: "literal", value: flags & TypeFlags.Null ? null : undefined };
-  if (flags & TypeFlags.Boolean) return { kind: "bool" };
-  if (type.isLiteralType()) return { kind: "literal", value: type.value };
-  if (flags & TypeFlags.String) return { kind: "string" };
-  if (flags & (TypeFlags.Number | TypeFlags.Enum) && !type.isUnionType()) return { kind: "f64" };
-  if (flags & TypeFlags.BigInt) return { kind: "bigint" };
-  if (flags & TypeFlags.ESSymbolLike) return PROBLEMS.symbol;
-  return flags & TypeFlags.NonPrimitive ? PROBLEMS.object : undefined;
-}
 
 /** Layouts for one checker. A layout is handed out empty, and is filled in by `settle`. */
 export class Deriver {
@@ -102,6 +55,15 @@ export class Deriver {
   definedLayoutOf(type: Type): Layout {
     if (!type.isUnionType() || type.flags & TypeFlags.Boolean) return this.layoutOf(type);
     return this.#later(`${type.id} defined`, () => this.#union(type, TypeFlags.Undefined));
+  }
+
+  /**
+   * For a result. TypeScript infers `"the key" | null` from `ok ? "the key" : null`, and a literal is part of the
+   * browser's codec. So a literal that comes from an expression, and not from a type, is sent as any other value.
+   */
+  resultLayoutOf(type: Type): Layout {
+    if (!type.isUnionType() || type.flags & TypeFlags.Boolean) return this.layoutOf(type);
+    return this.#later(`${type.id} result`, () => this.#union(type, 0, true));
   }
 
   settle(): void {
@@ -147,7 +109,12 @@ export class Deriver {
     if (primitive) return primitive;
     if (type.isUnionType()) return yield* this.#union(type, 0);
     if (type.isIntersectionType()) return yield* this.#intersection(type, yield* type.getTypes.gen());
-    if (type.isObjectType()) return (yield* this.#special(type)) ?? (yield* this.#struct(type, false));
+    if (type.isObjectType())
+      return (
+        (yield* this.#special(type)) ?? (yield* this.#openMapping(type)) ?? (yield* this.#struct(type, false))
+      );
+    // `NoInfer<T>`.
+    if (type.isSubstitutionType()) return yield* this.#shape(yield* type.getBaseType.gen());
     if (type.isStringMappingType()) return casePattern((yield* type.getSymbol.gen())!.name);
     if (type.isTemplateLiteralType()) {
       const placeholders = yield* all(...(yield* type.getTypes.gen()).map((part) => this.#placeholder(part)));
@@ -167,14 +134,16 @@ export class Deriver {
     return flags & TypeFlags.NumberLike ? "number" : flags & TypeFlags.BigIntLike ? "bigint" : undefined;
   }
 
-  *#union(type: UnionType, without: number): Asking<Shape> {
+  *#union(type: UnionType, without: number, widens = false): Asking<Shape> {
     const [given, alias, symbol] = yield* all(
       type.getTypes.gen(),
       type.getAliasSymbol.gen(),
       type.getSymbol.gen(),
     );
     // The checker leaves impossible members in, such as `{ kind: "a" } & { kind: "b" }`.
-    const reduced = yield* all(...given.map((member) => this.#reduced(member)));
+    const reduced = yield* all(
+      ...given.map((member) => (widens ? this.#widened(member) : this.#reduced(member))),
+    );
     const types = reduced.filter(({ flags }) => !(flags & (without | TypeFlags.Never)));
     const booleans = types.filter(({ flags }) => flags & TypeFlags.BooleanLiteral);
     const nullish = new Set(
@@ -199,6 +168,13 @@ export class Deriver {
     return members.length === 0 ? { kind: "never" } : { kind: "union", members, ...(name && { name }) };
   }
 
+  *#widened(type: Type): Asking<Type> {
+    if (!type.isLiteralType() || type.flags & (TypeFlags.BooleanLiteral | TypeFlags.EnumLiteral))
+      return yield* this.#reduced(type);
+    const regular = (yield* type.getRegularType.gen()) ?? type;
+    return regular.id === type.id ? type : yield* this.#checker.getBaseTypeOfLiteralType.gen(type);
+  }
+
   *#reduced(type: Type): Asking<Type> {
     return type.isIntersectionType() ? yield* this.#checker.getReducedType.gen(type) : type;
   }
@@ -208,20 +184,38 @@ export class Deriver {
     if ((yield* this.#reduced(type)).flags & TypeFlags.Never) return { kind: "never" };
     const objects = parts.filter((part) => part.isObjectType());
     const base = parts.find((part) => !part.isObjectType() && !(part.flags & TypeFlags.NonPrimitive));
-    if (!base) {
-      const special = (yield* all(...objects.map((part) => this.#special(part)))).find(Boolean);
-      return special ?? (yield* this.#struct(type, true));
+    if (base) {
+      const kind = sizedKind((yield* all(...objects.map((part) => part.getProperties.gen()))).flat());
+      return kind && !base.isLiteralType() ? { kind } : yield* this.#shape(base);
     }
-    const properties = (yield* all(...objects.map((part) => part.getProperties.gen()))).flat();
-    const kind = properties
-      .map(({ name }) => name.replace(MARK, ""))
-      .find((name, i) => name !== properties[i]!.name && name in SCALAR_MIN_BYTES);
-    return kind && !base.isLiteralType() ? { kind: kind as ScalarKind } : yield* this.#shape(base);
+    const specials = yield* all(...objects.map((part) => this.#special(part)));
+    const known = specials.filter((shape) => shape !== undefined);
+    const special = known.find((shape) => !("kind" in shape) || shape.kind === "tuple") ?? known[0];
+    if (!special) {
+      const open = (yield* all(...objects.map((part) => this.#openMapping(part)))).find(Boolean);
+      return open ?? (yield* this.#struct(type, true));
+    }
+    if (!("kind" in special)) return special;
+    const rest = objects.filter((_, i) => !specials[i]);
+    const added = (yield* all(...rest.map((part) => part.getProperties.gen()))).flat().find(isAddedData);
+    if (added) return PROBLEMS.added(special, added.name);
+    const item = special.kind === "seq" && known.length > 1 && (yield* type.getNumberIndexType.gen());
+    return item ? { kind: "seq", item: this.layoutOf(item) } : special;
+  }
+
+  /** `Partial<T>` has no properties while `T` is open, and would pass for an empty object. */
+  *#openMapping(type: Type): Asking<Shape | undefined> {
+    if (!type.isMappedType()) return undefined;
+    const keys = yield* type.getConstraintType.gen();
+    const parts = keys.isUnionType() || keys.isIntersectionType() ? yield* keys.getTypes.gen() : [keys];
+    const isOpen = parts.some(({ flags }) => flags & (TypeFlags.InstantiableNonPrimitive | TypeFlags.Index));
+    return isOpen ? PROBLEMS.open(yield* this.#checker.typeToString.gen(type)) : undefined;
   }
 
   /** An object type that is not a struct. */
   *#special(type: Type): Asking<Shape | undefined> {
     if (type.isTupleType()) return { kind: "tuple", elements: yield* this.elementsOf(type) };
+    if (type.isMappedType()) return undefined;
     const symbol = yield* type.getSymbol.gen();
     if (!symbol) return undefined;
     const { name } = symbol;
@@ -230,30 +224,26 @@ export class Deriver {
     if (this.registered.has(symbol)) return this.registered.get(symbol);
     if (!isPlatform(symbol)) return symbol.flags & SymbolFlags.Class ? PROBLEMS.class(name) : undefined;
 
-    if (PLATFORM_KINDS.has(name)) return { kind: PLATFORM_KINDS.get(name)! };
-    if (Object.hasOwn(TYPED_ARRAY_ITEMS, name))
-      return { kind: "typedArray", array: name as TypedArrayLayout["array"] };
     const container = /^(?:Readonly)?(Array|Set|Map)$/.exec(name)?.[1];
-    if (container) {
-      const [first, second] = yield* this.#checker.getTypeArguments.gen(type as TypeReference);
-      if (container === "Map")
-        return { kind: "map", key: this.layoutOf(first!), value: this.layoutOf(second!) };
-      return { kind: container === "Set" ? "set" : "seq", item: this.layoutOf(first!) };
-    }
-    if (name === "Promise" || name === "PromiseLike") return PROBLEMS.promise;
-    if (name === "Function") return PROBLEMS.function;
-    if (STREAM_TYPES.has(name)) return PROBLEMS.stream;
-    return symbol.flags & (SymbolFlags.Variable | SymbolFlags.Class) ? PROBLEMS.class(name) : undefined;
+    if (!container) return platformShape(symbol);
+    const [first, second] = yield* this.#checker.getTypeArguments.gen(type as TypeReference);
+    if (container === "Map")
+      return { kind: "map", key: this.layoutOf(first!), value: this.layoutOf(second!) };
+    return { kind: container === "Set" ? "set" : "seq", item: this.layoutOf(first!) };
   }
 
-  /** `Readonly<Date>`, or an interface that extends `Array`: the methods come from a type that we know. */
+  /**
+   * `Readonly<Date>`, or an interface that extends `Array`: the methods come from a type that we know.
+   * Only methods count, since `Pick<File, "name" | "size">` is plain data.
+   */
   *#inherited(type: Type, properties: readonly TsSymbol[]): Asking<Shape | undefined> {
     const has = (name: string): boolean =>
       properties.some((property) => property.name === name && isPlatform(property));
     if (has("getTime") && has("toISOString")) return { kind: "date" };
+    if (has("searchParams") && has("toJSON")) return { kind: "url" };
     const item = has("flatMap") && has("length") ? yield* type.getNumberIndexType.gen() : undefined;
     if (item) return { kind: "seq", item: this.layoutOf(item) };
-    if (!has("forEach") && !has("href") && !has("size")) return undefined;
+    if (!has("forEach") && !has("slice")) return undefined;
     const [bases, aliasArguments] = yield* all(type.getBaseTypes.gen(), type.getAliasTypeArguments.gen());
     const candidates = [...(bases ?? []), ...aliasArguments].filter((candidate) => candidate.isObjectType());
     return (yield* all(...candidates.map((candidate) => this.#special(candidate)))).find(Boolean);
@@ -284,8 +274,11 @@ export class Deriver {
     );
     if (calls.length + constructs.length > 0) return PROBLEMS.function;
     if (properties.some(({ name }) => name === `${MARK}upload`)) return PROBLEMS.upload;
+    const primitive = mappedPrimitive(properties);
+    if (primitive) return primitive;
     const inherited = yield* this.#inherited(type, properties);
-    if (inherited) return inherited;
+    const added = inherited && properties.find(isAddedData);
+    if (inherited) return added && "kind" in inherited ? PROBLEMS.added(inherited, added.name) : inherited;
     if (
       !mayBeBranded &&
       properties.some(
@@ -297,7 +290,7 @@ export class Deriver {
     }
 
     const named = properties.filter(
-      (property) => !isSymbolKey(property) && !(mayBeBranded && BRAND.test(property.name)),
+      (property) => !(mayBeBranded ? isBrand(property) : isSymbolKey(property)),
     );
     const types = named.length > 0 ? yield* this.#checker.getTypeOfSymbol.gen(named) : [];
     const fields: Field[] = [];

@@ -45,6 +45,10 @@ export const PROBLEMS = {
     what: `an instance of the class ${name}`,
     hint: `Send plain data, or register ${name} with wireType() in the module that the config's "types" names.`,
   }),
+  added: ({ kind }: Layout, name: string): Problem => ({
+    what: `${kind === "seq" || kind === "tuple" ? "an array" : "a built-in or registered type"} with the added property ${JSON.stringify(name)}`,
+    hint: "The property would be lost on the way. Send an object that holds both, or a plain copy such as [...rows].",
+  }),
   other: (text: string): Problem => ({ what: `${text}, which has no layout`, hint: PLAIN_DATA }),
 };
 

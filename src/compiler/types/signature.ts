@@ -10,9 +10,10 @@ import {
   type TypeReference,
 } from "typescript/sync";
 import { reachable, type Layout, type TupleElement, type TupleLayout } from "../../postcard/layout.ts";
-import { isPlatform, STREAM_TYPES, type Deriver } from "./derive.ts";
+import type { Deriver } from "./derive.ts";
 import { findParts, problems, PROBLEMS } from "./problems.ts";
 import type { TypeFault } from "./question.ts";
+import { isPlatform, STREAM_TYPES } from "./recognize.ts";
 
 /** An upload's part of the arguments. Its content follows them. */
 const UPLOAD_LAYOUT: Layout = {
@@ -64,9 +65,12 @@ function* resultOf(
   const symbol = type.isObjectType() ? yield* type.getSymbol.gen() : undefined;
   if (symbol && STREAM_TYPES.has(symbol.name) && isPlatform(symbol)) {
     const [item] = yield* checker.getTypeArguments.gen(type as TypeReference);
-    return { result: deriver.layoutOf(item!), stream: true };
+    return { result: deriver.resultLayoutOf(item!), stream: true };
   }
-  return { result: type.flags & TypeFlags.Void ? { kind: "void" } : deriver.layoutOf(type), stream: false };
+  return {
+    result: type.flags & TypeFlags.Void ? { kind: "void" } : deriver.resultLayoutOf(type),
+    stream: false,
+  };
 }
 
 export function refusedDraft(message: string, hint: string): Draft {

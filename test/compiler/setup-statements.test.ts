@@ -1,0 +1,209 @@
+/** Which side each kind of top-level statement runs on. In each program `ran("…")` marks the statement. */
+import { beforeAll, expect, test } from "vitest";
+import { buildPrograms, type Halves, type Program } from "../support/halves.ts";
+
+type Side = "client" | "server" | "both";
+
+const READ = "export const run = server(async () => cache.size);";
+/** A statement with a cache that only the server uses. `RAN` is the mark. */
+const cached = (statement: string) => `const cache = new Map<string, unknown>();\n${statement}\n${READ}`;
+
+const REGISTRY = `const all: string[] = [];
+  export function register(name: string) { all.push(name); }
+  export const count = () => all.length;
+  export const greet = (name: string) => name;`;
+
+/** A title, where the statement runs, what `run()` then gives, and the program. */
+const CASES: [string, Side, unknown, Program][] = [
+  ["a method that changes it", "server", 1, cached('cache.set("a", RAN);')],
+  ["a loop", "server", 2, cached('for (const key of [RAN, "b"]) cache.set(key, 1);')],
+  ["a callback", "server", 1, cached("[RAN].forEach((key) => cache.set(key, 1));")],
+  ["a condition", "server", 1, cached('if (cache.size === 0) { try { cache.set("a", RAN); } catch {} }')],
+  ["a function of the file", "server", 1, cached('function fill() { cache.set("a", RAN); }\nfill();')],
+  ["a function called at once", "server", 1, cached('await (async () => { cache.set("a", RAN); })();')],
+  ["an argument", "server", 1, cached("const fill = (map: any) => map.set(RAN, 1);\nfill(cache);")],
+  [
+    "an argument in an object",
+    "server",
+    1,
+    cached("const fill = (o: any) => o.cache.set(RAN, 1);\nfill({ cache });"),
+  ],
+  [
+    "Promise.all",
+    "server",
+    1,
+    cached("const fill = async (map: any) => map.set(RAN, 1);\nawait Promise.all([fill(cache)]);"),
+  ],
+  ["another name for it", "server", 1, cached('const alias = cache;\nalias.set("a", RAN);')],
+  ["a variable that nothing uses", "server", 1, cached('const unused = cache.set("a", RAN);')],
+  [
+    "a variable that the browser uses",
+    "both",
+    1,
+    cached('const size = cache.set("a", RAN).size;\ndocument.title = `${size}`;'),
+  ],
+  ["a static block", "both", 1, cached('export class Plugin { static { cache.set("a", RAN); } }')],
+  ["a test for the server", "server", 1, cached('if (typeof window === "undefined") cache.set("a", RAN);')],
+  ["a guard", "server", 0, cached('if (!RAN || cache.size > 0) throw new Error("not empty");')],
+  [
+    "a value that both sides use",
+    "both",
+    1,
+    cached('cache.set("a", RAN);\nexport const size = () => cache.size;'),
+  ],
+  ["a statement that only reads it", "client", 0, cached("document.title = RAN + cache.size;")],
+  ["a statement that has nothing to do with it", "client", 0, cached("RAN;")],
+  [
+    "a later change, in a browser's callback",
+    "client",
+    0,
+    cached("document.onclick = RAN && (() => cache.clear());"),
+  ],
+  [
+    "an assignment",
+    "server",
+    5,
+    "let limit: number;\nlimit = RAN ? 5 : 0;\nexport const run = server(async () => limit);",
+  ],
+  [
+    "a part of it, under another name",
+    "server",
+    1,
+    "const store = { users: [] as string[] };\nconst { users } = store;\nusers.push(RAN);\nexport const run = server(async () => store.users.length);",
+  ],
+  ...[
+    "for (const user of users) user.active = !!RAN;",
+    "users.forEach((user) => { user.active = !!RAN; });",
+    "for (const user of Object.values(users)) user.active = !!RAN;",
+    "{ const first = users[0]; first.active = !!RAN; }",
+    "Object.assign(users[0], { active: !!RAN });",
+  ].map((statement): (typeof CASES)[number] => [
+    statement,
+    "server",
+    true,
+    `const users = [{ active: false }];\n${statement}\nexport const run = server(async () => users[0].active);`,
+  ]),
+  [
+    "an entry of a map",
+    "server",
+    1,
+    'const counts = new Map([["a", { n: 0 }]]);\ncounts.get("a")!.n = RAN ? 1 : 0;\nexport const run = server(async () => counts.get("a")!.n);',
+  ],
+  [
+    "a shared value that is put into it",
+    "server",
+    1,
+    cached("export const DEFAULTS = { a: 1 };\ncache.set(RAN, DEFAULTS);"),
+  ],
+  [
+    "a shared value that is passed along with it",
+    "server",
+    1,
+    cached(
+      "export const DEFAULTS = { a: 1 };\nconst seed = (map: any, rows: object) => map.set(RAN, rows);\nseed(cache, DEFAULTS);",
+    ),
+  ],
+  [
+    "a global that keeps it between reloads",
+    "server",
+    "made",
+    `const db: { name: string } = (globalThis as any).keptDb ?? { name: "made" };
+     if (RAN) (globalThis as any).keptDb = db;
+     export const run = server(async () => db.name);`,
+  ],
+  [
+    "a global that a body reads",
+    "server",
+    "set",
+    `process.env.SETUP_TEST ??= RAN && "set";\nexport const run = server(async () => process.env.SETUP_TEST);`,
+  ],
+  [
+    "an imported function that changes its module",
+    "server",
+    1,
+    {
+      "registry.ts": REGISTRY,
+      "index.ts":
+        '$server import { count, register } from "./registry";\nregister(RAN);\nexport const run = server(async () => count());',
+    },
+  ],
+  [
+    "an imported function that changes nothing",
+    "client",
+    0,
+    {
+      "registry.ts": REGISTRY,
+      "index.ts":
+        '$server import { count, greet } from "./registry";\ngreet(RAN);\nexport const run = server(async () => count());',
+    },
+  ],
+  [
+    "a package's function, beside one that a body uses",
+    "server",
+    "function",
+    'import { lookup, setDefaultResultOrder } from "node:dns";\nsetDefaultResultOrder(RAN ? "verbatim" : "ipv4first");\nexport const run = server(async () => typeof lookup);',
+  ],
+  [
+    "an imported value",
+    "server",
+    1,
+    {
+      "db.server.ts": "export const db = { rows: 0, connect(_: string) { this.rows = 1; } };",
+      "index.ts":
+        '$server import { db } from "./db.server";\nawait db.connect(RAN);\nexport const run = server(async () => db.rows);',
+    },
+  ],
+  [
+    "an imported value that the browser has through another file",
+    "both",
+    1,
+    {
+      "store.ts": "export const cache = new Map();",
+      "view.ts": 'import { cache } from "./store"; export const size = () => cache.size;',
+      "index.ts": `$server import { cache } from "./store"; export { size } from "./view";\ncache.set(RAN, 1);\n${READ}`,
+    },
+  ],
+  [
+    "an argument of imported browser code",
+    "client",
+    1,
+    {
+      "app.ts":
+        "const draw = (text: string) => { document.title = text; };\nexport const start = (config: object, text: string) => draw(text);",
+      "index.ts":
+        '$server import { start } from "./app";\nconst config = { size: 1 };\nstart(config, RAN);\nexport const run = server(async () => config.size);',
+    },
+  ],
+  [
+    "a value with a browser global, which the server has in any case",
+    "server",
+    1,
+    "const log = { lines: [] as string[], show: () => alert(1) };\nlog.lines.push(RAN);\nexport const run = server(async () => log.lines.length);",
+  ],
+];
+
+let halves: Halves;
+
+beforeAll(async () => {
+  const mark = (text: string, i: number) => text.replace("RAN", `ran("mark ${i}.")`);
+  halves = await buildPrograms(
+    CASES.map(([, , , program], i) =>
+      typeof program === "string"
+        ? mark(program, i)
+        : { ...program, "index.ts": mark(program["index.ts"] as string, i) },
+    ),
+  );
+});
+
+test.each(CASES.map(([title, side, result], i) => [title, side, result, i] as const))(
+  "%s: %s",
+  async (_, side, result, i) => {
+    const mark = `mark ${i}.`;
+    expect({ client: halves.ran.client.includes(mark), server: halves.ran.server.includes(mark) }).toEqual({
+      client: side !== "server",
+      server: side !== "client",
+    });
+    expect(halves.clientText.includes(mark)).toBe(side !== "server");
+    expect(await halves.clients[i].run()).toBe(result);
+  },
+);
