@@ -5,7 +5,7 @@ import { mustRun, Project, REPO, start, tempFolder, type Running } from "./proje
 
 const GENERATED = new Set(["node_modules", "dist", "data"]);
 
-/** Copies and installs an example. Its `file:../..` is the checkout, as it is for the original. */
+/** Copies and installs an example. Its `file:../..` leads to the checkout's build. */
 export async function installExample(name: string): Promise<Project> {
   const top = tempFolder();
   const project = new Project(join(top, "examples", name));
@@ -13,8 +13,10 @@ export async function installExample(name: string): Promise<Project> {
     recursive: true,
     filter: (path) => !GENERATED.has(basename(path)),
   });
-  for (const entry of ["package.json", "dist", "node_modules"])
-    symlinkSync(join(REPO, entry), join(top, entry), "junction");
+  // npm 10 runs a linked package's `prepare` whatever .npmrc says, so the stand-in for the checkout has none.
+  const manifest = { ...JSON.parse(new Project(REPO).read("package.json")), scripts: undefined };
+  new Project(top).write({ "package.json": JSON.stringify(manifest) });
+  for (const entry of ["dist", "node_modules"]) symlinkSync(join(REPO, entry), join(top, entry), "junction");
   await mustRun("npm", ["ci", "--include=dev", "--prefer-offline"], project.root);
   return project;
 }
