@@ -1,0 +1,3 @@
+import pu239 from "pu-239/vite";
+
+export default { plugins: [pu239()] };

@@ -1,0 +1,63 @@
+import { beforeAll, describe, expect, test } from "vitest";
+import { openPage } from "../support/browser.ts";
+import { installExample, startScript } from "../support/examples.ts";
+import { mustRun, type Project } from "../support/project.ts";
+
+const WAIT = { timeout: 60_000 };
+
+async function checkAndBuild(name: string): Promise<Project> {
+  const project = await installExample(name);
+  await mustRun("npm", ["run", "typecheck"], project.root);
+  await mustRun("npm", ["run", "build"], project.root);
+  return project;
+}
+
+const serve = (project: Project, script: string) =>
+  startScript(project, script, script === "dev" ? ["--port", "0"] : [], { PORT: "0" });
+
+describe("minimal", () => {
+  let project: Project;
+  beforeAll(async () => void (project = await checkAndBuild("minimal")));
+
+  test.each(["start", "dev"])("npm run %s: the server greets and counts", async (script) => {
+    const server = await serve(project, script);
+    const { page, errors } = await openPage(server.url);
+    for (const visitor of [1, 2]) {
+      await page.reload();
+      await page.getByLabel("Your name").fill("<you>");
+      await page.getByRole("button").click();
+      await expect
+        .poll(() => page.locator("output").textContent(), WAIT)
+        .toContain(`Hello <you>, from Node on ${process.platform}. You are visitor ${visitor}. It is `);
+    }
+    expect(errors).toEqual([]);
+    await server.stop();
+  });
+});
+
+describe("hono", () => {
+  let project: Project;
+  beforeAll(async () => void (project = await checkAndBuild("hono")));
+
+  test.each(["start", "dev"])("npm run %s: an order from one client reaches the other", async (script) => {
+    const server = await serve(project, script);
+    const kitchen = await openPage(`${server.url}/kitchen/`);
+    await kitchen.page.getByText("0 waiting").waitFor();
+    const customer = await openPage(server.url);
+    await customer.page.getByLabel("Name").fill("table 4");
+    await customer.page.getByRole("button", { name: "Latte" }).click();
+    await customer.page.getByText("Your number is 1.").waitFor();
+    await kitchen.page.getByText("1. latte for table 4").waitFor();
+    if (script === "start") {
+      const health = await fetch(`${server.url}/health`);
+      expect(await health.json()).toEqual({ waiting: 1 });
+      expect(health.headers.get("content-security-policy")).toBe("default-src 'self'");
+    }
+    await kitchen.page.reload();
+    await kitchen.page.getByRole("button", { name: "Done" }).click();
+    await kitchen.page.getByText("0 waiting").waitFor();
+    expect([...customer.errors, ...kitchen.errors]).toEqual([]);
+    expect(server.output()).not.toMatch(/error/i);
+    await server.stop();
+  });
+});
