@@ -35,11 +35,11 @@ export function App() {
         )}
       </header>
       <main>
-        <Problem error={error} onRetry={reload} />
+        {!name && <Problem error={error} onRetry={reload} />}
         <Problem error={leaving.error} />
         {name === undefined && !error && <div className="card loading" role="status" aria-label="Loading" />}
         {name === null && <SignIn onSignedIn={reload} />}
-        {name && <Notes key={name} onSignedOut={reload} />}
+        {name && <Notes key={name} checkSession={reload} />}
       </main>
       <footer>An example of pu-239: each call to the server is a function beside its component.</footer>
     </>

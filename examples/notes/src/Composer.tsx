@@ -55,7 +55,7 @@ export function Composer({ onAdded }: { onAdded: () => void }) {
       <div className="row">
         <input
           aria-label="Tags"
-          placeholder="Tags, such as work, ideas"
+          placeholder="Tags: work, ideas"
           value={tags}
           onChange={(event) => setTags(event.target.value)}
           readOnly={busy}

@@ -1,6 +1,6 @@
 import { and, desc, eq, sql } from "drizzle-orm";
-import { RpcError, server } from "pu-239";
-import { useCallback, useEffect, useState } from "react";
+import { server } from "pu-239";
+import { useCallback, useState } from "react";
 import { Composer } from "./Composer";
 import { db } from "./db.server";
 import { useQuery } from "./hooks";
@@ -22,18 +22,19 @@ const listNotes = server(async (search: string) =>
 /** Drizzle infers this type from the query, and pu-239 derives the codec from it. */
 export type Note = Awaited<ReturnType<typeof listNotes>>[number];
 
-export function Notes({ onSignedOut }: { onSignedOut: () => void }) {
+export function Notes({ checkSession }: { checkSession: () => void }) {
   const [search, setSearch] = useState("");
   const load = useCallback(
     async (signal: AbortSignal) => ({ search, notes: await listNotes.with({ signal })(search.trim()) }),
     [search],
   );
   const { data: found, error, reload } = useQuery(load);
-  const offline = useLiveUpdates(reload);
-
-  useEffect(() => {
-    if (error instanceof RpcError && error.code === "unauthenticated") onSignedOut();
-  }, [error, onSignedOut]);
+  const refresh = useCallback(() => {
+    reload();
+    // Another tab may have signed out, or signed in as someone else.
+    checkSession();
+  }, [reload, checkSession]);
+  const offline = useLiveUpdates(refresh);
 
   return (
     <>
