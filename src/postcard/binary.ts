@@ -8,8 +8,15 @@ import { reserve, writeVarint, type Bytes, type Writer } from "./writer.ts";
 /** From this size, bytes skip the scratch buffer and are copied once, straight into the finished message. */
 const INSERT_BYTES = 16_384;
 
+/** A buffer of its own, for a caller that fills all of it. Node can skip zeroing a large one. */
+function allocate(size: number): Bytes {
+  const unzeroed =
+    size >= INSERT_BYTES && (globalThis as Partial<typeof globalThis>).Buffer?.allocUnsafeSlow(size);
+  return unzeroed ? new Uint8Array(unzeroed.buffer, unzeroed.byteOffset, size) : new Uint8Array(size);
+}
+
 export function concat(parts: readonly Uint8Array[]): Bytes {
-  const whole = new Uint8Array(parts.reduce((total, part) => total + part.length, 0));
+  const whole = allocate(parts.reduce((total, part) => total + part.length, 0));
   let pos = 0;
   for (const part of parts) {
     whole.set(part, pos);

@@ -14,6 +14,7 @@ export {
   writeSet,
   writeTypedArray,
 } from "./collections.ts";
+export * from "./lists.ts";
 export { isBytes } from "./binary.ts";
 export { readCustom, toPlain } from "./custom.ts";
 export { badValue, within } from "./misfit.ts";

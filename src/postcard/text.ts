@@ -44,3 +44,5 @@ export function decodeStrictly(bytes: Uint8Array, start: number, end: number): s
     return badBytes(start, "a string", "invalid UTF-8");
   }
 }
+
+export { decodeStrictly as decodeLong };

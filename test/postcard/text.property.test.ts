@@ -26,6 +26,8 @@ const length = fc.constantFrom(
   255,
   256,
   257,
+  319,
+  320,
   4095,
   5461,
   5462,

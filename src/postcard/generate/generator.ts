@@ -6,6 +6,18 @@ import { emitWrite } from "./write.ts";
 
 type Verb = "write" | "read";
 
+/** The arrays that the runtime has a faster loop for, by the kind of their items. */
+const LIST_HELPERS: Record<Verb, Partial<Record<Layout["kind"], Helper>>> = {
+  write: { f64: "writeF64List", f32: "writeF32List", i32: "writeI32List", u32: "writeU32List" },
+  read: {
+    f64: "readF64List",
+    f32: "readF32List",
+    i32: "readI32List",
+    u32: "readU32List",
+    string: "readStringList",
+  },
+};
+
 /**
  * The one codec generator. It turns layouts into straight-line JavaScript functions, which the compiler puts
  * in a module and `pu-239/postcard` evaluates. Functions with the same code are emitted once.
@@ -59,6 +71,9 @@ export class CodecGenerator {
 
   #function(verb: Verb, layout: Layout): string {
     if (isScalar(layout)) return this.#scope.helper(scalarHelper(verb, layout.kind));
+    const list =
+      layout.kind === "seq" && layout.length === undefined ? LIST_HELPERS[verb][layout.item.kind] : undefined;
+    if (list) return this.#scope.helper(list);
     const known = this.#byLayout[verb];
     if (known.has(layout)) return known.get(layout)!;
 

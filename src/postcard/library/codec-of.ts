@@ -5,9 +5,13 @@ import { lower } from "./lower.ts";
 import type { Schema } from "./schema.ts";
 
 const codecs = /* @__PURE__ */ new WeakMap<Schema, Codec>();
+// A program mostly uses one schema many times over, and the look-up costs a tenth of a small message.
+let lastSchema: Schema | undefined;
+let lastCodec: Codec | undefined;
 
 /** A schema's codec, made on first use and kept as long as the schema. Throws a `TypeError` for a bad schema. */
 export function codecOf(schema: Schema): Codec {
+  if (schema === lastSchema && lastCodec) return lastCodec;
   let codec = codecs.get(schema);
   if (!codec) {
     const { layout, conversions } = lower(schema);
@@ -15,5 +19,7 @@ export function codecOf(schema: Schema): Codec {
     codec = isScalar(layout) ? closureCodec(layout) : compileCodec(layout, conversions);
     codecs.set(schema, codec);
   }
+  lastSchema = schema;
+  lastCodec = codec;
   return codec;
 }

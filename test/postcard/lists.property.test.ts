@@ -1,0 +1,58 @@
+import fc from "fast-check";
+import { expect, test } from "vitest";
+import { closureCodec } from "../../dist/postcard/closures.js";
+import { compileCodec } from "../../dist/postcard/compile.js";
+import { createReader } from "../../dist/postcard/reader.js";
+import { encode } from "../../dist/postcard/writer.js";
+import { forAll } from "../support/property.ts";
+
+const letters = fc.constantFrom("a", " ", "é", "Ж", "語", "🎉", "\ufeff", "\ud800");
+const text = fc.oneof(
+  { weight: 200, arbitrary: fc.string({ unit: letters, maxLength: 90, size: "max" }) },
+  { weight: 1, arbitrary: fc.constantFrom("\0", "Ж\0", "\0\0é", "語".repeat(200), "語".repeat(6000)) },
+);
+const items = {
+  f64: fc.double(),
+  f32: fc.float(),
+  i32: fc.oneof(fc.integer(), fc.integer({ min: -200, max: 200 })),
+  u32: fc.oneof(fc.integer({ min: 0, max: 2 ** 32 - 1 }), fc.nat(200)),
+  string: text,
+};
+
+function outcome(work: () => unknown) {
+  try {
+    return { value: work() };
+  } catch (error: any) {
+    return { message: error.message, path: error.path, offset: error.offset };
+  }
+}
+
+// The generated codec hands these arrays to a loop of their own; the closures go an item at a time.
+test.each(Object.entries(items))("the fast loop for %s arrays does what the plain one does", (kind, item) => {
+  const layout: any = { kind: "seq", item: { kind } };
+  const [fast, plain] = [compileCodec(layout), closureCodec(layout)];
+  const strangers = fc.constantFrom(1.5, -1, 2 ** 32, 1e39, Infinity, "1", null, undefined);
+  const list = fc.array<unknown>(item, { maxLength: 300, size: "max" });
+
+  forAll(
+    fc.tuple(list, fc.nat(), strangers, fc.nat(255)),
+    ([values, place, stranger, byte]) => {
+      const written = (codec, value) => outcome(() => encode(codec.write, value));
+      const read = (codec, bytes) =>
+        outcome(() => {
+          const reader = createReader(Uint8Array.of(9, ...bytes).subarray(1));
+          return [codec.read(reader), reader.pos];
+        });
+      const bytes = encode(plain.write, values) as Uint8Array;
+      expect(Buffer.compare(encode(fast.write, values) as Uint8Array, bytes)).toBe(0);
+
+      const spoiled = values.toSpliced(place % (values.length + 1), 0, stranger);
+      expect(JSON.stringify(written(fast, spoiled))).toBe(JSON.stringify(written(plain, spoiled)));
+      const at = place % bytes.length;
+      for (const input of [bytes, bytes.subarray(0, at), bytes.with(at, byte), bytes.with(at, 0xff)]) {
+        expect(read(fast, input)).toEqual(read(plain, input));
+      }
+    },
+    60,
+  );
+});
