@@ -27,7 +27,7 @@ export async function http(url) {
     await import("../../node_modules/telefunc/dist/client/index.js");
   // Its client refuses to run where there is no window, and the other clients must not see one.
   const call = (name, args) => {
-    globalThis.window = { scrollY: 0 };
+    globalThis.window = { scrollY: 0, location: new URL(url) };
     try {
       return __remoteTelefunctionCall(FILE, name, args);
     } finally {
