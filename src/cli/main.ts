@@ -13,6 +13,7 @@ const COMMANDS = new Map<string, () => Promise<Command>>([
   ["call", async () => (await import("./commands/call.ts")).call],
   ["explain", async () => (await import("./commands/explain.ts")).explain],
   ["check", async () => (await import("./commands/check.ts")).check],
+  ["gen", async () => (await import("./commands/gen.ts")).gen],
 ]);
 
 async function overview(): Promise<string> {
