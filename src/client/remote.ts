@@ -33,6 +33,8 @@ export function remote<Parameters extends Items, Result extends Schema>(
   }
   if (args?.kind !== "tuple")
     throw new TypeError("remote() takes the parameters as a tuple: tuple(a, b), or tuple() for none.");
+  if (typeof result?.kind !== "string")
+    throw new TypeError("remote() takes the result's schema after the parameters: unit() for none.");
   const { write } = codecOf(args);
   const { length } = args.items;
   // As in any function, surplus arguments are ignored.

@@ -3,6 +3,7 @@ import { isBytes, writeRaw } from "../postcard/binary.ts";
 import { closureCodec, type Codec } from "../postcard/closures.ts";
 import { layoutFromJson, type LayoutJson } from "../postcard/layout-json.ts";
 import { reachable, type Conversions, type Layout } from "../postcard/layout.ts";
+import type { CodecLimits } from "../postcard/limits.ts";
 import { badValue, explain, Misfit } from "../postcard/misfit.ts";
 import { createReader } from "../postcard/reader.ts";
 import { writeString } from "../postcard/strings.ts";
@@ -20,13 +21,48 @@ export function formatPrefix(id: readonly number[], formatName: string): number[
   return [FORMAT_ID, ...id, ...(encode(writeString, formatName) as Bytes)];
 }
 
-/** The same layout with each of the user's own types replaced by its plain form. */
+/**
+ * A layout with the same bytes, in which each of the user's own types is its plain form. Where that could be
+ * taken for another member of a union, it is `{ $name: plain }`.
+ */
 function withoutConversions(json: LayoutJson): Layout {
   const root = layoutFromJson(json);
-  for (const layout of reachable([root])) {
+  const layouts = reachable([root]);
+  const labelled = (part: Layout): Layout =>
+    part.kind === "custom" ? { kind: "struct", fields: [{ name: `$${part.name}`, layout: part }] } : part;
+  for (const layout of layouts) {
+    if (layout.kind === "union") layout.members = layout.members.map(labelled);
+    if (layout.kind === "option" && mayBeNullish(layout.inner)) layout.inner = labelled(layout.inner);
+  }
+  for (const layout of layouts) {
     while (layout.kind === "custom") Object.assign(layout, { name: undefined }, layout.inner);
   }
   return root;
+}
+
+function mayBeNullish(layout: Layout): boolean {
+  if (layout.kind === "custom") return mayBeNullish(layout.inner);
+  if (layout.kind === "union") return layout.members.some(mayBeNullish);
+  return layout.kind === "literal" ? layout.value == null : layout.kind === "option" || layout.kind === "any";
+}
+
+/** Turns a value of one codec into a value of another that has the same bytes. */
+function pass(from: Codec, to: Codec, value: unknown, limits: CodecLimits): unknown {
+  return to.read(createReader(encode(from.write, value, limits) as Bytes, 0, limits));
+}
+
+function runFormat<Step extends keyof Format>(
+  format: Format,
+  step: Step,
+  input: Parameters<Format[Step]>[0],
+): unknown {
+  if (typeof format[step] !== "function")
+    badValue(`the "format" module to export a function ${step}`, format[step]);
+  try {
+    return format[step](input as Uint8Array);
+  } catch (cause) {
+    throw new Misfit(`the format's ${step} threw ${JSON.stringify(explain(cause))}`, { cause });
+  }
 }
 
 /** A codec whose bytes are the format's. `user` is called on first use, when its imports are sure to exist. */
@@ -40,29 +76,20 @@ export function formatCodec(json: LayoutJson, user: () => [Format, Conversions])
       plain: closureCodec(withoutConversions(json)),
     };
   };
-  const pass = (from: Codec, to: Codec, value: unknown, maxDepth: number): unknown =>
-    to.read(
-      createReader(encode(from.write, value, { maxDepth }) as Bytes, 0, {
-        maxDepth,
-        maxEmptyElements: Infinity,
-      }),
-    );
   return {
     write(writer, value) {
       const { format, own, plain } = (parts ??= load());
-      const bytes = format.encode(pass(own, plain, value, writer.maxDepth));
+      const limits = { maxDepth: writer.maxDepth, maxEmptyElements: Infinity };
+      const bytes = runFormat(format, "encode", pass(own, plain, value, limits));
       if (!isBytes(bytes)) badValue("a Uint8Array from the format's encode", bytes);
       writeRaw(writer, bytes);
     },
     read(reader) {
       const { format, own, plain } = (parts ??= load());
-      let value: unknown;
-      try {
-        value = format.decode(reader.bytes.subarray(reader.pos, (reader.pos = reader.bytes.length)));
-      } catch (cause) {
-        throw new Misfit(`the format's decode threw ${JSON.stringify(explain(cause))}`, { cause });
-      }
-      return pass(plain, own, value, reader.depthLeft);
+      const bytes = reader.bytes.subarray(reader.pos);
+      reader.pos = reader.bytes.length;
+      const limits = { maxDepth: reader.depthLeft, maxEmptyElements: reader.emptyLeft };
+      return pass(plain, own, runFormat(format, "decode", bytes), limits);
     },
   };
 }

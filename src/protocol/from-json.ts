@@ -20,70 +20,27 @@ import {
   keyFilter,
   tupleShape,
 } from "../postcard/kinds.ts";
-import { fieldsInKeyOrder, recursionPoints } from "../postcard/layout.ts";
+import { fieldsInKeyOrder, minBytes, recursionPoints } from "../postcard/layout.ts";
 import type { Conversions, Layout, StructLayout, TupleLayout, UnionLayout } from "../postcard/layout.ts";
-import { MAX_DEPTH } from "../postcard/limits.ts";
+import { MAX_DEPTH, MAX_EMPTY_ELEMENTS, type CodecLimits } from "../postcard/limits.ts";
 import { badValue, Misfit, within } from "../postcard/misfit.ts";
 import { tooDeep } from "../postcard/nesting.ts";
 import { createReader } from "../postcard/reader.ts";
 import { elementStep, propertyStep } from "../postcard/type-text.ts";
 import { encode, type Bytes } from "../postcard/writer.ts";
-import { fromBase64 } from "./base64.ts";
-
-const ISO_DATE = /^([+-]\d{6}|\d{4})-\d\d-(\d\d)T\d\d:\d\d(:\d\d(\.\d{1,3}0*)?)?(Z|[+-]\d\d:\d\d)$/;
-/** Reading decimal digits takes more than linear time. */
-const MAX_BIGINT_DIGITS = 100_000;
-
-function at<T>(step: string | number, read: () => T): T {
-  try {
-    return read();
-  } catch (error) {
-    throw within(error, step);
-  }
-}
-
-function readDate(json: unknown): Date {
-  const match = typeof json === "string" ? ISO_DATE.exec(json) : null;
-  // Engines read 30 February as a day in March.
-  const dayExists = match && new Date(match[0].replace(/T.*/, "T00:00Z")).getUTCDate() === Number(match[2]);
-  return dayExists ? new Date(match[0]) : badValue('a date such as "2026-01-05T09:30:00.000Z"', json);
-}
-
-function readBase64(json: unknown): Bytes {
-  return (typeof json === "string" ? fromBase64(json) : undefined) ?? badValue("bytes as base64", json);
-}
-
-function readBlob(isFile: boolean, json: unknown): Blob {
-  if (!isRecord(json)) badValue(`{ ${isFile ? "name, lastModified, " : ""}type, bytes }`, json);
-  const text = (key: string): string =>
-    at(`.${key}`, () => (typeof json[key] === "string" ? json[key] : badValue("string", json[key])));
-  const parts = [at(".bytes", () => readBase64(json.bytes))];
-  if (!isFile) return new Blob(parts, { type: text("type") });
-  const lastModified = at(".lastModified", () => readDate(json.lastModified)).getTime();
-  return new File(parts, text("name"), { type: text("type"), lastModified });
-}
-
-/** The value that a leaf's JSON stands for. It is checked afterwards. */
-function unspell(layout: Layout, json: unknown): unknown {
-  const type = layout.kind === "literal" ? typeof layout.value : classOf(layout);
-  if (type === "undefined") return json ?? undefined;
-  if (type === "number")
-    return json === "NaN" || json === "Infinity" || json === "-Infinity" ? Number(json) : json;
-  if (type === "Date") return readDate(json);
-  if (type === "Uint8Array") return readBase64(json);
-  if (type === "ArrayBuffer") return readBase64(json).buffer;
-  if (type === "URL")
-    return typeof json === "string" && URL.canParse(json) ? new URL(json) : badValue("an absolute URL", json);
-  if (type !== "bigint") return json;
-  const whole =
-    typeof json === "string"
-      ? json.length <= MAX_BIGINT_DIGITS && /^-?\d+$/.test(json)
-      : Number.isSafeInteger(json);
-  return whole ? BigInt(json as string) : badValue('an integer as a string, such as "12"', json);
-}
+import { at, readBlob, unknownProperty, unspell } from "./json-leaves.ts";
 
 function asArray(json: unknown): unknown[] {
   return Array.isArray(json) ? json : badValue("an array", json);
+}
+
+/** The commonest leaves, which the codec would give back as they are. */
+function needsNoCheck(layout: Layout, value: unknown): boolean {
+  if (layout.kind === "literal") return layout.value === value;
+  if (typeof value === "string") return layout.kind === "string" && !/\p{Surrogate}/u.test(value);
+  return layout.kind === "f64"
+    ? typeof value === "number"
+    : layout.kind === "bool" && typeof value === "boolean";
 }
 
 class JsonReader {
@@ -96,11 +53,14 @@ class JsonReader {
     Layout,
     Map<unknown, { value: unknown } | { message: string; path: string }>
   >();
+  readonly #sizes = new Map<Layout, number>();
   #depth = 0;
+  #emptyLeft: number;
 
-  constructor(root: Layout, conversions: Conversions, maxDepth: number) {
+  constructor(root: Layout, conversions: Conversions, limits: CodecLimits) {
     this.#conversions = conversions;
-    this.#maxDepth = maxDepth;
+    this.#maxDepth = limits.maxDepth ?? MAX_DEPTH;
+    this.#emptyLeft = limits.maxEmptyElements ?? MAX_EMPTY_ELEMENTS;
     this.#recursive = recursionPoints(root);
   }
 
@@ -148,7 +108,9 @@ class JsonReader {
     }
   }
 
+  /** A leaf goes through its codec and back, so that it is checked and rounded as it would be in postcard. */
   #checked(layout: Layout, value: unknown): unknown {
+    if (needsNoCheck(layout, value)) return value;
     if (!this.#leaves.has(layout)) this.#leaves.set(layout, closureCodec(layout));
     const { write, read } = this.#leaves.get(layout)!;
     const limits = { maxDepth: this.#maxDepth - this.#depth };
@@ -156,7 +118,14 @@ class JsonReader {
   }
 
   #items(item: Layout, json: unknown): unknown[] {
-    return asArray(json).map((element, i) => at(i, () => this.read(item, element)));
+    const items = asArray(json).map((element, i) => at(i, () => this.read(item, element)));
+    if (minBytes(item, this.#sizes) > 0) return items;
+    if (items.length > this.#emptyLeft)
+      throw new Misfit(
+        `expected at most ${this.#emptyLeft} zero-byte elements (maxEmptyElements), got ${items.length}`,
+      );
+    this.#emptyLeft -= items.length;
+    return items;
   }
 
   /** JSON has no `undefined`, so in an optional place `null` stands for it unless the type has a `null`. */
@@ -171,7 +140,8 @@ class JsonReader {
 
   #tuple(layout: TupleLayout, json: unknown): unknown[] {
     const { min, max, tail } = tupleShape(layout);
-    checkLength(json, layout.parameters ? 0 : min, max);
+    // A missing argument is reported by its name, unless it follows a rest element and so has no position.
+    checkLength(json, layout.parameters && tail === 0 ? 0 : min, max);
     let pos = 0;
     const values = layout.elements.flatMap((element, i) =>
       at(elementStep(element, i), () => {
@@ -199,7 +169,7 @@ class JsonReader {
       if (layout.fields.some(({ name }) => name === key)) continue;
       const index = layout.indexes?.find((candidate) => takesKey(keyFilter(candidate.key), key));
       at(entryStep(key, 0), () => {
-        if (!index) throw new Misfit("expected only the properties of the type, got this one too");
+        if (!index) unknownProperty();
         this.#checked(index.key, keyFilter(index.key) === "number" ? Number(key) : key);
         setOwn(object, key, this.read(index.value, json[key]));
       });
@@ -226,8 +196,8 @@ class JsonReader {
 
   /** A member that JSON holds natively comes first, so in `string | Date` a string stays a string. */
   #union(layout: UnionLayout, json: unknown): unknown {
-    const native = (member: Layout): boolean =>
-      member.kind === "literal" ? member.value === json : classOf(member) === typeof json;
+    if (layout.members.some((member) => member.kind === "literal" && member.value === json)) return json;
+    const native = (member: Layout): boolean => classOf(member) === typeof json;
     const structs = layout.members.filter((member) => member.kind === "struct");
     const tagged = isRecord(json) && structs.length > 1 ? discriminant(structs) : undefined;
     if (tagged) {
@@ -253,11 +223,12 @@ class JsonReader {
   }
 }
 
+/** The value that parsed JSON stands for. It throws a `Misfit` with the path of what does not fit. */
 export function fromJson(
   layout: Layout,
   json: unknown,
   conversions: Conversions,
-  maxDepth = MAX_DEPTH,
+  limits: CodecLimits = {},
 ): unknown {
-  return new JsonReader(layout, conversions, maxDepth).read(layout, json);
+  return new JsonReader(layout, conversions, limits).read(layout, json);
 }

@@ -10,6 +10,8 @@ import { toBase64 } from "./base64.ts";
 export function spell(value: unknown): unknown {
   if (typeof value === "bigint" || (typeof value === "number" && !Number.isFinite(value)))
     return String(value);
+  // Postcard cannot hold a lone surrogate, and strict JSON parsers refuse one.
+  if (typeof value === "string") return value.replace(/\p{Surrogate}/gu, "\uFFFD");
   if (typeof value !== "object" || value === null) return value ?? null;
   if (value instanceof Date || value instanceof URL) return value.toJSON();
   if (isBytes(value) || value instanceof ArrayBuffer) return toBase64(new Uint8Array(value));
@@ -18,6 +20,7 @@ export function spell(value: unknown): unknown {
   return Object.fromEntries(entries.map(([key, item]) => [key, spell(item)]));
 }
 
+/** A value for `JSON.stringify`. It is async because a file's content has to be read. */
 export async function toJson(root: Layout, whole: unknown, conversions: Conversions): Promise<unknown> {
   const reading: Promise<unknown>[] = [];
   const choosers = new Map<Layout, (value: unknown) => number>();

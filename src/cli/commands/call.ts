@@ -1,11 +1,10 @@
 import { existsSync } from "node:fs";
 import { http } from "../../client/http.ts";
 import { stub } from "../../client/stub.ts";
-import { configure } from "../../client/transport.ts";
 import { UserError } from "../../compiler/diagnostics.ts";
 import { readManifest, type Manifest } from "../../compiler/manifest.ts";
 import { closureCodec } from "../../postcard/closures.ts";
-import { reachable, type Conversions } from "../../postcard/layout.ts";
+import { reachable, type Conversion, type Conversions } from "../../postcard/layout.ts";
 import { explain } from "../../postcard/misfit.ts";
 import { isRpcError, RpcError, type ErrorCode } from "../../protocol/errors.ts";
 import { fromJson } from "../../protocol/from-json.ts";
@@ -18,14 +17,15 @@ import { print } from "../output.ts";
 interface Target {
   url: URL;
   name: string;
-  args: unknown[];
+  /** The arguments as they were typed, in one JSON array. Parsing and writing them again could change a number. */
+  body: string;
   headers: Headers;
   timeoutMs: number;
 }
 
-function parseArgument(text: string, i: number): unknown {
+function checkArgument(text: string, i: number): void {
   try {
-    return JSON.parse(text);
+    JSON.parse(text);
   } catch {
     throw new UsageError(
       `argument ${i + 1} is not JSON: ${text}. A string needs its own quotes, as in '${JSON.stringify(text)}'.`,
@@ -46,60 +46,85 @@ function parseHeaders(lines: string[]): Headers {
   return headers;
 }
 
-async function callInJson({ url, name, args, headers, timeoutMs }: Target): Promise<unknown> {
+/** The parsed body, or undefined if it is not JSON. */
+async function jsonOf(response: Response): Promise<unknown> {
+  const text = await response.text();
+  if (!response.headers.get("content-type")?.startsWith("application/json")) return undefined;
+  try {
+    return JSON.parse(text);
+  } catch {
+    return undefined;
+  }
+}
+
+async function callInJson({ url, name, body, headers: given, timeoutMs }: Target): Promise<unknown> {
   const address = new URL(url);
   address.searchParams.set("fn", name);
-  const init = {
-    method: "POST",
-    headers: [...headers, ["content-type", "application/json"]],
-    body: JSON.stringify(args),
-    signal: AbortSignal.timeout(timeoutMs),
-  };
-  const response = await fetch(address, init as RequestInit).catch((error: Error) => {
-    throw new RpcError("transport", `cannot reach ${url.href}: ${explain(error.cause ?? error)}`);
-  });
-  const json: unknown = response.headers.get("content-type")?.startsWith("application/json")
-    ? await response.json()
-    : undefined;
-  if (response.ok && json !== undefined) return json;
-  const { code, message, data } = (json ?? {}) as { code?: ErrorCode; message?: string; data?: unknown };
+  const headers = new Headers(given);
+  headers.set("content-type", "application/json");
+  const signal = AbortSignal.timeout(timeoutMs);
+  let response: Response;
+  let json: unknown;
+  try {
+    // A redirect would turn the POST into a GET, or take the headers elsewhere.
+    response = await fetch(address, { method: "POST", headers, body, signal, redirect: "manual" });
+    json = await jsonOf(response);
+  } catch (error) {
+    if (signal.aborted) throw new RpcError("timeout", `${name} took over ${timeoutMs} ms`);
+    throw new RpcError("transport", `cannot reach ${url.href}: ${explain((error as Error).cause ?? error)}`);
+  }
+  if (response.status === 200 && json !== undefined) return json;
+  const { code, message, data } = Object(json) as Record<string, unknown>;
+  if (typeof code === "string" && typeof message === "string")
+    throw new RpcError(code as ErrorCode, message, data);
+  const location = response.headers.get("location");
   throw new RpcError(
-    code ?? "transport",
-    message ??
-      `${url.href} answered HTTP ${response.status}, and not as a pu-239 server does. Is that the endpoint?`,
-    data,
+    "transport",
+    location === null
+      ? `${url.href} answered HTTP ${response.status}, and not as a pu-239 server does. Is that the endpoint?`
+      : `${url.href} redirects to ${JSON.stringify(location)}. Give the endpoint itself as --url.`,
   );
+}
+
+/** Stands in for an instance of a registered class, which is given and shown in its plain form. */
+function standIn(): Conversion<{ plain: unknown }> {
+  class Instance {
+    plain: unknown;
+  }
+  return {
+    is: (value) => value instanceof Instance,
+    encode: ({ plain }) => plain,
+    decode: (plain) => Object.assign(new Instance(), { plain }),
+  };
 }
 
 /** For a server that takes no JSON: the manifest has the id and the layouts. */
 async function callInPostcard(
-  { url, name, args, headers, timeoutMs }: Target,
+  { url, name, body, headers, timeoutMs }: Target,
   manifest: Manifest,
 ): Promise<unknown> {
   const fn = selectByName(manifest.functions, name);
   if (fn.stream || fn.upload || manifest.format)
     throw new UserError(`${fn.name} cannot be called from here: only plain calls in postcard or JSON can.`);
-  // A registered class is given and shown in its plain form.
   const names = [...reachable([fn.arguments, fn.result])].flatMap((layout) =>
     layout.kind === "custom" ? [layout.name] : [],
   );
-  const same: Conversions = Object.fromEntries(
-    names.map((key) => [key, { encode: (value) => value, decode: (value) => value }]),
-  );
+  const conversions: Conversions = Object.fromEntries(names.map((key) => [key, standIn()]));
   let values: unknown[];
   try {
-    values = fromJson(fn.arguments, args, same) as unknown[];
+    values = fromJson(fn.arguments, JSON.parse(body), conversions) as unknown[];
   } catch (error) {
     throw new RpcError("invalid_argument", `cannot read the arguments of ${fn.name}: ${explain(error)}`);
   }
-  configure({ transport: http({ url, headers }) });
   const remote = stub(
     idBytes(BigInt(fn.id)),
     fn.name,
-    closureCodec(fn.arguments, same).write,
-    closureCodec(fn.result, same).read,
+    closureCodec(fn.arguments, conversions).write,
+    closureCodec(fn.result, conversions).read,
+    undefined,
+    http({ url, headers }),
   );
-  return toJson(fn.result, await remote.with({ timeoutMs })(...values), same);
+  return toJson(fn.result, await remote.with({ timeoutMs })(...values), conversions);
 }
 
 async function callEitherWay(target: Target, manifestFile: string | undefined): Promise<unknown> {
@@ -136,10 +161,12 @@ export const call: Command = {
     const url = new URL(address);
     if (url.pathname === "/") url.pathname = "/api";
     const timeoutMs = wholeNumber(invocation, "timeout", "60", 86_400) * 1000;
+    if (timeoutMs === 0) throw new UsageError("--timeout must be at least 1.");
+    texts.forEach(checkArgument);
     const target = {
       url,
       name: name!,
-      args: texts.map(parseArgument),
+      body: `[${texts.join()}]`,
       headers: parseHeaders(invocation.texts("header")),
       timeoutMs,
     };

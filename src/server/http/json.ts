@@ -32,6 +32,11 @@ function parse(bytes: Uint8Array): unknown {
   } catch {
     throw new RpcError("invalid_argument", `the body is not valid ${encoding.toUpperCase()}`);
   }
+  if (text.slice(0, 2).includes("\0"))
+    throw new RpcError(
+      "invalid_argument",
+      "the body is not UTF-8. UTF-16 needs a byte-order mark, and UTF-32 is not read",
+    );
   try {
     return JSON.parse(text.trim() === "" ? "[]" : text);
   } catch (error) {
@@ -63,7 +68,7 @@ export async function answerJson(call: WireCall, exchange: Exchange, body: Reque
   }
   const types = typesOf(endpoint);
   try {
-    call.args = fromJson(types.args, parse(bytes), types.conversions, route.maxDepth) as unknown[];
+    call.args = fromJson(types.args, parse(bytes), types.conversions, route) as unknown[];
   } catch (error) {
     throw malformed(`the arguments of ${endpoint.name}`, error);
   }

@@ -1,0 +1,76 @@
+/** Reads the spellings of the values that JSON lacks: dates, bytes, bigints, files and the like. */
+import { entryStep, isRecord } from "../postcard/collections.ts";
+import { classOf } from "../postcard/kinds.ts";
+import type { Layout } from "../postcard/layout.ts";
+import { badValue, Misfit, within } from "../postcard/misfit.ts";
+import type { Bytes } from "../postcard/writer.ts";
+import { fromBase64 } from "./base64.ts";
+
+const ISO_DATE =
+  /^((?:[+-]\d{6}|\d{4})-\d\d-(\d\d))T\d\d:\d\d(?::\d\d(?:\.\d{1,3}(\d*))?)?(?:Z|[+-]\d\d:\d\d)$/;
+/** Reading decimal digits takes more than linear time. */
+const MAX_BIGINT_DIGITS = 100_000;
+
+/** Runs `read`, and adds `step` to the path of what does not fit. */
+export function at<T>(step: string | number, read: () => T): T {
+  try {
+    return read();
+  } catch (error) {
+    throw within(error, step);
+  }
+}
+
+function readDate(json: unknown): Date {
+  const [text = "", day, dayOfMonth, finer = ""] = (typeof json === "string" && ISO_DATE.exec(json)) || [];
+  if (/[1-9]/.test(finer)) badValue("a date in whole milliseconds", json);
+  const date = new Date(text);
+  // Engines read 30 February as a day in March.
+  const exists =
+    !Number.isNaN(date.getTime()) && new Date(`${day}T00:00Z`).getUTCDate() === Number(dayOfMonth);
+  return exists ? date : badValue('a date such as "2026-01-05T09:30:00.000Z"', json);
+}
+
+function readNumber(json: unknown): unknown {
+  // `JSON.parse` reads 1e999 as Infinity.
+  if (json === Infinity || json === -Infinity)
+    throw new Misfit("expected a number, got one that is too large");
+  return json === "NaN" || json === "Infinity" || json === "-Infinity" ? Number(json) : json;
+}
+
+function readBase64(json: unknown): Bytes {
+  return (typeof json === "string" ? fromBase64(json) : undefined) ?? badValue("bytes as base64", json);
+}
+
+export function unknownProperty(): never {
+  throw new Misfit("expected only the properties of the type, got this one too");
+}
+
+export function readBlob(isFile: boolean, json: unknown): Blob {
+  const keys = [...(isFile ? ["name", "lastModified"] : []), "type", "bytes"];
+  if (!isRecord(json)) badValue(`{ ${keys.join(", ")} }`, json);
+  for (const key of Object.keys(json)) if (!keys.includes(key)) at(entryStep(key, 0), unknownProperty);
+  const text = (key: string): string =>
+    at(`.${key}`, () => (typeof json[key] === "string" ? json[key] : badValue("string", json[key])));
+  const parts = [at(".bytes", () => readBase64(json.bytes))];
+  if (!isFile) return new Blob(parts, { type: text("type") });
+  const lastModified = at(".lastModified", () => readDate(json.lastModified)).getTime();
+  return new File(parts, text("name"), { type: text("type"), lastModified });
+}
+
+/** The value that a leaf's JSON stands for. It is checked afterwards. */
+export function unspell(layout: Layout, json: unknown): unknown {
+  const type = layout.kind === "literal" ? typeof layout.value : classOf(layout);
+  if (type === "undefined") return json ?? undefined;
+  if (type === "number") return readNumber(json);
+  if (type === "Date") return readDate(json);
+  if (type === "Uint8Array") return readBase64(json);
+  if (type === "ArrayBuffer") return readBase64(json).buffer;
+  if (type === "URL")
+    return typeof json === "string" && URL.canParse(json) ? new URL(json) : badValue("an absolute URL", json);
+  if (type !== "bigint") return json;
+  const whole =
+    typeof json === "string"
+      ? json.length <= MAX_BIGINT_DIGITS && /^-?\d+$/.test(json)
+      : Number.isSafeInteger(json);
+  return whole ? BigInt(json as string) : badValue('an integer as a string, such as "12"', json);
+}
