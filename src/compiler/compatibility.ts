@@ -80,7 +80,9 @@ function differences(
     ];
   });
   lines.push(...now.filter((part) => !partner(part, now, old)).map(({ step }) => `${path}${step} was added`));
-  const moved = !byPosition && lines.length === 0 && old.some(({ step }, i) => step !== now[i]!.step);
+  const moved =
+    lines.length === 0 &&
+    old.some(({ step }, i) => step !== now[i]!.step && now.some((part) => part.step === step));
   return moved ? [`the order of ${path} changed`] : lines;
 }
 

@@ -22,10 +22,8 @@ export interface Diagnostic {
 export function positionOf(text: string, offset: number): { line: number; column: number } {
   let line = 1;
   let lineStart = 0;
-  for (const { index, 0: end } of text.slice(0, offset).matchAll(/\r\n?|\n/g)) {
-    line++;
-    lineStart = index + end.length;
-  }
+  const end = text.includes("\n") ? "\n" : "\r";
+  for (let next; (next = text.indexOf(end, lineStart)) >= 0 && next < offset; line++) lineStart = next + 1;
   return { line, column: offset - lineStart + 1 };
 }
 

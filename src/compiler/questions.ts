@@ -2,11 +2,11 @@
 import { existsSync } from "node:fs";
 import type { Span } from "./diagnostics.ts";
 import type { Packages } from "./graph/packages.ts";
-import { absolute, isInstalled } from "./paths.ts";
+import { isInstalled } from "./paths.ts";
 import type { Definition } from "./split/definitions.ts";
 import type { FileFacts } from "./split/file-facts.ts";
 import type { WrittenOptions } from "./stub-options.ts";
-import { holderOf, isFunction, unwrap } from "./syntax/ast.ts";
+import { holderOf, isFunction, keyName, unwrap } from "./syntax/ast.ts";
 import type { Module } from "./syntax/module.ts";
 import type { CheckedFile, FunctionQuestion } from "./types/question.ts";
 
@@ -24,27 +24,37 @@ function strayJsDoc(module: Module, { call, body }: Definition): string | undefi
     : undefined;
 }
 
-/** An installed package's JavaScript has lost its types, but its declaration file has them. */
+/** The export, and the properties within it, by which a module offers a function. */
+function exportPath({ units }: Module, { unit, call }: Definition): string[] | undefined {
+  const path: string[] = [];
+  let holder = holderOf(call);
+  for (; holder.type === "Property"; holder = holderOf(holderOf(holder)))
+    path.unshift(keyName(holder.key, holder.computed) ?? "");
+  const exporter = units.find(
+    (other) =>
+      (other.kind === "export" || other.node.type === "Identifier") &&
+      other.references.some(({ name }) => unit.names.includes(name)),
+  );
+  const name = unit.exportedAs[0] ?? exporter?.exportedAs[0];
+  return name && (holder === unit.node || holder === unit.statement) ? [name, ...path] : undefined;
+}
+
+/** A package's compiled JavaScript has lost its types, but its declaration file has them. */
 function declaredIn(
   { module }: FileFacts,
   definition: Definition,
   packages: Packages,
 ): FunctionQuestion["declared"] {
   const sibling = module.path.replace(/\.([cm]?)js$/, ".d.$1ts");
-  const pack = isInstalled(module.path) ? packages.of(module.path) : undefined;
   if (sibling === module.path) return undefined;
-  const file = [sibling, pack?.types && absolute(pack.folder, pack.types)].find(
+  // Declarations that are made from the user's own JSDoc may be older than it.
+  const isSource = !isInstalled(module.path) && /@(param|type|returns?)\s*\{/.test(module.code);
+  const types = isSource ? undefined : packages.of(module.path)?.types;
+  const file = [sibling, types?.get(module.path), types?.get("")].find(
     (candidate) => candidate && existsSync(candidate),
   );
-  const { unit, call } = definition;
-  const holder = holderOf(call);
-  const exporter = module.units.find(
-    (other) => other.kind === "export" && other.references.some(({ name }) => unit.names.includes(name)),
-  );
-  const exportName = unit.exportedAs[0] ?? exporter?.exportedAs[0];
-  return file && exportName && (holder === unit.node || holder === unit.statement)
-    ? { file, exportName }
-    : undefined;
+  const path = file && exportPath(module, definition);
+  return path ? { file, path } : undefined;
 }
 
 export function checkedFile(

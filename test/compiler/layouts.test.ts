@@ -208,6 +208,7 @@ const PARAMETERS = `
   export const instantiated = server(echo<Date>);
   const logged = <A extends unknown[], R>(fn: (...args: A) => R) => (...args: A) => fn(...args);
   export const wrapped = server(logged(async (a: u8, b?: string) => [a, b]));
+  export const contextual = server((async (all) => all.a) satisfies (all: Record<string, unknown>) => unknown);
   export const synchronous = server((a: u8) => a + 1);
   export const narrowed = server(async (): Promise<Omit<User, "secret">> => {
     const user: User = { id: 1, name: "a", secret: "hunter2" };
@@ -292,9 +293,10 @@ test("optional, default, rest and destructured parameters", async () => {
   expect(await client.withThis(1)).toBe(1);
 });
 
-test("an instantiated, a wrapped and a synchronous function", async () => {
+test("an instantiated, a wrapped, a contextually typed and a synchronous function", async () => {
   expect(await built.client.instantiated(new Date(1))).toEqual(new Date(1));
   expect(await built.client.wrapped(1, "a")).toEqual([1, "a"]);
+  expect(await built.client.contextual({ a: 1n })).toBe(1n);
   expect(await built.client.synchronous(255)).toBe(256);
 });
 

@@ -1,6 +1,6 @@
 import { existsSync, realpathSync } from "node:fs";
 import { posix } from "node:path";
-import { isInstalled, toPosix } from "../paths.ts";
+import { absolute, isInstalled, toPosix } from "../paths.ts";
 import { readJson } from "../read-text.ts";
 
 export interface Package {
@@ -9,17 +9,35 @@ export interface Package {
   /** What it needs at run time. */
   dependencies: string[];
   devDependencies: string[];
-  types: string | undefined;
+  /** The declaration file of each entry script, and under "" that of the main one. Paths are absolute. */
+  types: Map<string, string>;
 }
 
 interface PackageJson {
   name?: string;
   types?: string;
   typings?: string;
-  exports?: { types?: string; "."?: { types?: string } };
+  exports?: unknown;
   dependencies?: object;
   peerDependencies?: object;
   devDependencies?: object;
+}
+
+function declarationsOf(folder: string, json: PackageJson): Map<string, string> {
+  const found = new Map<string, string>();
+  const visit = (target: unknown, outer: string | undefined, isMain: boolean): void => {
+    if (typeof target === "string" && outer) {
+      found.set(absolute(folder, target), absolute(folder, outer));
+      if (isMain && !found.has("")) found.set("", absolute(folder, outer));
+    }
+    if (typeof target !== "object" || target === null) return;
+    const types = "types" in target && typeof target.types === "string" ? target.types : outer;
+    for (const [key, inner] of Object.entries(target)) visit(inner, types, isMain && !key.startsWith("./"));
+  };
+  visit(json.exports, undefined, true);
+  const main = json.types ?? json.typings;
+  if (typeof main === "string") found.set("", absolute(folder, main));
+  return found;
 }
 
 /** The packages that files belong to, read once each. */
@@ -87,7 +105,7 @@ export class Packages {
       name: json.name ?? "",
       dependencies: Object.keys({ ...json.dependencies, ...json.peerDependencies }),
       devDependencies: Object.keys(json.devDependencies ?? {}),
-      types: json.types ?? json.typings ?? json.exports?.["."]?.types ?? json.exports?.types,
+      types: declarationsOf(folder, json),
     };
   }
 }

@@ -175,7 +175,16 @@ function combinedMembers({ members }: UnionLayout, ranks: Ranks): Layout[] {
 /** Sorts a union's members and drops repeats. A union of one becomes that one. True if it lost any. */
 function tidy(union: UnionLayout, ranks: Ranks): boolean {
   const count = union.members.length;
-  const distinct = new Map(union.members.toReversed().map((member) => [ranks.get(member)!, member]));
+  // Of repeats, the one that forbids least stays, wherever it stood.
+  const forbids = (member: Layout): Key => {
+    const names = forbiddenFields.get(member) ?? [];
+    return [names.length, ...names.toSorted()];
+  };
+  const distinct = new Map<number, Layout>();
+  for (const member of union.members) {
+    const other = distinct.get(ranks.get(member)!);
+    if (!other || compareKeys(forbids(member), forbids(other)) < 0) distinct.set(ranks.get(member)!, member);
+  }
   union.members = [...distinct].sort(([a], [b]) => a - b).map(([, member]) => member);
   const [only] = union.members;
   if (union.members.length === 1) {

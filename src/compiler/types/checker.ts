@@ -8,6 +8,7 @@ import {
   type Checker,
   type Program,
   type Snapshot,
+  type Symbol as TsSymbol,
   type Type,
 } from "typescript/sync";
 import type { Settings } from "../config.ts";
@@ -47,11 +48,12 @@ function nodeAt(file: SourceFile, { start, end }: Span): Node {
 /** The function type behind a package's `ServerFunction<Args, Result>` declaration. */
 function declaredType(
   checker: Checker,
-  { file, exportName }: NonNullable<FunctionQuestion["declared"]>,
+  { file, path: [exportName, ...properties] }: NonNullable<FunctionQuestion["declared"]>,
 ): Type | undefined {
   const module = checker.getSymbolOfSourceFile(file);
   const symbol = module && checker.getExportsOfModule(module).find(({ name }) => name === exportName);
-  return symbol && checker.getTypeOfSymbol(symbol);
+  const typeOf = (found: TsSymbol | undefined): Type | undefined => found && checker.getTypeOfSymbol(found);
+  return properties.reduce((type, name) => typeOf(type?.getProperty(name)), typeOf(symbol));
 }
 
 export class TypeChecker {

@@ -13,10 +13,11 @@ import type {
 } from "typescript/sync";
 import type { Field, Index, Layout, StructLayout, TupleElement } from "../../postcard/layout.ts";
 import { forbiddenFields } from "./canonical.ts";
-import { problems, PROBLEMS } from "./problems.ts";
+import { fromAny, problems, PROBLEMS } from "./problems.ts";
 import {
   isAddedData,
   isBrand,
+  isMethod,
   isPlatform,
   isSymbolKey,
   mappedPrimitive,
@@ -48,12 +49,16 @@ export class Deriver {
   }
 
   layoutOf(type: Type): Layout {
-    return this.#later(type.id, () => this.#shape(type));
+    const layout = this.#later(type.id, () => this.#shape(type));
+    if (type.flags & TypeFlags.Any) fromAny.add(layout);
+    return layout;
   }
 
   /** For an optional property or parameter: the type without its `undefined`. */
-  definedLayoutOf(type: Type): Layout {
+  *definedLayoutOf(type: Type): Asking<Layout> {
     if (!type.isUnionType() || type.flags & TypeFlags.Boolean) return this.layoutOf(type);
+    const defined = (yield* type.getTypes.gen()).filter(({ flags }) => !(flags & TypeFlags.Undefined));
+    if (defined.length === 1) return this.layoutOf(defined[0]!);
     return this.#later(`${type.id} defined`, () => this.#union(type, TypeFlags.Undefined));
   }
 
@@ -86,13 +91,22 @@ export class Deriver {
 
   *elementsOf(type: TupleTypeReference): Asking<TupleElement[]> {
     const [target, types] = yield* all(type.getTarget.gen(), this.#checker.getTypeArguments.gen(type));
+    const optional = target.elementFlags.map((flags) => (flags & ElementFlags.Optional) !== 0);
+    const layouts = yield* this.#layoutsOf(types, optional);
     return target.elementFlags.map((flags, i): TupleElement => {
-      if (flags & ElementFlags.Optional) return { layout: this.definedLayoutOf(types[i]!), mode: "optional" };
-      const layout = this.layoutOf(types[i]!);
+      const layout = layouts[i]!;
+      if (optional[i]) return { layout, mode: "optional" };
       return flags & ElementFlags.Variable
         ? { layout: { kind: "seq", item: layout }, mode: "rest" }
         : { layout };
     });
+  }
+
+  *#layoutsOf(types: readonly Type[], optional: readonly boolean[]): Asking<Layout[]> {
+    const defined = yield* all(
+      ...types.filter((_, i) => optional[i]).map((type) => this.definedLayoutOf(type)),
+    );
+    return optional.map((isOptional, i) => (isOptional ? defined.shift()! : this.layoutOf(types[i]!)));
   }
 
   #later(key: string | number, ask: () => Asking<Shape>): Layout {
@@ -144,7 +158,7 @@ export class Deriver {
     const reduced = yield* all(
       ...given.map((member) => (widens ? this.#widened(member) : this.#reduced(member))),
     );
-    const types = reduced.filter(({ flags }) => !(flags & (without | TypeFlags.Never)));
+    const types = [...new Set(reduced)].filter(({ flags }) => !(flags & (without | TypeFlags.Never)));
     const booleans = types.filter(({ flags }) => flags & TypeFlags.BooleanLiteral);
     const nullish = new Set(
       types
@@ -176,7 +190,10 @@ export class Deriver {
   }
 
   *#reduced(type: Type): Asking<Type> {
-    return type.isIntersectionType() ? yield* this.#checker.getReducedType.gen(type) : type;
+    if (!type.isIntersectionType()) return type;
+    const [reduced, parts] = yield* all(this.#checker.getReducedType.gen(type), type.getTypes.gen());
+    // A branded boolean is a union of a branded `true` and a branded `false`.
+    return parts.find(({ flags }) => flags & TypeFlags.BooleanLiteral) ?? reduced;
   }
 
   /** A brand leaves the layout of what it brands. Ours also say how wide a number is. */
@@ -236,17 +253,27 @@ export class Deriver {
    * `Readonly<Date>`, or an interface that extends `Array`: the methods come from a type that we know.
    * Only methods count, since `Pick<File, "name" | "size">` is plain data.
    */
-  *#inherited(type: Type, properties: readonly TsSymbol[]): Asking<Shape | undefined> {
+  *#inherited(type: Type, properties: readonly TsSymbol[]): Asking<Layout | undefined> {
     const has = (name: string): boolean =>
       properties.some((property) => property.name === name && isPlatform(property));
     if (has("getTime") && has("toISOString")) return { kind: "date" };
     if (has("searchParams") && has("toJSON")) return { kind: "url" };
     const item = has("flatMap") && has("length") ? yield* type.getNumberIndexType.gen() : undefined;
     if (item) return { kind: "seq", item: this.layoutOf(item) };
-    if (!has("forEach") && !has("slice")) return undefined;
+    const mayBeRegistered = this.registered.size > 0 && type.isMappedType();
+    if (!has("forEach") && !has("slice") && !mayBeRegistered) return undefined;
     const [bases, aliasArguments] = yield* all(type.getBaseTypes.gen(), type.getAliasTypeArguments.gen());
-    const candidates = [...(bases ?? []), ...aliasArguments].filter((candidate) => candidate.isObjectType());
-    return (yield* all(...candidates.map((candidate) => this.#special(candidate)))).find(Boolean);
+    for (const candidate of [...(bases ?? []), ...aliasArguments]) {
+      const shape = candidate.isObjectType() ? yield* this.#special(candidate) : undefined;
+      if (!shape || !("kind" in shape)) continue;
+      if (shape.kind !== "custom") return has("forEach") || has("slice") ? shape : undefined;
+      const names = new Set(properties.map(({ name }) => name));
+      const own = yield* candidate.getProperties.gen();
+      const kept = own.filter(({ name }) => names.has(name));
+      // Private members are lost in a mapping, but one that lacks a method has made plain data of the class.
+      if (kept.some(isMethod) && own.filter(isMethod).length === kept.filter(isMethod).length) return shape;
+    }
+    return undefined;
   }
 
   /** The first index that takes a key gets it, so the string index comes last. Symbol keys are not sent. */
@@ -277,8 +304,8 @@ export class Deriver {
     const primitive = mappedPrimitive(properties);
     if (primitive) return primitive;
     const inherited = yield* this.#inherited(type, properties);
-    const added = inherited && properties.find(isAddedData);
-    if (inherited) return added && "kind" in inherited ? PROBLEMS.added(inherited, added.name) : inherited;
+    const added = inherited && inherited.kind !== "custom" && properties.find(isAddedData);
+    if (inherited) return added ? PROBLEMS.added(inherited, added.name) : inherited;
     if (
       !mayBeBranded &&
       properties.some(
@@ -295,10 +322,11 @@ export class Deriver {
     const types = named.length > 0 ? yield* this.#checker.getTypeOfSymbol.gen(named) : [];
     const fields: Field[] = [];
     const forbidden: string[] = [];
-    named.forEach(({ name, flags }, i) => {
-      if (!(flags & SymbolFlags.Optional)) fields.push({ name, layout: this.layoutOf(types[i]!) });
-      else if (types[i]!.flags & (TypeFlags.Undefined | TypeFlags.Never)) forbidden.push(name);
-      else fields.push({ name, layout: this.definedLayoutOf(types[i]!), optional: true });
+    const optional = named.map(({ flags }) => (flags & SymbolFlags.Optional) !== 0);
+    const layouts = yield* this.#layoutsOf(types, optional);
+    named.forEach(({ name }, i) => {
+      if (optional[i] && types[i]!.flags & (TypeFlags.Undefined | TypeFlags.Never)) forbidden.push(name);
+      else fields.push({ name, layout: layouts[i]!, ...(optional[i] && { optional: true }) });
     });
     const struct: StructLayout = {
       kind: "struct",

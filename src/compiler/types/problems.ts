@@ -10,6 +10,9 @@ export interface Problem {
 
 export const problems = new WeakMap<Layout, Problem>();
 
+/** The layouts of `any`, which a parameter with no type gets, as opposed to those of `unknown`. */
+export const fromAny = new WeakSet<Layout>();
+
 const PLAIN_DATA = "Only data can cross the wire. Leave it out, with Omit or by building a plain object.";
 
 export const PROBLEMS = {
@@ -31,7 +34,7 @@ export const PROBLEMS = {
   },
   unresolved: {
     what: "a type that cannot be resolved",
-    hint: "Check its name and its import: tsc shows the cause.",
+    hint: "Check its name and its import: tsc shows the cause. What comes from Node needs the package @types/node.",
   },
   endless: {
     what: "a type that grows without end",

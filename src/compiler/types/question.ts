@@ -19,7 +19,7 @@ export interface FunctionQuestion {
   values: Span[];
   objects: Span[];
   /** Where an installed package declares the function that its JavaScript has no types for. */
-  declared?: { file: string; exportName: string } | undefined;
+  declared?: { file: string; path: string[] } | undefined;
 }
 
 export interface TypeFault {

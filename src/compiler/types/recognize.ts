@@ -42,6 +42,10 @@ export function isSymbolKey({ escapedName }: TsSymbol): boolean {
   return /^(__|[\u0000\u00fe\ufffd])@/.test(escapedName);
 }
 
+export function isMethod({ flags }: TsSymbol): boolean {
+  return (flags & SymbolFlags.Method) !== 0;
+}
+
 export function isBrand(property: TsSymbol): boolean {
   return isSymbolKey(property) || BRAND.test(property.name);
 }

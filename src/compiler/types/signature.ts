@@ -11,7 +11,7 @@ import {
 } from "typescript/sync";
 import { reachable, type Layout, type TupleElement, type TupleLayout } from "../../postcard/layout.ts";
 import type { Deriver } from "./derive.ts";
-import { findParts, problems, PROBLEMS } from "./problems.ts";
+import { findParts, fromAny, problems, PROBLEMS } from "./problems.ts";
 import type { TypeFault } from "./question.ts";
 import { isPlatform, STREAM_TYPES } from "./recognize.ts";
 
@@ -114,7 +114,7 @@ export function* draftSignature(checker: Checker, deriver: Deriver, type: Type):
       const rest = yield* restElements(deriver, types[i]!, name);
       elements.push(...rest);
     } else if (declaration?.questionToken || declaration?.initializer) {
-      elements.push({ name, layout: deriver.definedLayoutOf(types[i]!), mode: "optional" });
+      elements.push({ name, layout: yield* deriver.definedLayoutOf(types[i]!), mode: "optional" });
     } else elements.push({ name, layout: deriver.layoutOf(types[i]!) });
   }
   const args: TupleLayout = { kind: "tuple", elements, parameters: true };
@@ -150,7 +150,7 @@ export function completeSignature(draft: Draft): number | undefined {
     }
     if (
       draft.untyped.includes(parameter) &&
-      [...reachable([element.layout])].some(({ kind }) => kind === "any") &&
+      [...reachable([element.layout])].some((layout) => fromAny.has(layout) && !problems.has(layout)) &&
       !("name" in element.layout)
     ) {
       draft.faults.push({

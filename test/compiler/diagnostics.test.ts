@@ -1,0 +1,99 @@
+/** One build of a project in which everything is wrong. Its whole report is pinned in expected/report.txt. */
+import { cpSync } from "node:fs";
+import { join } from "node:path";
+import { describe, expect, test } from "vitest";
+import { buildError } from "../support/compile.ts";
+import { withMarker } from "../support/halves.ts";
+import { createProject, type Files } from "../support/project.ts";
+
+const FIXTURE = join(import.meta.dirname, "fixtures/errors");
+
+test("one build reports every error, each with its place, code frame and advice", async () => {
+  const project = createProject({});
+  cpSync(join(FIXTURE, "src"), project.path("src"), { recursive: true });
+  project.write({ "src/syntax.ts": "export const broken = (;\n" });
+  const { code, stderr } = await project.cli("build", "src/main.ts", "src/syntax.ts");
+  expect(code).toBe(1);
+  await expect(stderr).toMatchFileSnapshot(join(FIXTURE, "expected/report.txt"));
+});
+
+async function errorOf(files: Files, ...roots: string[]) {
+  const project = createProject(withMarker(files));
+  const { code, stderr } = await project.cli("build", ...(roots.length > 0 ? roots : ["src/main.ts"]));
+  expect(code).toBe(1);
+  return stderr.replaceAll(project.root, "ROOT").trim();
+}
+
+test("a bundler's build fails with all of them too", async () => {
+  const report = await buildError(
+    withMarker({
+      "src/main.ts": '$server\nimport "./other";\nexport const a = server(async (x) => x);',
+      "src/other.ts": "$server\nexport const b = server(async () => Symbol());",
+    }),
+  );
+  expect(report).toMatch(
+    /src\/main.ts:3:32 error: .*\n {2}3 \| export[^]*src\/other.ts:2:18 error: [^]*2 errors/,
+  );
+});
+
+test.each([["\n"], ["\r\n"], ["\r"]])(
+  "the frame points at the place after tabs and non-ASCII text, with %j",
+  async (eol) => {
+    const main = ["\ufeff$server", "// é", '\texport const é = server(async (_: "é", bad) => 1);', ""].join(
+      eol,
+    );
+    expect((await errorOf({ "src/main.ts": main })).split("\n").slice(0, 3)).toEqual([
+      'src/main.ts:3:41 error: server function "é" has no type for the parameter "bad".',
+      '  3 | \texport const é = server(async (_: "é", bad) => 1);',
+      `    | \t${" ".repeat(39)}^^^`,
+    ]);
+  },
+);
+
+describe("errors of the project as a whole", () => {
+  const main = { "src/main.ts": "$server\nexport const f = server(async (file: Blob) => 1);" };
+  const config = (text: string) => ({ ...main, "pu-239.config.ts": `export default ${text};` });
+  const wire = 'wireType(Money, { encode: () => "", decode: () => new Money() })';
+
+  test.each<[string, Files, string | RegExp, string?]>([
+    ["a server file as a root", { "a.server.ts": "" }, "a.server.ts is only for the server", "a.server.ts"],
+    [
+      "a tsconfig that does not parse",
+      { ...main, "tsconfig.json": '{\n"a": ]' },
+      "cannot read ROOT/tsconfig.json:2: ",
+    ],
+    ["an unknown key", config("{ endpiont: 1 }"), 'unknown key "endpiont". Did you mean "endpoint"?'],
+    ["a wrong value", config('{ ids: "name" }'), '"ids" must be "signature" or "body".'],
+    [
+      "a missing module",
+      config('{ types: "./no.ts" }'),
+      'cannot find the file "no.ts", given as the config\'s "types".',
+    ],
+    [
+      "no registered type",
+      { ...config('{ types: "./t.ts" }'), "t.ts": "export {};" },
+      "exports no wireType(…).",
+    ],
+    [
+      "a class registered twice",
+      {
+        ...config('{ types: "./t.ts" }'),
+        "t.ts": `import { wireType } from "pu-239"; class Money {}\nexport const a = ${wire}, b = ${wire};`,
+      },
+      'the export "b" registers Money a second time.',
+    ],
+    [
+      "a Blob in another format",
+      { ...config('{ format: "./f.ts" }'), "f.ts": "export const encode = 1, decode = 1;" },
+      /main.ts:2:18 error: server function "f" has a File or Blob, which the config's "format" cannot carry.\n {2}2 \| export/,
+    ],
+    [
+      "an inline script",
+      { "index.html": '<script type="module">\n$server\nserver(async () => 1);\n</script>' },
+      /index.html:3:1 error: server\(\) cannot be used in a page's inline script.\n {2}3 \| server/,
+      "index.html",
+    ],
+  ])("%s", async (_, files, message, root = "src/main.ts") => {
+    expect(await errorOf(files, root)).toMatch(message);
+  });
+});
