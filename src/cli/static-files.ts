@@ -12,7 +12,11 @@ const notFound: Listener = (_request, response) =>
 function isPublic(path: string): boolean {
   try {
     const steps = decodeURIComponent(path).split(/[/\\]/);
-    return path.startsWith("/") && steps.every((step) => !step.startsWith(".") || step === ".well-known");
+    return (
+      path.startsWith("/") &&
+      !path.includes("%00") &&
+      steps.every((step) => !step.startsWith(".") || step === ".well-known")
+    );
   } catch {
     return false;
   }

@@ -5,6 +5,12 @@ import { END, ERROR, ITEM, NO_PAYLOAD, RESULT } from "../protocol/frames.ts";
 import type { Outbox } from "./outbox.ts";
 import type { WireCall } from "./wire-call.ts";
 
+/** Calls that are being answered with frames. If their caller leaves, they outlast the outbox. */
+export interface Answering {
+  outbox: Outbox;
+  done: Promise<unknown>;
+}
+
 function succeed(call: WireCall, result: unknown, body: Bytes): Bytes {
   call.responseBytes = body.length;
   call.report("ok", result);

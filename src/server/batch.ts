@@ -1,6 +1,6 @@
 import { RpcError } from "../protocol/errors.ts";
 import { CALL, decodeFrames, type Frame } from "../protocol/frames.ts";
-import { answerInFrames } from "./answer.ts";
+import { answerInFrames, type Answering } from "./answer.ts";
 import { Outbox } from "./outbox.ts";
 import { SharedPeer, type Peer } from "./peer.ts";
 import type { Service } from "./service.ts";
@@ -26,18 +26,18 @@ function readBatch(service: Service, request: Uint8Array): Frame[] {
 }
 
 /** Starts all of a batch's calls, or none if the batch is malformed. Their frames arrive in the outbox. */
-export function startBatch(service: Service, parent: Peer, request: Uint8Array): Outbox {
+export function startBatch(service: Service, parent: Peer, request: Uint8Array): Answering {
   const frames = readBatch(service, request);
   const outbox = new Outbox();
   const running = new Set<SharedPeer>();
-  for (const { call, payload } of frames) {
+  const answers = frames.map(({ call, payload }) => {
     const peer = new SharedPeer(parent);
     running.add(peer);
-    void answerInFrames(new WireCall(service, peer), payload, outbox, call).then(() => {
+    return answerInFrames(new WireCall(service, peer), payload, outbox, call).then(() => {
       running.delete(peer);
       if (running.size === 0) outbox.end();
     });
-  }
+  });
   const cancel = (): void => {
     for (const peer of running) peer.cancel();
     outbox.end();
@@ -45,5 +45,5 @@ export function startBatch(service: Service, parent: Peer, request: Uint8Array):
   if (frames.length === 0 || parent.gone()) cancel();
   else parent.signal().addEventListener("abort", cancel);
   outbox.beatEvery(service.heartbeatMs);
-  return outbox;
+  return { outbox, done: Promise.all(answers) };
 }

@@ -4,6 +4,8 @@ import type { Endpoint } from "./endpoint.ts";
 import { sealHeaders, type Peer } from "./peer.ts";
 
 const NO_ARGUMENTS: unknown[] = [];
+// oxlint-disable-next-line typescript/unbound-method -- It is compared, never called.
+const generatorReturn: unknown = /* @__PURE__ */ (() => (async function* () {})().return)();
 
 /** One call: its context, and the running of its middleware and body. */
 export class Call implements Context {
@@ -66,9 +68,13 @@ export class Call implements Context {
     if (!open)
       throw new TypeError(`${this.name} is a stream, but it or its middleware returned no async iterable`);
     const iterator = runIn(this, () => open.call(stream), undefined);
-    const next = (): Promise<IteratorResult<unknown>> => iterator.next();
-    const finish = async (): Promise<IteratorResult<unknown>> =>
-      (await iterator.return?.()) ?? { done: true, value: undefined };
+    let step: Promise<IteratorResult<unknown>> | undefined;
+    const next = (): Promise<IteratorResult<unknown>> => (step = iterator.next());
+    const finish = async (): Promise<IteratorResult<unknown>> => {
+      // A generator would queue it anyway, and V8 15 then runs its `finally` outside the call's context.
+      if (iterator.return === generatorReturn) await step?.catch(() => {});
+      return (await iterator.return?.()) ?? { done: true, value: undefined };
+    };
     return { next: () => runIn(this, next, undefined), return: () => runIn(this, finish, undefined) };
   }
 }

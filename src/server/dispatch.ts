@@ -54,7 +54,7 @@ export async function dispatch(service: Service, request: Uint8Array, source: Ca
   return gather(service, source, async (signal) => {
     Object.assign(peer, { signal: () => signal, gone: () => signal.aborted });
     try {
-      if (!call.endpoint) return startBatch(service, peer, request);
+      if (!call.endpoint) return startBatch(service, peer, request).outbox;
       const outbox = new Outbox();
       void pumpStream(call, await openStream(call), outbox, 0).then(() => outbox.end());
       return outbox;

@@ -12,8 +12,16 @@ export interface HostOptions {
   values?: Partial<Values> | undefined;
 }
 
+export interface FetchHostOptions extends HostOptions {
+  /**
+   * For a host that stops a request's code when its caller leaves, as Workers do. It is given a promise of the
+   * call's end, so that `context().signal` is heard and `finally` blocks run.
+   */
+  waitUntil?: ((work: Promise<unknown>) => void) | undefined;
+}
+
 export interface Handler {
-  (request: Request, host?: HostOptions): Promise<Response>;
+  (request: Request, host?: FetchHostOptions): Promise<Response>;
   /**
    * Serves `websocket()` where the host does the upgrade, as Deno and Workers do. Call it with the handshake
    * first: it gives a refusal to send, or a function to hand the socket to.
@@ -39,9 +47,11 @@ export interface Handler {
 export function createHandler(api: Api, options?: HandlerOptions): Handler {
   const service = serviceOf(api, options);
 
-  const handler = async (request: Request, host?: HostOptions): Promise<Response> => {
+  const handler = async (request: Request, host?: FetchHostOptions): Promise<Response> => {
     const exchange = new FetchExchange(request, host?.values);
-    return exchange.response(await respond(service, exchange));
+    const reply = respond(service, exchange);
+    host?.waitUntil?.(reply.then(({ done }) => done));
+    return exchange.response(await reply);
   };
 
   const upgrade: Handler["upgrade"] = (request, host) => {

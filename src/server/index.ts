@@ -5,7 +5,7 @@ export { context, type Context, type Meta, type Middleware, type Values } from "
 export type { CookieOptions, Cookies } from "./cookies.ts";
 export { withContext } from "./define.ts";
 export type { ServerSocket } from "./fetch/socket.ts";
-export { createHandler, type Handler, type HostOptions } from "./handler.ts";
+export { createHandler, type FetchHostOptions, type Handler, type HostOptions } from "./handler.ts";
 export type { CallEvent, ErrorEvent, HandlerOptions } from "./options.ts";
 export type { CallSource } from "./peer.ts";
 export { validate } from "./validate.ts";

@@ -12,6 +12,9 @@ import type { CallEvent } from "./options.ts";
 import type { Peer } from "./peer.ts";
 import type { Route, Service } from "./service.ts";
 
+/** "[" and "{". As ids they are reserved, so no client sends them. */
+const JSON_STARTS = [91, 123];
+
 export function tooLarge(limit: number): RpcError {
   return new RpcError("too_large", `the request is over the limit of ${limit} bytes (maxBodyBytes)`, {
     limit,
@@ -76,10 +79,10 @@ export class WireCall extends Call {
       }
       if (!route) {
         const id = readU64(createReader(request, start));
-        throw new RpcError(
-          "unknown_function",
-          `no server function has the id ${id}. The client may be from another build.`,
-        );
+        const hint = JSON_STARTS.includes(request[0]!)
+          ? 'The body looks like JSON, which needs "content-type: application/json".'
+          : "The client may be from another build.";
+        throw new RpcError("unknown_function", `no server function has the id ${id}. ${hint}`);
       }
       this.select(route, request.length);
       if (withUpload !== (route.endpoint.upload !== undefined)) {

@@ -7,6 +7,8 @@ import { collect, eventually, failureOf, newKey, settled, visit, type TransportN
 export interface Target {
   app: Built;
   url: string;
+  /** The host does not tell the handler that a plain HTTP call's client has left. */
+  missesDisconnects?: boolean;
 }
 
 /** `"function"` is `api.dispatch`, given as a plain function. It has no response headers, and answers a stream whole. */
@@ -27,7 +29,10 @@ export function contract(name: TransportName | "function", target: () => Target)
     values(() => fn);
     errors(() => fn);
     contexts(() => fn, connect);
-    cancelling(() => fn);
+    cancelling(
+      () => fn,
+      () => name !== "websocket" && target().missesDisconnects === true,
+    );
     streams(() => fn);
     uploads(() => fn);
     if (name !== "function") live(() => fn, name);
@@ -163,7 +168,7 @@ function contexts(fn: () => any, connect: (tag: string) => unknown): void {
   });
 }
 
-function cancelling(fn: () => any): void {
+function cancelling(fn: () => any, missesDisconnects: () => boolean): void {
   test("cancelling reaches the signal of that call, and of no call that ended well", async () => {
     const [kept, cancelled] = [newKey(), newKey()];
     const controller = new AbortController();
@@ -174,8 +179,11 @@ function cancelling(fn: () => any): void {
     expect(await first).toBe(kept);
     controller.abort("my reason");
     expect(await second).toMatchObject({ code: "cancelled", cause: "my reason" });
-    await eventually(() => fn().seen(cancelled)).toEqual(["started", "aborted"]);
+    await eventually(() => fn().seen(cancelled)).toEqual(
+      missesDisconnects() ? ["started"] : ["started", "aborted"],
+    );
     expect(await fn().seen(kept)).toEqual(["started"]);
+    await fn().release(cancelled);
   });
 
   test("a call whose signal has already aborted is not sent", async () => {

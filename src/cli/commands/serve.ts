@@ -90,9 +90,10 @@ export const serve: Command = {
       `Serving at http://${host.includes(":") ? `[${host}]` : host}:${(server.address() as AddressInfo).port}/`,
     );
 
-    const waitMs = (await stopping) === "SIGINT" ? Math.min(graceMs, INTERRUPT_GRACE_MS) : graceMs;
+    const isInterrupt = (await stopping) === "SIGINT";
+    const waitMs = isInterrupt ? Math.min(graceMs, INTERRUPT_GRACE_MS) : graceMs;
     handler.closeSockets(waitMs);
-    if (!(await graceful.stop(waitMs)))
+    if (!(await graceful.stop(waitMs)) && !isInterrupt)
       printWarning(`closed the connections that were still open after ${waitMs / 1000} s`);
     // The app's own handles, such as a database pool, would keep the process alive.
     process.exit(0);

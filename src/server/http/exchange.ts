@@ -22,6 +22,8 @@ export interface Reply {
   status: number;
   type: string | undefined;
   body: Bytes | Outbox | undefined;
+  /** With an outbox: resolves when its calls have ended. */
+  done?: Promise<unknown>;
 }
 
 export function queryOf({ url }: Exchange): URLSearchParams {

@@ -1,7 +1,7 @@
 /** From an HTTP request to its reply, whatever the host. */
 import { RpcError } from "../../protocol/errors.ts";
 import { BATCH_ID, FRAMES_TYPE, POSTCARD_TYPE } from "../../protocol/wire.ts";
-import { finish, openStream, pumpStream } from "../answer.ts";
+import { finish, openStream, pumpStream, type Answering } from "../answer.ts";
 import { startBatch } from "../batch.ts";
 import { crossSiteRefusal, listedOrigin } from "../origin.ts";
 import { Outbox } from "../outbox.ts";
@@ -42,23 +42,22 @@ export function failureReply(call: WireCall, exchange: Exchange, thrown: unknown
   return isJson(exchange) ? jsonFailure(error) : { status: statusOf(error), type: POSTCARD_TYPE, body };
 }
 
-function framesReply(exchange: Exchange, outbox: Outbox): Reply {
+function framesReply(exchange: Exchange, { outbox, done }: Answering): Reply {
   // Without these, nginx and compressing middleware hold frames back until a buffer fills.
   const headers = exchange.responseHeaders();
   headers.set("x-accel-buffering", "no");
   headers.set("cache-control", "no-store, no-transform");
-  return { status: 200, type: FRAMES_TYPE, body: outbox };
+  return { status: 200, type: FRAMES_TYPE, body: outbox, done };
 }
 
 async function streamReply(call: WireCall, exchange: Exchange): Promise<Reply> {
   const iterator = await openStream(call);
   const outbox = new Outbox();
-  const reply = framesReply(exchange, outbox);
   if (exchange.gone()) outbox.end();
   exchange.signal().addEventListener("abort", () => outbox.end());
   outbox.beatEvery(call.service.heartbeatMs);
-  void pumpStream(call, iterator, outbox, 0).then(() => outbox.end());
-  return reply;
+  const done = pumpStream(call, iterator, outbox, 0).then(() => outbox.end());
+  return framesReply(exchange, { outbox, done });
 }
 
 /** To be called by the host when it has copied the response headers of a reply that goes on. */

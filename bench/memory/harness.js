@@ -1,0 +1,63 @@
+// Builds app.ts, and serves it with `pu-239 serve` in a process of its own.
+import { spawn } from "node:child_process";
+import { once } from "node:events";
+import { copyFileSync, mkdirSync, symlinkSync, writeFileSync } from "node:fs";
+import { Agent, request } from "node:http";
+import { join } from "node:path";
+import { fileURLToPath, pathToFileURL } from "node:url";
+import pu239 from "pu-239/vite";
+import { build } from "vite";
+
+const repo = fileURLToPath(new URL("../..", import.meta.url));
+
+/** Gives the client's stubs. */
+export async function buildApp(root) {
+  mkdirSync(join(root, "node_modules"));
+  symlinkSync(repo, join(root, "node_modules/pu-239"), "junction");
+  writeFileSync(join(root, "package.json"), '{ "name": "memory", "type": "module" }');
+  copyFileSync(new URL("app.ts", import.meta.url), join(root, "app.ts"));
+  const rolldownOptions = {
+    input: join(root, "app.ts"),
+    external: [/^pu-239(\/|$)/],
+    preserveEntrySignatures: "strict",
+    output: { entryFileNames: "app.js" },
+  };
+  await build({
+    root,
+    configFile: false,
+    logLevel: "error",
+    plugins: [pu239()],
+    build: { modulePreload: false, rolldownOptions },
+  });
+  return import(pathToFileURL(join(root, "dist/client/app.js")).href);
+}
+
+/** Runs `work` with the URL of a fresh server. */
+export async function withServer(root, work) {
+  const args = ["--expose-gc", join(repo, "dist/cli/main.js"), "serve", "--port", "0"];
+  const child = spawn(process.execPath, args, { cwd: root, stdio: ["ignore", "pipe", "inherit"] });
+  const exited = once(child, "exit");
+  try {
+    const [line] = await Promise.race([once(child.stdout, "data"), exited]);
+    const url = /http:\S+/.exec(String(line))?.[0];
+    if (!url) throw new Error("the server did not start");
+    return await work(`${url}api`);
+  } finally {
+    child.kill("SIGKILL");
+    await exited;
+  }
+}
+
+/** One HTTP request a call, as `http()` makes. Node's `fetch` would take several times as long over a million. */
+export function plainHttp({ url }) {
+  const agent = new Agent({ keepAlive: true });
+  return (body) =>
+    new Promise((resolve, reject) => {
+      const sent = request(url, { method: "POST", agent }, (response) => {
+        const chunks = [];
+        if (response.statusCode !== 200) reject(new Error(`HTTP ${response.statusCode}`));
+        response.on("data", (chunk) => chunks.push(chunk)).on("end", () => resolve(Buffer.concat(chunks)));
+      });
+      sent.on("error", reject).end(body);
+    });
+}

@@ -1,0 +1,135 @@
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
+import { batch, configure, http, websocket } from "pu-239/client";
+import { beforeAll, describe, expect, onTestFinished, test } from "vitest";
+import { WebSocket } from "ws";
+import { buildApp, eventually, failureOf, newKey, TRANSPORTS, visit } from "../runtime/app.ts";
+import { contract } from "../runtime/contract.ts";
+import { outcomeOf, request } from "../runtime/wire.ts";
+import { buildBoth, buildProject, type Built } from "../support/compile.ts";
+import { startNginx } from "../support/nginx.ts";
+import { createProject, REPO, type Running } from "../support/project.ts";
+
+let app: Built;
+beforeAll(async () => void (app = await buildApp()));
+
+/** The sample of docs/server.md, in front of these replicas. */
+function documentedNginx(replicas: Running[]): Promise<Running> {
+  const [, sample] = /```nginx\n([^]*?)```/.exec(readFileSync(join(REPO, "docs/server.md"), "utf8"))!;
+  const hosts = replicas.map(({ url }) => new URL(url).host);
+  return startNginx((address) =>
+    sample
+      .replace("listen 80;", `listen ${address};`)
+      .replace(/127\.0\.0\.1:300([12])\b/g, (_, n) => hosts[(n - 1) % hosts.length]),
+  );
+}
+
+describe("nginx with its defaults", () => {
+  async function proxy(location = "") {
+    const replica = await app.project.serve();
+    const nginx = await startNginx(
+      (address) => `server { listen ${address}; location / { proxy_pass ${replica.url}; ${location} } }`,
+    );
+    return { replica, url: `${nginx.url}/api` };
+  }
+
+  test("items arrive as they are sent, leaving reaches the server, and a cut stream is an error", async () => {
+    const { replica, url } = await proxy();
+    visit("http", url);
+    const key = newKey();
+    for await (const item of app.client.paced(key)) if (item === "paced 1") break;
+    await eventually(() => app.client.seen(key)).toEqual(["finally paced, aborted true"]);
+
+    const stream = app.client.paced(newKey());
+    expect((await stream.next()).value).toBe("paced 1");
+    await replica.stop("SIGKILL");
+    expect((await failureOf(stream.next())).code).toBe("transport");
+  });
+
+  test("its own 413 and 502 are transport errors with the status", async () => {
+    const { replica, url } = await proxy();
+    visit("http", url);
+    expect(await failureOf(app.client.size(new Uint8Array(2 ** 20 + 1)))).toMatchObject({
+      code: "transport",
+      data: { status: 413 },
+    });
+    await replica.stop();
+    expect(await failureOf(app.client.add(1, 2))).toMatchObject({ code: "transport", data: { status: 502 } });
+  });
+
+  test("a same-origin call passes when the port is dropped from Host", async () => {
+    const { url } = await proxy("proxy_set_header Host $host;");
+    const from = (origin: string) =>
+      outcomeOf(fetch(url, { method: "POST", body: request("add", 1, 2), headers: { origin } }));
+    expect([await from(new URL(url).origin), await from("https://other.example")]).toEqual([
+      "200",
+      "403 forbidden",
+    ]);
+  });
+});
+
+describe("nginx as the docs set it up", () => {
+  let url: string;
+  beforeAll(async () => void (url = `${(await documentedNginx([await app.project.serve()])).url}/api`));
+  for (const name of TRANSPORTS) contract(name, () => ({ app, url }));
+});
+
+test("two replicas are rolled to a build with edited bodies, under load, with no failed or doubled call", async () => {
+  const project = createProject({
+    "src/main.ts": `
+      import { appendFileSync } from "node:fs";
+      import { server } from "pu-239";
+      export const work = server(async (call: number) => {
+        appendFileSync("ran.log", call + "\\n");
+        await new Promise((resolve) => setTimeout(resolve, 20));
+        return { call, build: "old", pid: Number(process.pid) };
+      });`,
+  });
+  const { client } = await buildBoth(project);
+  const replicas = [await project.serve(), await project.serve()];
+  const url = `${(await documentedNginx(replicas)).url}/api`;
+  project.edit("src/main.ts", '"old"', '"new"');
+  await buildProject(project, { plugin: { outDir: "next" } });
+
+  const socket = websocket({ url, WebSocket });
+  onTestFinished(() => socket.close());
+  const transports = { http: http({ url }), batch: batch({ url }), socket };
+  const answers: { via: string; build: string; pid: number }[] = [];
+  const failures: unknown[] = [];
+  let calls = 0;
+  let rolled = false;
+  const load = Object.entries(transports).flatMap(([via, transport]) =>
+    Array.from({ length: 4 }, async () => {
+      while (!rolled && calls < 50_000) {
+        const call = calls++;
+        // A stub takes the transport as it is called.
+        configure({ transport });
+        try {
+          const answer = await client.work(call);
+          expect(answer.call).toBe(call);
+          answers.push({ via, ...answer });
+        } catch (error) {
+          failures.push([via, error]);
+        }
+      }
+    }),
+  );
+  const serving = ({ pid }: Running) =>
+    eventually(() => answers.filter((answer) => answer.pid === pid).length).toBeGreaterThan(50);
+
+  try {
+    for (const replica of replicas) await serving(replica);
+    for (const replica of replicas) {
+      expect(await replica.stop()).toBe(0);
+      await serving(await project.serve("next", "--port", new URL(replica.url).port));
+    }
+  } finally {
+    rolled = true;
+    await Promise.all(load);
+  }
+
+  expect(failures).toEqual([]);
+  const ran = project.read("ran.log").trim().split("\n").map(Number);
+  expect(ran.toSorted((a, b) => a - b)).toEqual(Array.from({ length: calls }, (_, i) => i));
+  expect(new Set(answers.map(({ via, build }) => `${via} ${build}`)).size).toBe(6);
+});

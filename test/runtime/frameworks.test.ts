@@ -1,0 +1,48 @@
+/** test/full/frameworks.test.ts runs the whole contract in each. */
+import { createServer } from "node:http";
+import express from "express";
+import { Hono } from "hono";
+import { createNodeHandler } from "pu-239/node";
+import { createHandler } from "pu-239/server";
+import { beforeAll, expect, test } from "vitest";
+import type { Built } from "../support/compile.ts";
+import { buildApp, collect, failureOf, listen, visit } from "./app.ts";
+import { FRAMEWORKS } from "./frameworks.ts";
+
+let app: Built;
+beforeAll(async () => void (app = await buildApp()));
+
+test.each(Object.entries(FRAMEWORKS))(
+  "%s serves calls, streams and uploads, and passes values",
+  async (host, mount) => {
+    visit("batch", await mount(app.api));
+    expect(await app.client.who(0)).toMatchObject({ host, tag: "visitor" });
+    expect(await collect(app.client.count(3))).toEqual([0, 1, 2]);
+    expect(await app.client.upload("", new File(["abc"], "a"))).toMatchObject({ bytes: 3 });
+  },
+);
+
+test("as Express middleware, it keeps the cookies that the host has set", async () => {
+  const host = express().use((_request, response, next) => (response.cookie("host", "1"), next()));
+  const { requests } = visit(
+    "http",
+    await listen(createServer(host.use("/api", createNodeHandler(app.api)))),
+  );
+  await app.client.signIn("sam");
+  expect(requests[0].response.headers.getSetCookie().map((line) => line.split(";")[0])).toEqual([
+    "host=1",
+    "user=sam",
+  ]);
+});
+
+test("a body that a parser has already read gets a message that says so", async () => {
+  const parsing = express().use(express.raw({ type: "*/*" }), createNodeHandler(app.api));
+  const hono = new Hono().post("/api", async (c) => (await c.req.text(), createHandler(app.api)(c.req.raw)));
+  const url = await listen(createServer(parsing));
+  for (const options of [{}, { fetch: hono.request }]) {
+    visit("http", url, options);
+    expect((await failureOf(app.client.add(1, 2))).message).toContain(
+      "already read, most likely by a body parser",
+    );
+  }
+});

@@ -1,0 +1,169 @@
+import { once } from "node:events";
+import { rmSync } from "node:fs";
+import { get, type IncomingMessage } from "node:http";
+import { text } from "node:stream/consumers";
+import { gzipSync } from "node:zlib";
+import { beforeAll, describe, expect, test } from "vitest";
+import { buildBoth, type Built } from "../support/compile.ts";
+import { createProject } from "../support/project.ts";
+import { buildApp, collect, eventually, failureOf, newKey, visit } from "./app.ts";
+import { rawConnection } from "./wire.ts";
+
+let app: Built;
+let url: string;
+
+beforeAll(async () => {
+  app = await buildApp();
+  app.project.write({
+    "dist/client/index.html": "<p>page",
+    "dist/client/assets/app-AbCd1234.js": "0123456789",
+    "dist/client/style.css": "plain",
+    "dist/client/style.css.gz": gzipSync("packed"),
+    "dist/client/.env": "SECRET",
+    "dist/client/.well-known/security.txt": "contact",
+    "dist/client-old/page.txt": "SECRET",
+  });
+  url = (await app.project.serve()).url;
+});
+
+/** Unlike `fetch`, this sends the path as it is written. */
+async function page(path: string, headers = {}) {
+  const [response] = (await once(get(url, { path, headers }), "response")) as [IncomingMessage];
+  return { status: response.statusCode, headers: response.headers, body: await text(response) };
+}
+
+describe("files", () => {
+  test("hashed assets are cached for good, and the rest is checked each time", async () => {
+    expect((await page("/assets/app-AbCd1234.js")).headers).toMatchObject({
+      "content-type": "text/javascript",
+      "cache-control": "public, max-age=31536000, immutable",
+    });
+    const { body, headers } = await page("/");
+    expect([body, headers["cache-control"]]).toEqual(["<p>page", "no-cache"]);
+    expect((await page("/", { "if-none-match": headers.etag })).status).toBe(304);
+    expect([(await page("/style.css")).body, await (await fetch(`${url}/style.css`)).text()]).toEqual([
+      "plain",
+      "packed",
+    ]);
+    expect((await page("/.well-known/security.txt")).body).toBe("contact");
+  });
+
+  test("an app's routes get the page, but missing files and other methods do not", async () => {
+    expect((await page("/notes/7?tab=a.b")).body).toBe("<p>page");
+    for (const path of ["/missing.js", "/assets/é-AbCd1234.js"])
+      expect((await fetch(url + path)).status).toBe(404);
+    expect((await fetch(`${url}/notes`, { method: "POST" })).status).toBe(404);
+  });
+
+  test.each([
+    "/server/api.js",
+    "/../server/api.js",
+    "/../server/manifest.json",
+    "/%2e%2e/server/api.js",
+    "/..%2fserver%2fapi.js",
+    "/assets/..\\..\\server\\api.js",
+    "/.well-known/../../server/api.js",
+    "/../client-old/page.txt",
+    "/.env",
+    "/%2eenv",
+    "/index.html%00.js",
+    "/%",
+  ])("%s is not found", async (path) => {
+    expect(await page(path)).toMatchObject({ status: 404, body: "Not found\n" });
+  });
+
+  test.each([
+    ["bytes=2-4", 206, "234"],
+    ["bytes=8-", 206, "89"],
+    ["bytes=50-", 416, ""],
+    ["bytes=5-2", 200, "0123456789"],
+    ["bytes=-3", 200, "0123456789"],
+    ["bytes=0-0", 200, "0123456789"],
+  ])("the range %s gets %i", async (range, status, body) => {
+    expect(await page("/assets/app-AbCd1234.js", { range })).toMatchObject({ status, body });
+  });
+
+  test("a deploy may add, replace and remove files while it runs", async () => {
+    for (const content of ["first", "a longer second", "3"]) {
+      app.project.write({ "dist/client/new.txt": content });
+      expect((await page("/new.txt")).body).toBe(content);
+    }
+    rmSync(app.project.path("dist/client/new.txt"));
+    expect([(await page("/new.txt")).status, (await page("/")).status]).toEqual([404, 200]);
+  });
+});
+
+describe("the config's handler options", () => {
+  test("those of a module apply, and errors are masked", async () => {
+    visit("websocket", `${url}/api`);
+    expect((await failureOf(app.client.members())).code).toBe("unauthenticated");
+    expect((await failureOf(app.client.crash())).message).toMatch(/^Internal error/);
+  });
+
+  test("inline ones apply, and a direct call's middleware sees the request in an app with no context()", async () => {
+    const { project, client } = await buildBoth(
+      createProject({
+        "pu-239.config.ts": 'export default { endpoint: "/rpc", handler: { maxBodyBytes: 50 } };',
+        "src/main.ts": `
+          import { server } from "pu-239";
+          const tag = server(async (): Promise<string> => "", { use: (call) => String(call.headers.get("x-tag")) });
+          export const greet = server(async (text: string) => { await 0; return text + (await tag()); });`,
+      }),
+    );
+    rmSync(project.path("dist/client"), { recursive: true });
+    const running = await project.serve();
+    visit("http", `${running.url}/rpc`);
+    expect(await client.greet("hello ")).toBe("hello visitor");
+    expect((await failureOf(client.greet("x".repeat(60)))).code).toBe("too_large");
+    expect((await fetch(running.url)).status).toBe(404);
+  });
+});
+
+describe("SIGTERM", () => {
+  test("calls, batches, streams and socket calls in flight finish, and new connections are refused", async () => {
+    const running = await app.project.serve("--grace", "600");
+    const key = newKey();
+    const inFlight: Promise<unknown>[] = [];
+    for (const name of ["http", "batch", "websocket"] as const) {
+      visit(name, `${running.url}/api`);
+      const stream = app.client.paced(key);
+      await stream.next();
+      inFlight.push(app.client.wait(key), collect(stream));
+    }
+    await eventually(() => app.client.seen(key)).toHaveLength(3);
+    // An upload in flight is the one way left to reach the server, and its end opens the gate.
+    let source!: ReadableStreamDefaultController;
+    const stream = () =>
+      new ReadableStream({ start: (controller) => (source = controller).enqueue(Uint8Array.of(1)) });
+    const uploaded = app.client.releaseAfter(key, { name: "", type: "", size: 1, stream });
+    await eventually(() => app.client.seen(key)).toHaveLength(4);
+    await rawConnection(running.url);
+
+    const exited = running.stop();
+    await eventually(() =>
+      rawConnection(running.url).then(
+        () => "open",
+        (error) => error.code,
+      ),
+    ).toBe("ECONNREFUSED");
+    void running.stop();
+    source.close();
+    await uploaded;
+    expect(await Promise.all(inFlight)).toEqual([key, ["paced 2"], key, ["paced 2"], key, ["paced 2"]]);
+    expect([await exited, running.output()]).toEqual([0, `Serving at ${running.url}/\n`]);
+  });
+
+  test("streams that outlast the grace period are cut, as errors", async () => {
+    const running = await app.project.serve("--grace", "0");
+    const failures: Promise<unknown>[] = [];
+    for (const name of ["http", "websocket"] as const) {
+      visit(name, `${running.url}/api`);
+      const stream = app.client.paced(newKey());
+      await stream.next();
+      failures.push(failureOf(stream.next()));
+    }
+    expect(await running.stop()).toBe(0);
+    expect(await Promise.all(failures)).toMatchObject([{ code: "transport" }, { code: "transport" }]);
+    expect(running.output()).toContain("still open after 0 s");
+  });
+});

@@ -1,0 +1,39 @@
+/** A real nginx on loopback, with all its files in a throw-away folder. */
+import { once } from "node:events";
+import { chmodSync, writeFileSync } from "node:fs";
+import { createServer, type AddressInfo } from "node:net";
+import { join } from "node:path";
+import { start, tempFolder, type Running } from "./project.ts";
+
+/** For a program that cannot be given port 0. */
+async function freePort(): Promise<number> {
+  const server = createServer().listen(0, "127.0.0.1");
+  await once(server, "listening");
+  const { port } = server.address() as AddressInfo;
+  await once(server.close(), "close");
+  return port;
+}
+
+/** `http` gives the inside of the `http` block, for the address to listen on. */
+export async function startNginx(http: (address: string) => string): Promise<Running> {
+  const folder = tempFolder();
+  // When root starts nginx, its workers run as another user.
+  chmodSync(folder, 0o755);
+  const address = `127.0.0.1:${await freePort()}`;
+  const temporary = ["client_body", "proxy", "fastcgi", "uwsgi", "scgi"].map(
+    (name) => `${name}_temp_path ${join(folder, name)};`,
+  );
+  writeFileSync(
+    join(folder, "nginx.conf"),
+    `daemon off; pid nginx.pid; error_log stderr notice; events {}
+     http { access_log off; ${temporary.join(" ")} ${http(address)} }`,
+  );
+  const running = await start(
+    "nginx",
+    ["-p", folder, "-c", "nginx.conf", "-e", "stderr"],
+    folder,
+    {},
+    /start worker process \d/,
+  );
+  return { ...running, url: `http://${address}` };
+}
