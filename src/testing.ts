@@ -26,9 +26,10 @@ export interface TestClientOptions extends HandlerOptions {
 export interface TestClient {
   /** The function as a browser would call it. It may be given by name. */
   call<Args extends readonly unknown[], Result>(
+    this: void,
     fn: ServerFunction<Args, Result>,
   ): ServerFunction<Args, Result>;
-  call(name: string): ServerFunction<unknown[], unknown>;
+  call(this: void, name: string): ServerFunction<unknown[], unknown>;
   /** The cookies that functions have set, which are sent back as a browser would send them. */
   readonly cookies: Map<string, string>;
   /** The headers of the last response. */

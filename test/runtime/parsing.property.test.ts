@@ -44,7 +44,7 @@ beforeAll(async () => {
     },
   });
 });
-afterEach(() => void expect(faults).toEqual([]));
+afterEach(() => expect(faults).toEqual([]));
 
 const noise = fc.uint8Array({ maxLength: 24 });
 

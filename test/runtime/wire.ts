@@ -55,7 +55,7 @@ export async function outcomeOf(pending: Response | Promise<Response>): Promise<
 }
 
 /** A TCP connection to the test's own server, closed when the test ends. */
-export async function rawConnection(url: string): Promise<Socket & { text(): string }> {
+export async function rawConnection(url: string): Promise<Socket & { text: () => string }> {
   const socket = connect(Number(new URL(url).port), "127.0.0.1").on("error", () => {});
   onTestFinished(() => void socket.destroy());
   await once(socket, "connect");
