@@ -11,17 +11,16 @@ import {
   type TypedArrayClass,
 } from "../postcard/collections.ts";
 import { fromPlain } from "../postcard/custom.ts";
-import {
-  classOf,
-  discriminant,
-  expectedMembers,
-  expectedTags,
-  itemOf,
-  keyFilter,
-  tupleShape,
-} from "../postcard/kinds.ts";
+import { expectedMembers, expectedTags, itemOf, keyFilter, tupleShape } from "../postcard/kinds.ts";
 import { fieldsInKeyOrder, minBytes, recursionPoints } from "../postcard/layout.ts";
-import type { Conversions, Layout, StructLayout, TupleLayout, UnionLayout } from "../postcard/layout.ts";
+import type {
+  Conversions,
+  Layout,
+  Literal,
+  StructLayout,
+  TupleLayout,
+  UnionLayout,
+} from "../postcard/layout.ts";
 import { MAX_DEPTH, MAX_EMPTY_ELEMENTS, type CodecLimits } from "../postcard/limits.ts";
 import { badValue, Misfit, within } from "../postcard/misfit.ts";
 import { tooDeep } from "../postcard/nesting.ts";
@@ -29,6 +28,7 @@ import { createReader } from "../postcard/reader.ts";
 import { elementStep, propertyStep } from "../postcard/type-text.ts";
 import { encode, type Bytes } from "../postcard/writer.ts";
 import { at, readBlob, unknownProperty, unspell } from "./json-leaves.ts";
+import { planOf } from "./json-unions.ts";
 
 function asArray(json: unknown): unknown[] {
   return Array.isArray(json) ? json : badValue("an array", json);
@@ -194,19 +194,18 @@ class JsonReader {
     throw within(new Misfit(verdict.message), verdict.path);
   }
 
-  /** A member that JSON holds natively comes first, so in `string | Date` a string stays a string. */
   #union(layout: UnionLayout, json: unknown): unknown {
-    if (layout.members.some((member) => member.kind === "literal" && member.value === json)) return json;
-    const native = (member: Layout): boolean => classOf(member) === typeof json;
-    const structs = layout.members.filter((member) => member.kind === "struct");
-    const tagged = isRecord(json) && structs.length > 1 ? discriminant(structs) : undefined;
+    const plan = planOf(layout);
+    if (plan.literals.has(json as Literal)) return json;
+    const { structs } = plan;
+    const tagged = isRecord(json) ? plan.tagged : undefined;
     if (tagged) {
       const tag = getOwn(json as object, tagged.name);
       const member = structs.find((_, i) => tagged.values[i]!.some((own) => own === tag));
       if (member) return this.read(member, json);
     }
     let furthest: Misfit | undefined;
-    for (const member of layout.members.toSorted((a, b) => Number(native(b)) - Number(native(a)))) {
+    for (const member of plan.candidates(json)) {
       try {
         return this.read(member, json);
       } catch (error) {
@@ -230,5 +229,12 @@ export function fromJson(
   conversions: Conversions,
   limits: CodecLimits = {},
 ): unknown {
-  return new JsonReader(layout, conversions, limits).read(layout, json);
+  // Members of a union that overlap are still tried in turn, and a stack that nobody reads is most of a misfit's cost.
+  const stackTraceLimit: unknown = Reflect.get(Error, "stackTraceLimit");
+  Reflect.set(Error, "stackTraceLimit", 0);
+  try {
+    return new JsonReader(layout, conversions, limits).read(layout, json);
+  } finally {
+    Reflect.set(Error, "stackTraceLimit", stackTraceLimit);
+  }
 }

@@ -6,8 +6,9 @@ import { badValue, Misfit, within } from "../postcard/misfit.ts";
 import type { Bytes } from "../postcard/writer.ts";
 import { fromBase64 } from "./base64.ts";
 
+/** As RFC 3339 allows, a space may stand for the T. `strftime` writes an offset with no colon. */
 const ISO_DATE =
-  /^((?:[+-]\d{6}|\d{4})-\d\d-(\d\d))T\d\d:\d\d(?::\d\d(?:\.\d{1,3}(\d*))?)?(?:Z|[+-]\d\d:\d\d)$/;
+  /^((?:[+-]\d{6}|\d{4})-\d\d-(\d\d))[T ](\d\d:\d\d(?::\d\d(?:\.\d{1,3}(\d*))?)?)(?:Z|([+-]\d\d):?(\d\d))$/i;
 /** Reading decimal digits takes more than linear time. */
 const MAX_BIGINT_DIGITS = 100_000;
 
@@ -21,9 +22,10 @@ export function at<T>(step: string | number, read: () => T): T {
 }
 
 function readDate(json: unknown): Date {
-  const [text = "", day, dayOfMonth, finer = ""] = (typeof json === "string" && ISO_DATE.exec(json)) || [];
+  const [, day, dayOfMonth, time, finer = "", hours = "+00", minutes = "00"] =
+    (typeof json === "string" && ISO_DATE.exec(json)) || [];
   if (/[1-9]/.test(finer)) badValue("a date in whole milliseconds", json);
-  const date = new Date(text);
+  const date = new Date(day ? `${day}T${time}${hours}:${minutes}` : NaN);
   // Engines read 30 February as a day in March.
   const exists =
     !Number.isNaN(date.getTime()) && new Date(`${day}T00:00Z`).getUTCDate() === Number(dayOfMonth);

@@ -92,6 +92,8 @@ describe("values", () => {
   test.each([
     [{ at: "2026-01-05T10:30+01:00" }, { at: "2026-01-05T09:30:00.000Z" }],
     [{ at: "2026-01-05T09:30:00.120000Z" }, { at: "2026-01-05T09:30:00.120Z" }],
+    [{ at: "2026-01-05 04:00:00-0530" }, { at: "2026-01-05T09:30:00.000Z" }],
+    [{ at: "2026-01-05t09:30:00z" }, { at: "2026-01-05T09:30:00.000Z" }],
     [{ big: 12 }, { big: "12" }],
     [{ bytes: "-_8" }, { bytes: "+/8=" }],
     [{ small: null }, {}],
@@ -130,6 +132,11 @@ describe("values", () => {
     ['{"price":"free"}', 'at value.price expected price, but its conversion threw "not a price"'],
   ])("%s names the path", async (given, message) => {
     expect(await post("echo", `[${given}]`)).toEqual(invalid(message));
+  });
+
+  test("a refusal leaves later errors their stacks", async () => {
+    await post("echo", '[{"small":256}]');
+    expect(new Error("later").stack).toContain("json.test.ts");
   });
 
   test("an argument after a rest parameter cannot be left out", async () => {

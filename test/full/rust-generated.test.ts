@@ -233,3 +233,30 @@ test("random layouts compile with no warning, and their values keep their meanin
     expect(decode(bytesOf(lines[i].replace(/\W/g, ""))), `${type} ${hexOf(bytes)}`).toEqual(decode(bytes));
   });
 });
+
+test("any text can name a function, a parameter, a type, a field or a member", async () => {
+  const awkward =
+    `Self self crate async gen try dyn _ __ r#a T ID D S Ok None Some Box Vec Default Debug Clone Sized Send
+    Serialize Visitor Field __Field main std core serde rpc transport args rest u8 str bool a_1 a1 A1 ß ĸ ǅ ı İ ſ ŉ ΐ ℂ ª
+    e\u0301 \u0301 ᾳ ა Ⴀ ꭰ 名 ゛ ٣ · ‿ \u200D \u3164 \ud800 а a`.split(/\s+/);
+  const name = fc.oneof(
+    fc.constantFrom(...awkward),
+    fc.string({ unit: "binary", maxLength: 3 }),
+    fc.string({ maxLength: 4 }),
+  );
+  const lists = fc.sample(fc.uniqueArray(name, { minLength: 4, maxLength: 4 }), fuzzParameters(40));
+  const everyAwkward = awkward.map((_, i) => [...awkward, ...awkward].slice(i, i + 4));
+  const project = await crateOf(
+    [...everyAwkward, ...lists].map((names, i) => {
+      const fields = names.map((own) => ({ name: own, layout: { kind: "u8" } }));
+      const literals = names.map((value) => ({ kind: "literal", value }));
+      const result = [
+        { kind: "struct", name: names[0], fields },
+        { kind: "union", name: names[0], members: [...literals, { kind: "struct", fields }] },
+        { kind: "custom", name: names[0], inner: { kind: "string" } },
+      ][i % 3];
+      return { name: names[0], file: names[1], arguments: { ...NO_PARAMETERS, elements: fields }, result };
+    }),
+  );
+  await expect(cargo(project.path("api"), "clippy", ...DENY)).resolves.toBe("");
+});
