@@ -78,7 +78,8 @@ class JsonReader {
   #read(layout: Layout, json: unknown): unknown {
     switch (layout.kind) {
       case "option":
-        if (json === undefined && layout.none === "null") badValue("a value or null", json);
+        // An absent property is not `null`.
+        if (json === undefined && layout.none === "null") return this.read(layout.inner, json);
         return json != null ? this.read(layout.inner, json) : layout.none === "undefined" ? undefined : null;
       case "seq":
         return this.#items(layout.item, json);
