@@ -1,11 +1,12 @@
-import { existsSync, realpathSync } from "node:fs";
+import { isUtf8 } from "node:buffer";
+import { existsSync, readFileSync, realpathSync } from "node:fs";
 import { dirname } from "node:path";
 import { fileURLToPath, pathToFileURL } from "node:url";
 import { stripVTControlCharacters } from "node:util";
 import { checkConfig, CONFIG_FILES, settingsOf, type Config, type Settings } from "./config.ts";
 import { UserError } from "./diagnostics.ts";
 import { absolute, relativeTo } from "./paths.ts";
-import { readText } from "./read-text.ts";
+import { NOT_UTF8, readExactText, readJson } from "./read-text.ts";
 
 let loads = 0;
 
@@ -19,7 +20,7 @@ async function importConfig(path: string): Promise<unknown> {
     logLevel: "silent",
     tsconfig: false,
     resolve: { alias: { "pu-239/config": fileURLToPath(new URL("../config.js", import.meta.url)) } },
-    plugins: [{ name: "text", load: (id) => (id === path ? readText(id) : null) }],
+    plugins: [{ name: "text", load: (id) => (id === path ? readExactText(id) : null) }],
     transform: {
       define: {
         "import.meta.url": JSON.stringify(pathToFileURL(path).href),
@@ -37,7 +38,15 @@ async function importConfig(path: string): Promise<unknown> {
   ).default;
 }
 
+/** The bundler meets a damaged package.json with a crash report, so it is read here first. */
+function checkPackageJson(path: string): void {
+  if (!existsSync(path)) return;
+  readJson(path);
+  if (!isUtf8(readFileSync(path))) throw new UserError(`cannot read ${path}: it is not UTF-8. ${NOT_UTF8}`);
+}
+
 async function readConfig(root: string): Promise<Config> {
+  checkPackageJson(`${root}/package.json`);
   const path = CONFIG_FILES.map((name) => `${root}/${name}`).find((candidate) => existsSync(candidate));
   const exported = path
     ? await importConfig(path).catch((error: Error) => {

@@ -6,7 +6,7 @@ import type { Named } from "../protocol/names.ts";
 import { endpointPath, formatName, type Settings } from "./config.ts";
 import { positionOf, UserError } from "./diagnostics.ts";
 import type { CompiledFunction } from "./functions.ts";
-import { readJson } from "./read-text.ts";
+import { readExactText, readJson } from "./read-text.ts";
 
 const MANIFEST_VERSION = 1;
 
@@ -87,7 +87,7 @@ function reviveLayout(json: unknown): Layout {
 }
 
 export function readManifest(path: string): Manifest {
-  const json = readJson(path) as Omit<Partial<Manifest>, "functions"> & {
+  const json = readJson(path, readExactText) as Omit<Partial<Manifest>, "functions"> & {
     functions?: Entry<unknown, unknown>[];
   };
   if (typeof json?.version !== "number" || !Array.isArray(json.functions)) {

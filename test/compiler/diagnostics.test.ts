@@ -53,6 +53,7 @@ test.each([["\n"], ["\r\n"], ["\r"]])(
 describe("errors of the project as a whole", () => {
   const main = { "src/main.ts": "$server\nexport const f = server(async (file: Blob) => 1);" };
   const config = (text: string) => ({ ...main, "pu-239.config.ts": `export default ${text};` });
+  const latin1 = (text: string) => Buffer.from(text, "latin1");
   const wire = 'wireType(Money, { encode: () => "", decode: () => new Money() })';
 
   test.each<[string, Files, string | RegExp, string?]>([
@@ -61,6 +62,21 @@ describe("errors of the project as a whole", () => {
       "a tsconfig that does not parse",
       { ...main, "tsconfig.json": '{\n"a": ]' },
       "cannot read ROOT/tsconfig.json:2: ",
+    ],
+    [
+      "source in a legacy code page",
+      { "src/main.ts": latin1('// é\ntype Drink = "thé";') },
+      "main.ts:2:17 error: this text is not UTF-8.",
+    ],
+    [
+      "a config in one",
+      { ...main, "pu-239.config.ts": latin1('export default { endpoint: "/thé" };') },
+      "line 1 is not UTF-8.",
+    ],
+    [
+      "a package.json that does not parse",
+      { ...config("{}"), "package.json": '{ "name": "app", }' },
+      "cannot read ROOT/package.json",
     ],
     ["an unknown key", config("{ endpiont: 1 }"), 'unknown key "endpiont". Did you mean "endpoint"?'],
     ["a wrong value", config('{ ids: "name" }'), '"ids" must be "signature" or "body".'],

@@ -18,6 +18,13 @@ function buildFixture(name: string): Promise<Built> {
   return buildBoth(project);
 }
 
+/** The text of codecs is the generator's business. What they do is tested by running them. */
+function withoutCodecs(code: string): string {
+  return code
+    .replace(/^import .* from "pu-239\/internal\/v1";\n|^function pu\$(read|write)[^]*?^}\n/gm, "")
+    .replace(/pu\$(read|write)\w+/g, "pu$$$1…");
+}
+
 test.each([
   ["notes", [{ id: 0, text: "aaaaaaaaaa", tags: [] }, 1]],
   ["nested", ["b", true]],
@@ -28,7 +35,7 @@ test.each([
   const analysis = await openCompiler(project).analyze();
   for (const side of ["client", "server"] as const) {
     const { code } = analysis.half(project.path("src/main.ts"), side)!;
-    await expect(code).toMatchFileSnapshot(join(FIXTURES, name, `expected/${side}.txt`));
+    await expect(withoutCodecs(code)).toMatchFileSnapshot(join(FIXTURES, name, `expected/${side}.txt`));
   }
 });
 

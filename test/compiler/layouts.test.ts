@@ -218,6 +218,12 @@ const PARAMETERS = `
   export const eitherSize = server(async (small: boolean, a: u8, b: i32) => { if (small) return a; return b; });
   export const outcome = server(async (ok: boolean) => (ok ? { value: 1 } : { error: "no" }));
   export const maybeNothing = server(async (some: boolean) => { if (some) return "some"; });
+  export const orElse = server(async (value: unknown) => value ?? "none");
+  export const ifAny = server(async (value: unknown) => (value ? { value } : null));
+  export const nothingLeft = server(async () => {
+    const { id, ...rest }: { id: u8 } = Object.assign({ id: 1 }, { secret: 2 });
+    return { rest, empty: {}, spread: { ...rest } };
+  });
   export const parsed = server(async (text: string) => JSON.parse(text));
   export const fails = server(async () => { throw new Error("always"); });
   export const lies = server(async () => [{ at: "2026" as unknown as Date }]);
@@ -318,6 +324,9 @@ test("an inferred result holds whatever any branch returns", async () => {
     { error: "no" },
   ]);
   expect([await client.maybeNothing(true), await client.maybeNothing(false)]).toEqual(["some", undefined]);
+  expect([await client.orElse(null), await client.orElse({ a: 1 })]).toEqual(["none", { a: 1 }]);
+  expect(await client.ifAny([1])).toEqual({ value: [1] });
+  expect(await client.nothingLeft()).toEqual({ rest: {}, empty: {}, spread: {} });
   expect(await client.parsed('{"a":[1]}')).toEqual({ a: [1] });
 });
 

@@ -112,7 +112,13 @@ const CASES: [string, Side, unknown, Program][] = [
      export const run = server(async () => db.name);`,
   ],
   [
-    "a global that a body reads",
+    "a polyfill that a body uses",
+    "both",
+    "string",
+    "(globalThis as any).polyfilled = RAN;\nexport const run = server(async () => typeof (globalThis as any).polyfilled);",
+  ],
+  [
+    "an environment variable that a body reads",
     "server",
     "set",
     `process.env.SETUP_TEST ??= RAN && "set";\nexport const run = server(async () => process.env.SETUP_TEST);`,

@@ -38,6 +38,15 @@ const PROGRAMS: Record<string, Program> = {
     'namespace Api { export const read = server(async () => "SECRET"); }\nexport const run = Api.read;',
   "nested in a component":
     'export function Page(id: number) { const read = server(async (id: number) => (id ? "SECRET" : "")); return read(id); }\nexport const run = () => Page(1);',
+  "nested, under comments": `export function run() {
+    // SECRET
+    /* SECRET */
+    const read = server(async () => "SECRET");
+    return {
+      /** SECRET */
+      other: server(async () => 1),
+    } && read();
+  }`,
   "nested, with a local type":
     'export function run() { type Id = number; return server(async (id: Id) => id && "SECRET")(1); }',
   "nameless, side by side":
@@ -183,6 +192,14 @@ const PROGRAMS: Record<string, Program> = {
   "a compiled file with its own source map": {
     "index.js": `$server ${RUN}\nexport const shown = 1;\n//# sourceMappingURL=SECRET.map\n`,
   },
+  "a comment in a legacy code page": {
+    "old.ts": Buffer.from("// caf\xe9\nexport const old = 1;", "latin1"),
+    "index.ts": `$server export type { old } from "./old"; ${RUN}`,
+  },
+  "a JSDoc cast": {
+    "index.js":
+      '$server export const run = server(/** @type {(n?: number) => Promise<string>} */ (async (n) => "SECRET"));',
+  },
   "an odd file name": {
     "it's [a] $b é.ts": `$server ${RUN}`,
     "index.ts": `export * from "./it's [a] $b é";`,
@@ -205,7 +222,9 @@ describe.each([
         name,
         typeof text === "string"
           ? number(text)
-          : Buffer.from(number(Buffer.from(text).toString("utf16le")), "utf16le"),
+          : text[0] === 0xff
+            ? utf16(number(new TextDecoder("utf-16le").decode(text)))
+            : text,
       ]),
     );
   };

@@ -6,7 +6,7 @@ import type { CompiledFunction } from "../functions.ts";
 import { isServerFile } from "../paths.ts";
 import { SERVER_ENTRIES, type FileFacts } from "../split/file-facts.ts";
 import type { Slice } from "../split/reach.ts";
-import type { Node } from "../syntax/ast.ts";
+import { holderOf, type Node } from "../syntax/ast.ts";
 import type { Unit } from "../syntax/units.ts";
 import { Editor, type Half } from "./editor.ts";
 import { PREFIX, Prelude, preludePosition } from "./prelude.ts";
@@ -97,7 +97,10 @@ export function clientHalf(
     const name = `${PREFIX}stub_${index}`;
     if (nested) prelude.add(`const ${name} = ${stubCode(prelude, settings, fn)};`);
     editor.replace(call, nested ? name : stubCode(prelude, settings, fn));
-    if (file.isStub(unit)) editor.cutComments(unit.statement);
+    const holder = holderOf(call);
+    if (holder === unit.node || holder === unit.statement) editor.cutComments(unit.statement);
+    else if (holder.type === "VariableDeclarator") editor.cutCommentsAbove(holder.parent!);
+    else if (holder.type.startsWith("Property")) editor.cutCommentsAbove(holder);
   }
   if (stubs.length > 0) addDefaults(prelude, settings);
   editor.text.appendLeft(preludePosition(module), prelude.toString());

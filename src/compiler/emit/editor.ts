@@ -87,6 +87,19 @@ export class Editor {
       this.#cut(comment);
   }
 
+  /** Removes the comments that stand on lines of their own just above a node, at any depth. */
+  cutCommentsAbove(node: Node): void {
+    const { code, comments } = this.#module;
+    let next = node.start;
+    for (let i = comments.findLastIndex(({ end }) => end <= node.start); i >= 0; i--) {
+      const { start, end } = comments[i]!;
+      const lead = code.slice(code.lastIndexOf("\n", start) + 1, start);
+      if (/\S/.test(code.slice(end, next) + lead) || PRAGMA.test(code.slice(start, end))) return;
+      this.#cut({ start, end });
+      next = start;
+    }
+  }
+
   /** With `redacted`, the map's copy of the source has blanks where anything was cut. */
   finish(redacted: boolean): Half {
     const { text } = this;

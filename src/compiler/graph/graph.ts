@@ -1,12 +1,25 @@
 import { existsSync } from "node:fs";
 import { isInstalled, isSourceFile } from "../paths.ts";
-import { readText } from "../read-text.ts";
+import { isGarbled, NOT_UTF8, readText } from "../read-text.ts";
+import { contains } from "../syntax/ast.ts";
 import { parseModule, type Module } from "../syntax/module.ts";
 import type { Request } from "../syntax/requests.ts";
 import type { Packages } from "./packages.ts";
 import type { Resolver } from "./resolver.ts";
 
 type Links = Map<string | Request["specifier"], string[]>;
+
+/** Bytes that are not UTF-8 would change a string or a type. In a comment they do no harm. */
+function readModule(path: string): Module {
+  const module = parseModule(path, readText(path));
+  const { code, comments } = module;
+  const garbled = isGarbled(path, code) ? [...code.matchAll(/\uFFFD/g)] : [];
+  const span = garbled
+    .map(({ index }) => ({ start: index, end: index + 1 }))
+    .find((place) => !comments.some((comment) => contains(comment, place)));
+  if (span) module.errors = [{ source: module, span, message: "this text is not UTF-8.", hint: NOT_UTF8 }];
+  return module;
+}
 
 /** The user's modules, parsed, and what their imports lead to. Packages that cannot hold server functions are left out. */
 export class Graph {
@@ -117,7 +130,7 @@ export class Graph {
   #parse(path: string): Module | undefined {
     if (!this.#parsed.has(path)) {
       this.#beforeRead(path);
-      if (existsSync(path)) this.#parsed.set(path, parseModule(path, readText(path)));
+      if (existsSync(path)) this.#parsed.set(path, readModule(path));
     }
     return this.#parsed.get(path);
   }

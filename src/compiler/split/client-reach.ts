@@ -94,9 +94,14 @@ export class ClientReach extends Reach {
     const has = (target: Unit): boolean =>
       slice.has(target) || (isPortable && this.#hasElsewhere(file, target));
     // `seed(db, DEFAULTS)` is about `db`. That the browser has `DEFAULTS` must not bring it the rest.
-    if ([...targets].some((target) => this.#server.needed.has(target) && !has(target))) return undefined;
+    const isServers = (unit: Unit): boolean =>
+      this.#server.needed.has(unit) && !has(unit) && !file.isErased(unit);
+    if ([...targets].some(isServers)) return undefined;
     const target = [...targets].find(has);
-    return target ? labelOf(target) : isPortable ? this.usedGlobal(globals) : undefined;
+    if (target) return labelOf(target);
+    // Any package may read a global, so one that needs nothing of the server's is set in the browser too.
+    if (!isPortable || file.uses(file.outer(statement)).some(isServers)) return undefined;
+    return [...globals].find((name) => !name.startsWith("process."));
   }
 
   /** Whether the browser has an imported value through another file. */

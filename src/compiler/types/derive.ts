@@ -300,6 +300,9 @@ export class Deriver {
       type.getSymbol.gen(),
     );
     if (calls.length + constructs.length > 0) return PROBLEMS.function;
+    // The `{}` that nobody wrote is what is left of `unknown` after `??` or `if`. It still holds anything.
+    if (!symbol && !alias && type.isObjectType() && properties.length + indexInfos.length === 0)
+      return { kind: "any" };
     if (properties.some(({ name }) => name === `${MARK}upload`)) return PROBLEMS.upload;
     const primitive = mappedPrimitive(properties);
     if (primitive) return primitive;
