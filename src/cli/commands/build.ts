@@ -1,5 +1,7 @@
+import { posix } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import type { Compiler } from "../../compiler/compiler.ts";
+import { CONFIG_FILES } from "../../compiler/config.ts";
 import { UserError } from "../../compiler/diagnostics.ts";
 import { FileStamps } from "../../compiler/file-stamps.ts";
 import { isInstalled, relativeTo } from "../../compiler/paths.ts";
@@ -24,26 +26,42 @@ async function buildOnce(compiler: Compiler): Promise<string[]> {
   return inputs;
 }
 
-/** Polling finds changes on every kind of file system, and only the files that the build has read are looked at. */
-async function watch(compiler: Compiler): Promise<never> {
+function reportMistake(error: unknown): undefined {
+  if (!(error instanceof UserError)) throw error;
+  printError(error.message);
+}
+
+/**
+ * Builds at each change, until the config changes. Polling finds changes on every kind of file system, and
+ * only the files that the build has read are looked at.
+ */
+async function watchSources(compiler: Compiler, config: FileStamps): Promise<void> {
   const others = new FileStamps();
+  const track = (paths: Iterable<string>): void => {
+    for (const path of paths) if (!isInstalled(path) && !path.startsWith("\0")) others.track(path);
+  };
   for (;;) {
-    try {
-      for (const path of await buildOnce(compiler))
-        if (!isInstalled(path) && !path.startsWith("\0")) others.track(path);
-    } catch (error) {
-      if (!(error instanceof UserError)) throw error;
-      printError(error.message);
-    }
+    const { graph } = (await compiler.analyze()).split;
+    track(graph.dependenciesOf(graph.modules.keys()));
     // A folder changes when a file comes or goes, which may be what a glob or a broken import is waiting for.
     const folders = new FileStamps();
-    if (compiler.graph.hasOpenEnds())
-      for (const path of compiler.watchFiles) folders.track(path.replace(/\/[^/]*$/, ""));
+    if (graph.hasOpenEnds()) for (const path of compiler.watchFiles) folders.track(posix.dirname(path));
+    track((await buildOnce(compiler).catch(reportMistake)) ?? []);
     for (let changed = false; !changed;) {
       await sleep(POLL_MS);
+      if (config.poll().changed.length > 0) return;
       const structural = folders.poll().changed.length > 0;
       changed = [compiler.refresh(structural), others.poll().changed].flat().length > 0 || structural;
     }
+  }
+}
+
+async function watch(first: Compiler, open: () => Promise<Compiler>): Promise<never> {
+  const config = new FileStamps();
+  for (const name of CONFIG_FILES) config.track(`${first.settings.root}/${name}`);
+  for (let compiler: Compiler | undefined = first; ; compiler = await open().catch(reportMistake)) {
+    if (compiler) await watchSources(compiler, config).finally(() => compiler?.close());
+    else while (config.poll().changed.length === 0) await sleep(POLL_MS);
   }
 }
 
@@ -57,12 +75,12 @@ export const build: Command = {
     watch: { about: "Build again whenever a file changes" },
   },
   async run({ words, text, has }) {
-    const compiler = await openProject({ ...rootsOf(words), outDir: text("out") });
-    requireRoots(compiler);
-    try {
-      await (has("watch") ? watch(compiler) : buildOnce(compiler));
-    } finally {
-      compiler.close();
-    }
+    const open = async (): Promise<Compiler> => {
+      const compiler = await openProject({ ...rootsOf(words), outDir: text("out") });
+      requireRoots(compiler);
+      return compiler;
+    };
+    const compiler = await open();
+    await (has("watch") ? watch(compiler, open) : buildOnce(compiler).finally(() => compiler.close()));
   },
 };

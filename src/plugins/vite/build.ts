@@ -1,15 +1,25 @@
 /** Where `vite build` puts things, and the second build that makes the server half. */
+import { existsSync, readFileSync, realpathSync } from "node:fs";
 import {
   build,
   type BuildEnvironmentOptions,
   type InlineConfig,
   type ResolvedConfig,
+  type Rolldown,
   type UserConfig,
 } from "vite";
 import type { Compiler } from "../../compiler/compiler.ts";
 import type { Settings } from "../../compiler/config.ts";
 import { SERVER_OUTPUT } from "../../compiler/emit/server-output.ts";
-import { absolute, isInstalled } from "../../compiler/paths.ts";
+import {
+  absolute,
+  isInstalled,
+  isServerFile,
+  isSourceFile,
+  relativeTo,
+  toPosix,
+} from "../../compiler/paths.ts";
+import { refuseServerText } from "../server-text.ts";
 import { API_ALIAS } from "./modules.ts";
 
 /** The second build's config carries the first one's compiler. */
@@ -26,6 +36,36 @@ export function outDirOf(config: UserConfig, settings: Settings): string {
   const given = config.build?.outDir && absolute(settings.root, config.build.outDir);
   if (config.build?.ssr) return given || serverFolder(settings);
   return given && !`${serverFolder(settings)}/`.startsWith(`${given}/`) ? given : `${settings.outDir}/client`;
+}
+
+/** Keeps a script that is used as an asset out of a `data:` URL, so that `checkAssets` sees it. */
+export function inlineLimitOf({ build: options }: UserConfig): BuildEnvironmentOptions["assetsInlineLimit"] {
+  const limit = options?.assetsInlineLimit;
+  return (path, content) => {
+    if (isSourceFile(path) || isServerFile(toPosix(path))) return false;
+    return typeof limit === "function"
+      ? limit(path, content)
+      : limit === undefined
+        ? undefined
+        : content.length < Number(limit);
+  };
+}
+
+/** `new URL("./file.ts", import.meta.url)` and a style's `url()` copy a file as it is, and no `load` hook hears of it. */
+export async function checkAssets(
+  compiler: Compiler,
+  root: string,
+  bundle: Rolldown.OutputBundle,
+): Promise<void> {
+  for (const asset of Object.values(bundle)) {
+    if (asset.type !== "asset") continue;
+    for (const name of asset.originalFileNames) {
+      const path = absolute(root, name);
+      // A chunk's style sheet goes by the name of its module too.
+      if (existsSync(path) && readFileSync(path).equals(Buffer.from(asset.source)))
+        await refuseServerText(compiler, toPosix(realpathSync(path)));
+    }
+  }
 }
 
 /** The client's build options mean nothing for the server, so they are replaced, not merged. */
@@ -62,8 +102,13 @@ export async function buildServer(config: ResolvedConfig, compiler: Compiler): P
   const inline: ServerBuildConfig = {
     ...config.inlineConfig,
     mode: config.mode,
+    // Its own report would stand in the middle of the client's.
+    logLevel: (config.logLevel ?? "info") === "info" ? "warn" : config.logLevel,
     build: { ssr: true },
     pu239Compiler: () => compiler,
   };
   await build(inline);
+  const { length } = (await compiler.analyze()).endpoints;
+  const file = relativeTo(config.root, `${serverFolder(compiler.settings)}/api.js`);
+  config.logger.info(`${file}  ${length} server function${length === 1 ? "" : "s"}`);
 }

@@ -1,10 +1,12 @@
 /** Serves the functions from Vite's own servers. */
+import type { EventEmitter } from "node:events";
 import { existsSync } from "node:fs";
 import type { IncomingMessage } from "node:http";
 import { isIP } from "node:net";
 import type { Duplex } from "node:stream";
 import { pathToFileURL } from "node:url";
 import type { PreviewServer, ViteDevServer } from "vite";
+import type { Compiler } from "../../compiler/compiler.ts";
 import { endpointPath, type Settings } from "../../compiler/config.ts";
 import { printable, UserError } from "../../compiler/diagnostics.ts";
 import { RpcError } from "../../protocol/errors.ts";
@@ -20,6 +22,7 @@ import { WireCall } from "../../server/wire-call.ts";
 import { serverFolder } from "./build.ts";
 import type { DevModules } from "./dev-modules.ts";
 import { DevService } from "./dev-service.ts";
+import { fileGuard } from "./file-guard.ts";
 import { Inspector, INSPECTOR_PATH } from "./inspector/inspector.ts";
 
 function callLine({ name = "?", outcome, durationMs, requestBytes, responseBytes }: CallEvent): string {
@@ -38,8 +41,18 @@ function isAllowedHost({ config }: ViteDevServer, { headers }: IncomingMessage):
   );
 }
 
+function announceInspector(server: ViteDevServer): void {
+  const printUrls = server.printUrls.bind(server);
+  server.printUrls = () => {
+    printUrls();
+    const [url] = [...(server.resolvedUrls?.local ?? []), ...(server.resolvedUrls?.network ?? [])];
+    if (url) server.config.logger.info(`  ➜  pu-239:  ${new URL(INSPECTOR_PATH, url).href}`);
+  };
+}
+
 /** Returns a function that ends the connections which would keep the server from closing. */
-export function serveInDev(server: ViteDevServer, settings: Settings, modules: DevModules): () => void {
+export function serveInDev(server: ViteDevServer, compiler: Compiler, modules: DevModules): () => void {
+  const { settings } = compiler;
   trackContext();
   const endpoint = endpointPath(settings);
   const inspector = new Inspector(endpoint, () => modules.sync());
@@ -47,6 +60,7 @@ export function serveInDev(server: ViteDevServer, settings: Settings, modules: D
     server.config.logger.info(callLine(event), { timestamp: true });
     inspector.record(event);
   });
+  modules.onAnalysis = () => inspector.sourceChanged();
   const sockets = new Sockets(() => app.get());
 
   server.middlewares.use((request, response, next) => {
@@ -67,7 +81,9 @@ export function serveInDev(server: ViteDevServer, settings: Settings, modules: D
     );
   });
 
-  server.httpServer?.on("upgrade", (request: IncomingMessage, socket: Duplex, head: Buffer) => {
+  server.middlewares.use(fileGuard(server, compiler, modules));
+
+  const upgrade = (request: IncomingMessage, socket: Duplex, head: Buffer): void => {
     if (pathOf(request) !== endpoint) return;
     if (!isAllowedHost(server, request))
       return refuseUpgrade(socket, "403 Forbidden", "this host is not in Vite's server.allowedHosts");
@@ -76,9 +92,15 @@ export function serveInDev(server: ViteDevServer, settings: Settings, modules: D
       (service) => sockets.upgrade(service, request, socket, head),
       () => refuseUpgrade(socket, "500 Internal Server Error", "the server code does not load"),
     );
-  });
+  };
+  const { middlewareMode } = server.config.server;
+  const listener: EventEmitter | undefined =
+    server.httpServer ?? (typeof middlewareMode === "object" ? middlewareMode.server : undefined);
+  listener?.on("upgrade", upgrade);
+  announceInspector(server);
 
   return () => {
+    listener?.off("upgrade", upgrade);
     sockets.terminate();
     inspector.close();
   };

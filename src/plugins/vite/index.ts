@@ -1,17 +1,21 @@
+import { existsSync, realpathSync } from "node:fs";
 import { isAbsolute } from "node:path";
-import { createIdResolver, isFileLoadingAllowed } from "vite";
-import type { DevEnvironment, Environment, Plugin, ResolvedConfig, Rolldown, UserConfig } from "vite";
+import { isFileLoadingAllowed } from "vite";
+import type { DevEnvironment, Environment, Plugin, Rolldown } from "vite";
 import { fileOfServerHalf, type Side } from "../../compiler/analysis.ts";
 import { Compiler } from "../../compiler/compiler.ts";
 import { CONFIG_FILES, type Config, type Settings } from "../../compiler/config.ts";
 import { serverAssets } from "../../compiler/emit/server-output.ts";
 import { Packages } from "../../compiler/graph/packages.ts";
-import type { HostResolver } from "../../compiler/graph/resolver.ts";
 import { loadSettings } from "../../compiler/load-config.ts";
-import { absolute, isSourceFile, toPosix } from "../../compiler/paths.ts";
+import { absolute, isServerFile, isSourceFile, toPosix } from "../../compiler/paths.ts";
+import { missingFiles } from "../missing-files.ts";
+import { isComponentPart } from "../server-text.ts";
 import {
   buildServer,
+  checkAssets,
   compiledPackages,
+  inlineLimitOf,
   makeServerBuild,
   outDirOf,
   serverFolder,
@@ -21,6 +25,8 @@ import { DevModules } from "./dev-modules.ts";
 import { applyEnv, clearEnv } from "./env.ts";
 import { API_ALIAS, API_ID, fileOf, importsServerHalf, isModuleId, loadModule } from "./modules.ts";
 import { optimizerPlugin } from "./optimizer.ts";
+import { screenPlugin } from "./screen.ts";
+import { addEntries, hostResolver, viteOptions } from "./setup.ts";
 
 export type PluginOptions = Config;
 
@@ -35,47 +41,13 @@ interface Run {
   stopServing?: () => void;
 }
 
-function hostResolver(config: ResolvedConfig): HostResolver {
-  const resolve = createIdResolver(config, { scan: true } as object);
-  const environment = {
-    name: "client",
-    config: { ...config, ...config.environments.client },
-    getTopLevelConfig: () => config,
-    logger: config.logger,
-  };
-  return async (specifier, importer) => {
-    const id = await resolve(environment as never, specifier, importer).catch(() => undefined);
-    return id && isAbsolute(id) ? fileOf(toPosix(id)) : undefined;
-  };
-}
-
-function addEntries(compiler: Compiler, { root, environments }: ResolvedConfig): void {
-  const { lib, rolldownOptions, ssr } = environments.client!.build;
-  const input = ssr ? undefined : (rolldownOptions.input ?? (lib ? lib.entry : undefined));
-  const entries = (typeof input === "string" ? [input] : Object.values(input ?? {})).filter(isSourceFile);
-  for (const entry of entries) compiler.addRoot(absolute(root, entry), "client");
-  if (entries.length === 0) compiler.addDefaultRoot();
-}
-
-function viteOptions(config: UserConfig, bundled: string[]): UserConfig {
-  return {
-    resolve: { alias: [{ find: /^pu-239\/api$/, replacement: API_ALIAS }] },
-    // One copy of the runtime must serve the app, its stubs and its dependencies.
-    optimizeDeps: { exclude: ["pu-239"] },
-    ssr: {
-      noExternal: bundled,
-      ...(config.ssr?.external !== true && config.ssr?.noExternal !== true && { external: ["pu-239"] }),
-    },
-  };
-}
-
 /**
  * The Vite plugin. `vite` serves the page and its functions; `vite build` writes `dist/client` and `dist/server`.
  *
  * @example
  * export default { plugins: [pu239()] };
  */
-export default function pu239(options: PluginOptions = {}): Plugin {
+export default function pu239(options: PluginOptions = {}): Plugin[] {
   const runs = new WeakMap<object, Run>();
   let settings: Settings;
   let latest: Run;
@@ -95,7 +67,7 @@ export default function pu239(options: PluginOptions = {}): Plugin {
     const { compiler, dev } = runOf(environment);
     const side = sideOf(environment);
     const path = fileOf(id);
-    if (id !== API_ID && (!isAbsolute(id) || !isSourceFile(path))) return null;
+    if (id !== API_ID && !(isAbsolute(id) && (isSourceFile(path) || isServerFile(path)))) return null;
     // Vite's own check comes only after the plugins, and a browser can ask for any path.
     if (
       dev &&
@@ -107,6 +79,8 @@ export default function pu239(options: PluginOptions = {}): Plugin {
       return null;
     try {
       if (dev && compiler.hasChanged(path)) await dev.sync();
+      if (path.endsWith(".vue") && isComponentPart(id))
+        await dev?.compileComponent(environment as DevEnvironment, path);
       const loaded = await loadModule(
         compiler,
         id,
@@ -121,7 +95,11 @@ export default function pu239(options: PluginOptions = {}): Plugin {
     }
   }
 
-  return {
+  const screen = screenPlugin((environment) =>
+    sideOf(environment) === "client" ? runOf(environment).compiler : undefined,
+  );
+
+  const main: Plugin = {
     name: "pu-239",
     enforce: "pre",
 
@@ -132,8 +110,11 @@ export default function pu239(options: PluginOptions = {}): Plugin {
         makeServerBuild(config, borrowed);
         return viteOptions(config, compiledPackages(borrowed));
       }
-      clearEnv();
-      settings = await loadSettings(config.root ?? ".", options);
+      const restoreEnv = clearEnv();
+      settings = await loadSettings(config.root ?? ".", options).catch((error: unknown) => {
+        restoreEnv();
+        throw error;
+      });
       const usesServerEnvironment = command === "serve" || config.build?.ssr || config.builder;
       const own = viteOptions(config, usesServerEnvironment ? new Packages().usersFrom(settings.root) : []);
       return {
@@ -142,8 +123,13 @@ export default function pu239(options: PluginOptions = {}): Plugin {
           ...own.optimizeDeps,
           rolldownOptions: { plugins: [optimizerPlugin(settings, () => latest.compiler)] },
         },
-        build: { outDir: outDirOf(config, settings) },
-        worker: { plugins: () => [{ name: "pu-239:worker", enforce: "pre", load }] },
+        build: { outDir: outDirOf(config, settings), assetsInlineLimit: inlineLimitOf(config) },
+        worker: {
+          plugins: () => [
+            { name: "pu-239:worker", enforce: "pre", load: { order: "pre", handler: load } },
+            screen,
+          ],
+        },
       };
     },
 
@@ -169,15 +155,17 @@ export default function pu239(options: PluginOptions = {}): Plugin {
       const run = runs.get(server.config) ?? latest;
       run.dev = new DevModules(server, run.compiler);
       if (!run.testsInNode)
-        run.stopServing = (await import("./dev-server.ts")).serveInDev(
-          server,
-          run.compiler.settings,
-          run.dev,
-        );
+        run.stopServing = (await import("./dev-server.ts")).serveInDev(server, run.compiler, run.dev);
     },
 
     async configurePreviewServer(server) {
       await (await import("./dev-server.ts")).serveInPreview(server, settings);
+    },
+
+    buildApp: {
+      order: "pre",
+      // Done before the bundler starts, the type check is not reported as a slow plugin hook.
+      handler: async () => void (await latest.compiler.analyze()),
     },
 
     async buildStart() {
@@ -185,7 +173,8 @@ export default function pu239(options: PluginOptions = {}): Plugin {
       if (this.environment.mode !== "build" || borrowed) return;
       compiler.refresh(this.meta.watchMode && compiler.graph.hasOpenEnds());
       const analysis = await compiler.analyze();
-      if (this.meta.watchMode) for (const file of compiler.watchFiles) this.addWatchFile(file);
+      if (this.meta.watchMode)
+        for (const file of [...compiler.watchFiles, ...missingFiles(compiler)]) this.addWatchFile(file);
       analysis.check();
       // A server-side rendering build that replaces the server folder takes api.js along, and shares its modules with it.
       if (writesServer(this.environment) && analysis.split.client.reached.size > 0) {
@@ -224,23 +213,35 @@ export default function pu239(options: PluginOptions = {}): Plugin {
       return redirected ? analysis.serverHalfId(target) : resolved;
     },
 
-    load,
+    // A plugin that reads the file before this one would pass on its server code.
+    load: { order: "pre", handler: load },
+
+    transformIndexHtml: {
+      order: "pre",
+      handler(_, { server, filename }) {
+        // In dev any page can be opened, and the functions that it reaches must then be there.
+        if (server && filename.endsWith(".html") && existsSync(filename))
+          (runs.get(server.config) ?? latest).compiler.addRoot(toPosix(realpathSync(filename)), "client");
+      },
+    },
 
     hotUpdate: {
       order: "post",
       async handler(update) {
         const { dev } = runOf(this.environment);
         if (sideOf(this.environment) === "client") return dev?.hotUpdate(this.environment, update);
-        await dev?.sync();
-        return undefined;
+        return dev?.serverUpdate(update);
       },
     },
 
     generateBundle: {
       // After Vite has dropped a server build's assets.
       order: "post",
-      async handler() {
-        const analysis = await runOf(this.environment).compiler.analyze();
+      async handler(_, bundle) {
+        const { compiler } = runOf(this.environment);
+        if (sideOf(this.environment) === "client")
+          await checkAssets(compiler, this.environment.config.root, bundle);
+        const analysis = await compiler.analyze();
         analysis.check();
         if (writesServer(this.environment)) for (const asset of serverAssets(analysis)) this.emitFile(asset);
       },
@@ -267,4 +268,5 @@ export default function pu239(options: PluginOptions = {}): Plugin {
 
     closeWatcher: () => latest.compiler.close(),
   };
+  return [main, screen];
 }

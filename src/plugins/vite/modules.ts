@@ -5,7 +5,14 @@ import { API_IN_CLIENT, NO_ROOTS } from "../../compiler/api-file.ts";
 import type { Compiler } from "../../compiler/compiler.ts";
 import { UserError } from "../../compiler/diagnostics.ts";
 import type { SourceMap } from "../../compiler/emit/editor.ts";
-import { isServerFile, isSourceFile, relativeTo } from "../../compiler/paths.ts";
+import { isSourceFile } from "../../compiler/paths.ts";
+import {
+  asksForText,
+  isComponentPart,
+  refuseServerText,
+  serverTextError,
+  startsWorker,
+} from "../server-text.ts";
 
 /** `pu-239/api` is aliased to this, since Vite and Vitest would leave a package's own file for Node to load. */
 export const API_ALIAS = "virtual:pu-239-api";
@@ -39,7 +46,10 @@ export function isModuleId(id: string): boolean {
     id === API_ID ||
     (isAbsolute(id) &&
       isSourceFile(fileOf(id)) &&
-      !/[?&](vue|svelte|raw|url|inline|html-proxy|worker|sharedworker)\b/.test(id))
+      !asksForText(id) &&
+      !fileOf(id).endsWith(".html") &&
+      !isComponentPart(id) &&
+      !startsWorker(id))
   );
 }
 
@@ -49,20 +59,6 @@ export function importsServerHalf(analysis: Analysis, importer: string, target: 
   const file = files.get(fileOf(importer));
   if (!file || !analysis.mixedFile(target) || !server.slices.has(file)) return false;
   return fileOfServerHalf(importer) !== undefined || !mixed.has(file);
-}
-
-async function refuseServerText(compiler: Compiler, id: string): Promise<void> {
-  const path = fileOf(id);
-  const asText = /[?&](raw|url)\b/.test(id) && !/[?&](shared)?worker\b/.test(id) && isSourceFile(path);
-  const holdsServerCode = async (): Promise<boolean> =>
-    isServerFile(path) ||
-    (compiler.graph.covers(path) &&
-      (await compiler.include(path, "render")).split.files.get(path)?.definitions.list.length !== 0);
-  if (fileOfServerHalf(id) !== undefined || (asText && (await holdsServerCode()))) {
-    throw new UserError(
-      `${relativeTo(compiler.settings.root, path)} holds server code, so the browser cannot be given its text.`,
-    );
-  }
 }
 
 export async function loadModule(
@@ -77,9 +73,10 @@ export async function loadModule(
     if (analysis.split.client.reached.size === 0) throw new UserError(NO_ROOTS);
     return { code: codeOf(analysis, id, base)! };
   }
-  if (base === "client") await refuseServerText(compiler, id);
-  if (!isModuleId(id)) return undefined;
   const path = fileOf(id);
+  if (base === "client" && fileOfServerHalf(id) !== undefined) throw serverTextError(compiler, path);
+  if (base === "client" && asksForText(id)) await refuseServerText(compiler, path);
+  if (!isModuleId(id)) return undefined;
   const side = sideOf(id, base);
   const half = await compiler.transform(path, side);
   if (!half) return undefined;

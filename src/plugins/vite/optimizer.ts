@@ -1,4 +1,5 @@
 import { createHash } from "node:crypto";
+import { isAbsolute } from "node:path";
 import type { Rolldown } from "vite";
 import type { Compiler } from "../../compiler/compiler.ts";
 import type { Settings } from "../../compiler/config.ts";
@@ -25,7 +26,13 @@ export function optimizerPlugin(settings: Settings, compiler: () => Compiler): R
       );
       return isKept ? null : { id: specifier, external: true };
     },
-    load: async (id) =>
-      isInstalled(toPosix(id)) ? loadModule(compiler(), toPosix(id), "client", true) : null,
+    load(id) {
+      // A linked package is bundled too, if `optimizeDeps.include` names it. The app's own files are only scanned.
+      const path = toPosix(id);
+      const { packages } = compiler();
+      const isDependency =
+        isAbsolute(id) && (isInstalled(path) || packages.of(path) !== packages.at(settings.root));
+      return isDependency ? loadModule(compiler(), path, "client", true) : null;
+    },
   };
 }

@@ -119,8 +119,15 @@ export class Inspector {
     }
   }
 
+  /** Has the open pages list the functions again. */
+  sourceChanged(): void {
+    for (const watcher of this.#watchers) watcher.write("event: changed\ndata:\n\n");
+  }
+
   close(): void {
     for (const watcher of this.#watchers) watcher.end();
+    // A call that ends after this must not write to them.
+    this.#watchers.clear();
   }
 
   async #listing(): Promise<Listing> {

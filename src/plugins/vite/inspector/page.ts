@@ -41,7 +41,8 @@ body { margin: 0; }
 header { display: flex; gap: 1rem; align-items: baseline; padding: .7rem 1.2rem; border-bottom: 1px solid var(--line); }
 h1 { font-size: 1.05rem; margin: 0; }
 h2 { font-size: .95rem; margin: 0 0 .6rem; }
-h2 button { float: right; }
+h2 { display: flex; gap: .35rem; align-items: baseline; }
+h2 button { margin-left: auto; }
 main { display: grid; grid-template-columns: minmax(16rem, 25rem) minmax(0, 1fr); }
 nav, section { padding: 1rem 1.2rem; }
 nav { border-right: 1px solid var(--line); min-height: calc(100vh - 3rem); }
@@ -59,9 +60,12 @@ textarea { margin-top: .5rem; }
 small, #status, #empty, .dim { color: var(--dim); }
 details { border-top: 1px solid var(--line); }
 details > div { padding: .2rem .5rem .8rem; }
-summary { display: grid; grid-template-columns: 6.5rem minmax(6rem, auto) minmax(0, 1fr) auto 4.5rem 9rem; gap: .8rem; padding: .4rem .5rem; align-items: baseline; white-space: nowrap; }
-summary code { overflow: hidden; text-overflow: ellipsis; }
+summary { display: grid; grid-template-columns: minmax(4.2rem, auto) minmax(8rem, auto) minmax(0, 1fr) auto 4.5rem minmax(8.5rem, auto); gap: .8rem; padding: .4rem .5rem; align-items: baseline; white-space: nowrap; }
+summary > code { overflow: hidden; text-overflow: ellipsis; }
 summary > :nth-child(n + 4) { text-align: right; font-variant-numeric: tabular-nums; }
+#form button { border-color: transparent; background: light-dark(#1f5fd1, #3b74d9); color: #fff; margin-right: .5rem; }
+#status::before { content: "●"; margin-right: .35rem; color: var(--bad); }
+#status.live::before { color: var(--ok); }
 .ok { color: var(--ok); }
 .bad, #problem { color: var(--bad); }
 `;

@@ -36,6 +36,9 @@ function choose(fn: ListedFunction, json: string): void {
 }
 
 function showFunctions(): void {
+  // The form follows an edit to its function's signature.
+  const current = listing.functions.find(({ qualifiedName }) => qualifiedName === chosen?.qualifiedName);
+  if (current) showText("form-signature", current.signature);
   const wanted = listing.functions.filter(({ qualifiedName }) =>
     qualifiedName.toLowerCase().includes(filter.value.toLowerCase()),
   );
@@ -119,17 +122,24 @@ byId("form").addEventListener("submit", (event) => {
     .catch(String)
     .then((text) => showText("answer", text));
 });
+argumentsBox.addEventListener("keydown", ({ key, ctrlKey, metaKey }) => {
+  if (key === "Enter" && (ctrlKey || metaKey)) byId<HTMLFormElement>("form").requestSubmit();
+});
 byId("clear").addEventListener("click", clearCalls);
 filter.addEventListener("input", showFunctions);
 
-const refresh = (): void => void loadFunctions().catch(() => showText("status", "reconnecting"));
-addEventListener("focus", refresh);
+function showStatus(status: "live" | "reconnecting"): void {
+  Object.assign(byId("status"), { textContent: status, className: status });
+}
+
+const refresh = (): void => void loadFunctions().catch(() => showStatus("reconnecting"));
 
 const events = new EventSource("/__pu-239/calls");
 events.addEventListener("open", () => {
-  showText("status", "live");
+  showStatus("live");
   clearCalls();
   refresh();
 });
-events.addEventListener("error", () => showText("status", "reconnecting"));
+events.addEventListener("error", () => showStatus("reconnecting"));
 events.addEventListener("message", ({ data }) => showCall(JSON.parse(data as string) as CallRecord));
+events.addEventListener("changed", refresh);

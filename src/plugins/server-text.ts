@@ -1,0 +1,54 @@
+/** Tells which files a browser may not have as they are, for the routes on which a bundler copies a file uncompiled. */
+import { existsSync } from "node:fs";
+import type { Analysis } from "../compiler/analysis.ts";
+import type { Compiler } from "../compiler/compiler.ts";
+import { UserError } from "../compiler/diagnostics.ts";
+import { isInstalled, isServerFile, relativeTo } from "../compiler/paths.ts";
+import { readText } from "../compiler/read-text.ts";
+import { parseModule } from "../compiler/syntax/module.ts";
+
+/** Whether an id asks for a file's text or address, in the queries that bundlers and their plugins have in common. */
+export function asksForText(id: string): boolean {
+  if (/[?&]raw\b/.test(id)) return true;
+  return /[?&](url|inline|no-inline)\b/.test(id) && !startsWorker(id) && !isComponentPart(id);
+}
+
+/** Such an id stands for code that starts a worker. The worker's own file is loaded apart. */
+export function startsWorker(id: string): boolean {
+  return /[?&](shared)?worker(&|$)/.test(id);
+}
+
+/** A framework's plugin makes these ids, for a component's script, template and styles. */
+export function isComponentPart(id: string): boolean {
+  return /\.(vue|svelte)\?(?:[^&]*&)*\1&type=/.test(id);
+}
+
+/** Whether a file has no client half, and only server code imports it. */
+export function isServerOnly({ split }: Analysis, path: string): boolean {
+  const file = split.files.get(path);
+  if (!file || isInstalled(path) || split.mixed.has(file)) return false;
+  return split.server.slices.has(file) && !split.client.reached.has(file);
+}
+
+export async function holdsServerCode(compiler: Compiler, path: string): Promise<boolean> {
+  if (isServerFile(path) && !isInstalled(path)) return true;
+  if (!compiler.graph.covers(path) || path.endsWith(".html") || !existsSync(path)) return false;
+  await compiler.analyze();
+  // A file that is only ever shown as text need not parse, and must not fail the build by being looked at.
+  const { errors, text } = compiler.graph.modules.get(path) ?? parseModule(path, readText(path));
+  if (errors.length > 0) return compiler.graph.modules.has(path) || /["']pu-239[/"']/.test(text);
+  const analysis = await compiler.include(path, "render");
+  const definitions = analysis.split.files.get(path)?.definitions;
+  if (definitions && definitions.list.length + definitions.errors.length > 0) return true;
+  return isServerFile(path) || isServerOnly(analysis, path);
+}
+
+export function serverTextError({ settings }: Compiler, path: string): UserError {
+  return new UserError(
+    `${relativeTo(settings.root, path)} holds server code, so the browser cannot be given its text.`,
+  );
+}
+
+export async function refuseServerText(compiler: Compiler, path: string): Promise<void> {
+  if (await holdsServerCode(compiler, path)) throw serverTextError(compiler, path);
+}

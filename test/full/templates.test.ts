@@ -1,0 +1,254 @@
+import { cpSync, readdirSync } from "node:fs";
+import { join } from "node:path";
+import { beforeAll, describe, expect, test } from "vitest";
+import { openPage, type Tab } from "../support/browser.ts";
+import { ask, eventually, startVite, unpacked, vite } from "../support/dev.ts";
+import { mustRun, Project, REPO, run, tempFolder, type Running } from "../support/project.ts";
+
+const TOOLS = join(REPO, "test/full/frameworks");
+
+const IMPORTS = `import { server } from "pu-239";
+import { decorate } from "./db.server";
+import type { Greeting } from "./types";`;
+const GREET = `const greet = server(async (greeting: Greeting) => /* SECRET_COMMENT */ decorate(greeting.name + " SECRET_BODY"));`;
+const ASK = `await greet({ name: "Ada" })`;
+
+const hooks = (from: string) => `import { useState } from "${from}";
+${IMPORTS}
+
+export default function Demo() {
+  const [count, setCount] = useState(0);
+  const [answer, setAnswer] = useState("");
+  ${GREET}
+  return <p>
+    <button id="count" onClick={() => setCount(count + 1)}>{count}</button>
+    <button id="ask" onClick={async () => setAnswer(${ASK})}>Ask</button>
+    <output>{answer}</output>
+  </p>;
+}`;
+const jsx = (app: string, demo: string) => ({ file: "Demo.tsx", app, demo, place: '<section id="center">' });
+
+/** For each template: a component with a server function, and where the template's own app takes it in. */
+const FRAMEWORKS = {
+  react: jsx("App.tsx", hooks("react")),
+  preact: jsx("app.tsx", hooks("preact/hooks")),
+  solid: jsx(
+    "App.tsx",
+    hooks("solid-js")
+      .replaceAll("useState", "createSignal")
+      .replace(/(count|answer)(?=}| \+)/g, "$1()"),
+  ),
+  vue: {
+    file: "Demo.vue",
+    app: "App.vue",
+    place: "<HelloWorld />",
+    demo: `<script lang="ts">
+${IMPORTS}
+export const inModule = server(async () => "SECRET_MODULE".length);
+</script>
+
+<script setup lang="ts">
+import { ref } from "vue";
+const count = ref(0);
+const answer = ref("");
+${GREET}
+const ask = async () => (answer.value = (await inModule()) ? ${ASK} : "");
+</script>
+
+<template>
+  <button id="count" @click="count++">{{ count }}</button>
+  <button id="ask" @click="ask">Ask</button>
+  <output>{{ answer }}</output>
+</template>
+
+<style scoped>
+output { color: rgb(1, 2, 3); }
+</style>`,
+  },
+  svelte: {
+    file: "Demo.svelte",
+    app: "App.svelte",
+    place: '<section id="center">',
+    demo: `<script module lang="ts">
+${IMPORTS}
+export const inModule = server(async () => "SECRET_MODULE".length);
+</script>
+
+<script lang="ts">
+let count = $state(0);
+let answer = $state("");
+${GREET}
+const ask = async () => (answer = (await inModule()) ? ${ASK} : "");
+</script>
+
+<button id="count" onclick={() => count++}>{count}</button>
+<button id="ask" onclick={ask}>Ask</button>
+<output>{answer}</output>
+
+<style>
+output { color: rgb(1, 2, 3); }
+</style>`,
+  },
+};
+
+beforeAll(() => mustRun(process.execPath, ["scripts/install.js", TOOLS], REPO));
+
+describe.each(Object.entries(FRAMEWORKS))("the %s template", (name, { file, app, demo, place }) => {
+  const component = `src/${file}`;
+  let project: Project;
+
+  beforeAll(() => {
+    project = new Project(tempFolder());
+    cpSync(join(TOOLS, `node_modules/create-vite/template-${name}-ts`), project.root, { recursive: true });
+    const { dependencies, devDependencies } = JSON.parse(project.read("package.json"));
+    // TypeScript 7 and Vite are this package's own; Vue's and Svelte's checkers still need TypeScript 6.
+    const own = ["@types/node", "oxlint", ...(file.endsWith(".tsx") ? ["typescript"] : [])];
+    const names = Object.keys({ ...dependencies, ...devDependencies });
+    project.link(["pu-239", ...names.filter((each) => own.includes(each))]);
+    project.link(
+      names.filter((each) => !own.includes(each)),
+      TOOLS,
+    );
+    project.edit("vite.config.ts", "import ", 'import pu239 from "pu-239/vite"\nimport ');
+    project.edit("vite.config.ts", "()],", "(), pu239()],\n  dev: { sourcemap: { js: true, css: true } },");
+    project.edit(`src/${app}`, "import ", `import Demo from "./${file}"\nimport `);
+    project.edit(`src/${app}`, place, `${place}<Demo />`);
+    project.write({
+      [component]: demo,
+      "src/types.ts": "export interface Greeting { name: string }",
+      "src/db.server.ts": 'export const decorate = (text: string): string => text + " SECRET_DB";',
+    });
+  });
+
+  /** Runs the template's own type check, as its package.json has it. */
+  function typeCheck() {
+    const { scripts } = JSON.parse(project.read("package.json"));
+    const folders = [...(file.endsWith(".tsx") ? [REPO] : []), TOOLS].map((folder) =>
+      join(folder, "node_modules/.bin"),
+    );
+    const PATH = [...folders, process.env.PATH].join(":");
+    return run("sh", ["-c", scripts.check ?? scripts.build.replace(" && vite build", "")], project.root, {
+      PATH,
+    });
+  }
+
+  async function expectAnswer({ page }: Tab, text: string): Promise<void> {
+    await eventually(async () => {
+      await page.click("#ask");
+      expect(await page.textContent("output")).toBe(text);
+    });
+  }
+
+  test("its own type check passes, and sees a function's types", async () => {
+    expect(await typeCheck()).toMatchObject({ code: 0 });
+    project.edit(component, '"Ada"', "5");
+    const { stdout } = await typeCheck();
+    project.write({ [component]: demo });
+    expect(stdout).toContain("Type 'number' is not assignable to type 'string'");
+  });
+
+  test("a build answers in the browser, and holds no server text", async () => {
+    await vite(project, "build", "--sourcemap");
+    expect(readdirSync(project.path("dist/client/assets")).join()).toContain(".js.map");
+    expect(unpacked(project.textUnder("dist/client")).match(/SECRET_\w+/g)).toBeNull();
+    const preview = await startVite(project, "preview");
+    const tab = await openPage(preview.url);
+    await expectAnswer(tab, "Ada SECRET_BODY SECRET_DB");
+    expect(tab.errors).toEqual([]);
+    await tab.context.close();
+    await preview.stop();
+  });
+
+  describe("in dev", () => {
+    let dev: Running;
+    let tab: Tab;
+    const given: Promise<string>[] = [];
+    const count = () => tab.page.textContent("#count");
+
+    beforeAll(async () => {
+      dev = await startVite(project);
+      tab = await openPage();
+      tab.page.on("response", (response) => {
+        if (response.url().includes("/src/"))
+          given.push(
+            response.text().then(
+              (text) => `${response.url()}\n${unpacked(text)}`,
+              () => "",
+            ),
+          );
+      });
+      await tab.page.goto(dev.url);
+      return async () => (await tab.context.close(), await dev.stop());
+    });
+
+    test("a call answers", async () => {
+      await expectAnswer(tab, "Ada SECRET_BODY SECRET_DB");
+      expect(tab.errors).toEqual([]);
+    });
+
+    test("an edit to the body keeps the component's state", async () => {
+      await tab.page.click("#count");
+      project.edit(component, " SECRET_BODY", " SECRET_EDITED");
+      await expectAnswer(tab, "Ada SECRET_EDITED SECRET_DB");
+      // Updates come in order, so once this one shows, any for the body has been applied.
+      const sheet = readdirSync(project.path("src")).find((each) => each.endsWith(".css"))!;
+      project.write({ [`src/${sheet}`]: `${project.read(`src/${sheet}`)}\n#ask { order: 7 }` });
+      await tab.page.waitForFunction(() => getComputedStyle(document.querySelector("#ask")!).order === "7");
+      expect(await count()).toBe("1");
+    });
+
+    if (demo.includes("<style")) {
+      test("an edit to the style keeps it too", async () => {
+        project.edit(component, "rgb(1, 2, 3)", "rgb(4, 5, 6)");
+        await tab.page.waitForFunction(
+          () => getComputedStyle(document.querySelector("output")!).color === "rgb(4, 5, 6)",
+        );
+        expect(await count()).toBe("1");
+      });
+    }
+
+    test("a syntax error in the body shows in the overlay, which goes when it is mended", async () => {
+      project.edit(component, "decorate(greeting", "decorate((greeting");
+      await tab.page.waitForSelector("vite-error-overlay", { state: "attached" });
+      project.edit(component, "decorate((greeting", "decorate(greeting");
+      await tab.page.waitForSelector("vite-error-overlay", { state: "detached" });
+      await expectAnswer(tab, "Ada SECRET_EDITED SECRET_DB");
+    });
+
+    test("edits to the markup and to an imported type reach the page", async () => {
+      project.edit(component, ">Ask<", ">Ask again<");
+      await tab.page.getByText("Ask again").waitFor();
+      project.edit("src/types.ts", "name: string", "name: string; polite?: boolean");
+      project.edit("src/db.server.ts", "SECRET_DB", "SECRET_LATER");
+      await expectAnswer(tab, "Ada SECRET_EDITED SECRET_LATER");
+    });
+
+    test("none of this has given the browser server text", async () => {
+      const texts = await Promise.all(given);
+      expect(texts.join()).toContain("Ask again");
+      expect(texts.filter((text) => /SECRET_/.test(text)).map((text) => text.split("\n", 1)[0])).toEqual([]);
+    });
+
+    if (!demo.includes("<style")) return;
+    test("nor does a part of the component that is asked for first", async () => {
+      const parts = [
+        "vue&type=script&lang.ts",
+        "vue&type=script&setup=true&lang.ts",
+        "vue&type=template&lang.js",
+        "vue&type=style&index=0&lang.css",
+        "svelte&type=style&lang.css",
+        "raw&svelte&type=all",
+        "direct&svelte&type=script&lang.js",
+        "raw",
+      ];
+      for (const [i, part] of parts.entries()) {
+        project.edit(component, "Ask ", `Ask ${i} `);
+        expect((await ask(`${dev.url}/${component}?${part}`)).text, part).not.toMatch(/SECRET_\w+/);
+        // This one the page has never loaded.
+        const unseen = `src/Unseen${i}${file}`;
+        project.write({ [unseen]: demo });
+        expect((await ask(`${dev.url}/${unseen}?${part}`)).text, part).not.toMatch(/SECRET_\w+/);
+      }
+    });
+  });
+});

@@ -1,0 +1,237 @@
+import { rmSync, symlinkSync } from "node:fs";
+import { beforeAll, describe, expect, test } from "vitest";
+import {
+  ask,
+  callJson,
+  checkersOf,
+  eventually,
+  isRunning,
+  page,
+  startVite,
+  viteConfig,
+} from "../support/dev.ts";
+import { createProject, type Project, type Running } from "../support/project.ts";
+
+const library = (name: string) => ({
+  "package.json": `{ "name": "${name}", "type": "module", "exports": "./index.js", "dependencies": { "pu-239": "*" } }`,
+  "index.js": `import { server } from "pu-239";\nexport const ${name} = server(async () => "SECRET_${name}");`,
+  "index.js.map": `{ "version": 3, "sources": ["index.ts"], "sourcesContent": ["SECRET_MAP"], "mappings": "" }`,
+});
+const under = (folder: string, files: Record<string, string>) =>
+  Object.fromEntries(Object.entries(files).map(([name, text]) => [`${folder}/${name}`, text]));
+
+let project: Project;
+let dev: Running;
+const call = (name: string, ...args: unknown[]) => callJson(`${dev.url}/api`, name, ...args);
+
+beforeAll(async () => {
+  project = createProject(
+    {
+      "package.json": `{ "name": "app", "type": "module", "dependencies": { "installed": "*", "linked": "*", "included": "*" } }`,
+      "vite.config.js": viteConfig(`optimizeDeps: { include: ["included"] }`),
+      ".env": "TOKEN=SECRET_ENV\nVITE_TITLE=public",
+      "index.html": page("/src/main.ts"),
+      "admin.html": `<script type="module">import "/src/admin.ts";</script>`,
+      "dist/server/api.js": `export default "SECRET_BUILT";`,
+      "src/admin.ts": `import { server } from "pu-239"; export const admin = server(async () => "admin");`,
+      "src/pool.server.ts": `export const pool = { id: Math.random(), name: "SECRET_POOL" };`,
+      "src/keys.server.json": `{ "key": "SECRET_JSON" }`,
+      "src/helper.ts": `export const decorate = (text: string) => "SECRET_HELPER " + text;`,
+      "src/shared.ts": `export const shared = "on both sides";`,
+      "src/types.ts": `export interface Person { name: string }`,
+      "src/worker.ts": `import { server } from "pu-239"; void server(async function inWorker() { return "SECRET_WORKER"; })();`,
+      "src/main.ts": `import { server } from "pu-239";
+        import { decorate } from "./helper";
+        import { pool } from "./pool.server";
+        import { shared } from "./shared";
+        import type { Person } from "./types";
+        export { installed } from "installed";
+        export { linked } from "linked";
+        export { included } from "included";
+        export const greet = server(async (person: Person) => decorate("SECRET_BODY " + Object.values(person).join()));
+        export const poolId = server(async () => pool.id + shared);
+        export const token = server(async () => process.env.TOKEN);
+        export const fail = server(async (): Promise<void> => {
+          throw new Error("on line 13");
+        });
+        export const pages = import.meta.glob("./pages/*.ts");
+        new Worker(new URL("./worker.ts", import.meta.url), { type: "module" });
+        console.log(import.meta.env, process.env.TOKEN, shared);`,
+      ...under("node_modules/installed", library("installed")),
+      ...under("packages/linked", library("linked")),
+      ...under("packages/included", library("included")),
+    },
+    ["vite", "@types/node"],
+  );
+  for (const name of ["linked", "included"])
+    symlinkSync(project.path(`packages/${name}`), project.path(`node_modules/${name}`), "junction");
+  dev = await startVite(project);
+});
+
+describe("no server text reaches the browser", () => {
+  test("in the page's modules, their maps, a worker or a pre-bundled package", async () => {
+    const paths = new Set(["/src/main.ts"]);
+    let all = "";
+    for (const path of paths) {
+      const { status, text } = await ask(dev.url + path);
+      expect([path, status]).toEqual([path, 200]);
+      all += text + (await ask(dev.url + path.replace(/\?|$/, ".map$&"))).text;
+      for (const [, next] of text.matchAll(
+        /"(\/(?:src|packages|node_modules\/\.vite)\/[^"]+\.[jt]s(?:\?[^"]*)?)"/g,
+      ))
+        paths.add(next!);
+    }
+    expect([...paths].join()).toMatch(/deps\/installed.*packages\/linked.*deps\/included.*worker_file/);
+    expect(all).toContain('"VITE_TITLE": "public"');
+    expect(all).toContain("sourcesContent");
+    expect(all).not.toMatch(/SECRET_\w+/);
+    expect(project.textUnder("node_modules/.vite")).not.toMatch(/SECRET_\w+/);
+  });
+
+  test.each([
+    "/src/main.ts",
+    "/src/worker.ts",
+    "/src/helper.ts",
+    "/src/pool.server.ts",
+    "/src/keys.server.json",
+    "/packages/linked/index.js",
+    "/node_modules/installed/index.js",
+    "/node_modules/installed/index.js.map",
+    "/dist/server/api.js",
+  ])("however %s is asked for", async (path) => {
+    for (const url of [path, `/@fs${project.root}${path}`, path.replace(/\.(?=\w+$)/, "%2E")]) {
+      const queries = [
+        "",
+        "?raw",
+        "?import&raw",
+        "?inline",
+        "?url&inline",
+        "?import",
+        "?pu239-server",
+        "?vue",
+        "?worker&raw",
+      ];
+      for (const query of queries)
+        expect((await ask(dev.url + url + query)).text, url + query).not.toMatch(/SECRET_\w+/);
+      expect((await ask(dev.url + url, { "sec-fetch-dest": "document" })).status, url).toBe(403);
+      expect((await ask(dev.url + url, {}, "POST")).status, url).toBe(403);
+    }
+    expect(await call("greet", { name: "a" })).toBe("SECRET_HELPER SECRET_BODY a");
+  });
+
+  test("as the module behind pu-239/api", async () => {
+    expect((await ask(`${dev.url}/@id/__x00__pu-239-api`)).text).toContain("holds the server");
+  });
+
+  test("but a file that both sides use can be read", async () => {
+    expect((await ask(`${dev.url}/src/shared.ts?raw`)).text).toContain("on both sides");
+  });
+});
+
+test.each(["installed", "linked", "included"])("a function of the %s package answers", async (name) => {
+  expect(await call(name)).toBe(`SECRET_${name}`);
+});
+
+test("another page's functions are there once it has been opened", async () => {
+  expect(await call("admin")).toMatchObject({ code: "unknown_function" });
+  await ask(`${dev.url}/admin.html`);
+  expect(await call("admin")).toBe("admin");
+});
+
+test("the terminal gets one short line a call, and the inspector's address", async () => {
+  await call("token");
+  await eventually(() => expect(dev.output()).toMatch(/\[vite\] token ok [\d.]+ ms, \d+ B in, \d+ B out\n/));
+  expect(dev.output().match(/token ok/g)).toHaveLength(1);
+  expect(dev.output()).toContain(`${dev.url}/__pu-239\n`);
+});
+
+test("a stack names the original file and line", async () => {
+  expect(await call("fail")).toMatchObject({
+    code: "internal",
+    message: expect.stringContaining("on line 13"),
+  });
+  await eventually(() => expect(dev.output()).toMatch(/Error: on line 13\n.*src\/main\.ts:13:17/));
+});
+
+test.each(["/api?fn=token", "/__pu-239", "/__pu-239/functions", "/__pu-239/calls"])(
+  "%s refuses another site, and a host that Vite does not allow",
+  async (path) => {
+    const method = path.startsWith("/api") ? "POST" : "GET";
+    for (const headers of [
+      { "sec-fetch-site": "same-site" },
+      { origin: "http://other.test" },
+      { host: "other.test" },
+    ])
+      expect((await ask(dev.url + path, headers, method)).status).toBe(403);
+  },
+);
+
+describe("an edit takes effect on the next call", () => {
+  let poolId: string;
+  beforeAll(async () => void (poolId = await call("poolId")));
+
+  test("to a body", async () => {
+    project.edit("src/main.ts", "SECRET_BODY", "new body");
+    expect(await call("greet", { name: "a" })).toBe("SECRET_HELPER new body a");
+  });
+
+  test("to a helper", async () => {
+    project.edit("src/helper.ts", "SECRET_HELPER", "new helper");
+    expect(await call("greet", { name: "a" })).toBe("new helper new body a");
+  });
+
+  test("to a type", async () => {
+    project.edit("src/types.ts", "name: string", "name: string; age: number");
+    expect(await call("greet", { name: "a" })).toMatchObject({ code: "invalid_argument" });
+    expect(await call("greet", { name: "a", age: 3 })).toBe("new helper new body a,3");
+  });
+
+  test("that breaks the code, and that mends it", async () => {
+    project.edit("src/helper.ts", "=>", "=> (");
+    expect((await call("token")).message).toMatch(/src\/helper.ts:1:\d+ error: syntax error/);
+    project.edit("src/helper.ts", "=> (", "=>");
+    expect(await call("token")).toBe("SECRET_ENV");
+  });
+
+  test("that adds a file, and that deletes it", async () => {
+    project.write({
+      "src/pages/a.ts": `import { server } from "pu-239"; export const added = server(async () => 1);`,
+    });
+    await eventually(async () => expect(await call("added")).toBe(1));
+    rmSync(project.path("src/pages/a.ts"));
+    expect(await call("added")).toMatchObject({ code: "unknown_function" });
+  });
+
+  test("and none has run an unrelated module again, or spoken of a reload of the server", async () => {
+    expect(await call("poolId")).toBe(poolId);
+    expect(dev.output()).not.toContain("(ssr)");
+  });
+});
+
+describe("the server restarts", () => {
+  test("when .env changes", async () => {
+    project.edit(".env", "SECRET_ENV", "second");
+    await eventually(async () => expect(await call("token")).toBe("second"));
+  });
+
+  test("but goes on as it was if the new config is wrong", async () => {
+    project.write({ "pu-239.config.ts": `export default { endpiont: "/rpc" };` });
+    await eventually(() =>
+      expect(dev.output()).toContain('unknown key "endpiont". Did you mean "endpoint"?'),
+    );
+    expect(await call("token")).toBe("second");
+  });
+
+  test("when the config changes", async () => {
+    project.edit("pu-239.config.ts", "endpiont", "endpoint");
+    await eventually(async () => expect(await callJson(`${dev.url}/rpc`, "token")).toBe("second"));
+  });
+});
+
+test("one checker is left after the restarts, and it ends with the server", async () => {
+  await eventually(() => expect(checkersOf(dev.pid)).toHaveLength(1));
+  const [checker] = checkersOf(dev.pid);
+  // The signal goes to Vite alone, not to its group.
+  process.kill(dev.pid, "SIGTERM");
+  await eventually(() => expect([isRunning(dev.pid), isRunning(checker!)]).toEqual([false, false]));
+});
