@@ -186,10 +186,11 @@ describe.each(Object.entries(FRAMEWORKS))("the %s template", (name, { file, app,
       expect(tab.errors).toEqual([]);
     });
 
-    test("an edit to the body keeps the component's state", async () => {
+    test("an edit to the body or a helper keeps the component's state", async () => {
       await tab.page.click("#count");
       project.edit(component, " SECRET_BODY", " SECRET_EDITED");
       await expectAnswer(tab, "Ada SECRET_EDITED SECRET_DB");
+      project.edit("src/db.server.ts", "text + ", "text.trim() + ");
       // Updates come in order, so once this one shows, any for the body has been applied.
       const sheet = readdirSync(project.path("src")).find((each) => each.endsWith(".css"))!;
       project.write({ [`src/${sheet}`]: `${project.read(`src/${sheet}`)}\n#ask { order: 7 }` });

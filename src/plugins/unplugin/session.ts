@@ -89,8 +89,10 @@ export class Session {
         watchAll(compiler.watchFiles);
         return { code };
       }
-      if (asksForText(id))
-        return side === "client" ? void (await refuseServerText(compiler, path)) : undefined;
+      if (asksForText(id)) {
+        if (side === "client") await refuseServerText(compiler, path);
+        return undefined;
+      }
       const half = await compiler.transform(path, side);
       if (half) watchAll(compiler.watchFilesOf(path));
       return half;

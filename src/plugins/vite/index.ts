@@ -165,7 +165,9 @@ export default function pu239(options: PluginOptions = {}): Plugin[] {
     buildApp: {
       order: "pre",
       // Done before the bundler starts, the type check is not reported as a slow plugin hook.
-      handler: async () => void (await latest.compiler.analyze()),
+      async handler() {
+        await latest.compiler.analyze();
+      },
     },
 
     async buildStart() {
@@ -226,11 +228,13 @@ export default function pu239(options: PluginOptions = {}): Plugin[] {
     },
 
     hotUpdate: {
+      // After a framework's plugin has picked the parts of a component.
       order: "post",
-      async handler(update) {
-        const { dev } = runOf(this.environment);
-        if (sideOf(this.environment) === "client") return dev?.hotUpdate(this.environment, update);
-        return dev?.serverUpdate(update);
+      handler(update) {
+        const { environment } = this;
+        return sideOf(environment) === "client"
+          ? runOf(environment).dev?.hotUpdate(environment, update)
+          : undefined;
       },
     },
 
@@ -268,5 +272,17 @@ export default function pu239(options: PluginOptions = {}): Plugin[] {
 
     closeWatcher: () => latest.compiler.close(),
   };
-  return [main, screen];
+
+  const serverUpdates: Plugin = {
+    name: "pu-239:server-updates",
+    hotUpdate: {
+      // Before a framework's plugin, which may reload the page for any module of the server's.
+      order: "pre",
+      handler(update) {
+        const { environment } = this;
+        return sideOf(environment) === "client" ? undefined : runOf(environment).dev?.serverUpdate(update);
+      },
+    },
+  };
+  return [main, screen, serverUpdates];
 }
