@@ -5,8 +5,8 @@ import { copyFileSync, mkdirSync, symlinkSync, writeFileSync } from "node:fs";
 import { Agent, request } from "node:http";
 import { join } from "node:path";
 import { fileURLToPath, pathToFileURL } from "node:url";
-import pu239 from "pu-239/vite";
 import { build } from "vite";
+import pu239 from "../../dist/plugins/vite/index.js";
 
 const repo = fileURLToPath(new URL("../..", import.meta.url));
 

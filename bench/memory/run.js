@@ -5,8 +5,9 @@ import { mkdtempSync, realpathSync, rmSync } from "node:fs";
 import { cpus, tmpdir } from "node:os";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
-import { batch, configure, http, websocket } from "pu-239/client";
 import { WebSocket } from "ws";
+// bench/ is a package of its own, from which this one cannot be reached by name.
+import { batch, configure, http, websocket } from "../../dist/client/index.js";
 import { buildApp, plainHttp, withServer } from "./harness.js";
 
 const MIB = 2 ** 20;

@@ -154,10 +154,13 @@ describe("WebSocket", () => {
     expect(await settled(items, 266)).toBe(266);
   });
 
-  test("a ping is answered", async () => {
+  test("of a burst of pings, not all are answered, but the last is", async () => {
     const socket = await rawSocket(url);
-    socket.ping("there?");
-    expect(String((await once(socket, "pong"))[0])).toBe("there?");
+    const pongs: string[] = [];
+    socket.on("pong", (data) => pongs.push(String(data)));
+    for (let i = 1; i <= 100; i++) socket.ping(String(i));
+    await eventually(() => pongs.at(-1)).toBe("100");
+    expect(pongs.length).toBeLessThan(100);
   });
 });
 

@@ -17,6 +17,20 @@ export function refuseUpgrade(socket: Duplex, status: string, message: string): 
   socket.end(`${head}\r\n\r\n${message}`, () => socket.destroy());
 }
 
+/** One pong at a time, for the latest ping. Otherwise a peer that pings and never reads would fill our memory. */
+function answerPings(ws: WebSocket): void {
+  let latest: Buffer | undefined;
+  const pong = (data: Buffer): void =>
+    ws.pong(data, false, () => {
+      if (latest === data) latest = undefined;
+      else pong(latest!);
+    });
+  ws.on("ping", (data) => {
+    if (!latest) pong(data);
+    latest = data;
+  });
+}
+
 /** The WebSockets of one handler. */
 export class Sockets {
   readonly #sessions = new Map<WebSocket, SocketSession>();
@@ -93,13 +107,7 @@ export class Sockets {
         () => ws.close(1011, "the server code does not load"),
       );
     });
-    // One pong at a time, or a peer that pings and never reads would fill our memory with them.
-    let ponging = false;
-    ws.on("ping", (data) => {
-      if (ponging) return;
-      ponging = true;
-      ws.pong(data, false, () => (ponging = false));
-    });
+    answerPings(ws);
     ws.on("pong", () => (alive = true));
     // `ws` closes the connection itself after an error. Without a listener, the error would end the process.
     ws.on("error", () => session.closed());
