@@ -105,6 +105,7 @@ const TABLE: [string, ...[unknown, string][]][] = [
   ["[]", [[], ""]],
   ["readonly [x: u8, y?: u8]", [[1], "01 00"], [[1, 2], "01 01 02"]],
   ["[string, ...u8[], boolean]", [["", 7, 8, true], "00 02 07 08 01"]],
+  ["u8[] & { length: 1 }", [[7], "01 07"]],
   ["u8[] & { 0: u8 }", [[7], "01 07"]],
   ["{ a: u8 }[] & { b: u8 }[]", [[{ a: 1, b: 2 }], "01 01 02"]],
   ["Map<u8, string>", [new Map([[1, "a"]]), "01 01 01 61"]],
@@ -224,6 +225,10 @@ const PARAMETERS = `
     const { id, ...rest }: { id: u8 } = Object.assign({ id: 1 }, { secret: 2 });
     return { rest, empty: {}, spread: { ...rest } };
   });
+  export const tagged = server(async (ok: boolean) => (ok ? ({ kind: "b", n: 7 as u8 } as const) : ({ kind: "a" } as const)));
+  export const sameTag = server(async (value: { kind: "a" }) => value);
+  export const chosen = server(async (name: ReturnType<typeof choose>) => name);
+  function choose() { return Math.random() ? "a" : "b"; }
   export const parsed = server(async (text: string) => JSON.parse(text));
   export const fails = server(async () => { throw new Error("always"); });
   export const lies = server(async () => [{ at: "2026" as unknown as Date }]);
@@ -328,6 +333,13 @@ test("an inferred result holds whatever any branch returns", async () => {
   expect(await client.ifAny([1])).toEqual({ value: [1] });
   expect(await client.nothingLeft()).toEqual({ rest: {}, empty: {}, spread: {} });
   expect(await client.parsed('{"a":[1]}')).toEqual({ a: [1] });
+});
+
+test("literals stay literals as discriminants of a result, and as parameters", async () => {
+  expect(await built.client.tagged(true)).toEqual({ kind: "b", n: 7 });
+  expect(sent[1]).toBe("01 07");
+  expect([await built.client.sameTag({ kind: "a" }), sent[1]]).toEqual([{ kind: "a" }, ""]);
+  await expect(built.client.chosen("c")).rejects.toThrow('expected "a" | "b"');
 });
 
 test("decoded keys come in the order of the type", async () => {

@@ -2,9 +2,11 @@
 import { mkdirSync, symlinkSync } from "node:fs";
 import { configure } from "pu-239/client";
 import { describe, expect, test } from "vitest";
+import { specifierFor } from "../../dist/compiler/emit/prelude.js";
 import { buildBoth, type Built } from "../support/compile.ts";
 import { withMarker } from "../support/halves.ts";
 import { createProject, type Files } from "../support/project.ts";
+import { coldIds } from "./open.ts";
 
 const MODEL = `export interface Note { at: Date; text: string | null }
   export const stamp = (note: Note) => ({ ...note, mark: "SECRET" });`;
@@ -98,6 +100,35 @@ test.each(FORMS)("%s", async (_, specifier, files) => {
   expect(await project.cli("build", "src/main.ts", "--out", "alone")).toMatchObject({ code: 0, stderr: "" });
   configure({ transport: (await project.import("alone/server/api.js")).default.dispatch });
   await expectWorking(built);
+});
+
+test("the endpoints are the functions that some root reaches", async () => {
+  const define = (name: string) => `$server export const ${name} = server(async () => 1); export type T = 1;`;
+  const names = ["second", "lazy", "locales/en", "worker", "inner", "typed", "stray"];
+  const project = createProject(
+    withMarker({
+      ...Object.fromEntries(names.map((name) => [`src/${name}.ts`, define(name.replace("/", "_"))])),
+      "src/main.ts": `$server import { inner } from "./inner"; import type { T } from "./typed";
+        const unused = server(async (_: T) => inner());
+        export const load = (name: string) => [import("./lazy"), import(\`./locales/\${name}.ts\`)];
+        export const start = () => new Worker(new URL("./worker.ts", import.meta.url));`,
+    }),
+  );
+  const ids = await coldIds(project, { roots: ["src/main.ts", "src/second.ts"] });
+  expect(Object.keys(ids).toSorted()).toEqual(["lazy", "locales_en", "second", "unused", "worker"]);
+});
+
+test("paths in generated code are escaped, and work across Windows drives", () => {
+  const specifiers = [
+    specifierFor("/app/src/a.ts", '/app/it\'s "b"\\c.ts'),
+    specifierFor("C:/app/src/a.ts", "C:/app/src/wire.ts"),
+    specifierFor("C:/app/src/a.ts", "D:/lib/wire.ts"),
+  ];
+  expect(specifiers.map((text) => JSON.parse(text))).toEqual([
+    '../it\'s "b"\\c.ts',
+    "./wire.ts",
+    "D:/lib/wire.ts",
+  ]);
 });
 
 test("an alias that only the bundler knows", async () => {

@@ -64,6 +64,12 @@ const PROGRAMS: Record<string, Program> = {
     'const KEY = "SECRET";\nexport const run = server((n = 1) => { if (n) return KEY; return n ? "other" : { n }; });',
   "a literal that a stream yields":
     'const read = server(async function* () { yield "SECRET"; yield "more"; });\nexport const run = async () => { for await (const item of read()) return item; };',
+  "a literal that a callback returns":
+    'const read = server(async () => [1].map((n) => (n ? "SECRET" : null)));\nexport const run = async () => (await read())[0];',
+  "a part of a constant object":
+    'const config = { key: "SECRET" } as const;\nexport const run = server(async () => config.key);',
+  "a frozen object":
+    'const config = Object.freeze({ key: "SECRET" });\nconst read = server(async (ok = true) => (ok ? { config } : null));\nexport const run = async () => (await read())!.config.key;',
   "an import cycle": {
     "other.ts":
       '$server import { run } from "./index"; export const other = server(async (): Promise<string> => run(true));',

@@ -54,7 +54,12 @@ export function isBrand(property: TsSymbol): boolean {
 export function isAddedData(property: TsSymbol): boolean {
   const { name, flags, declarations } = property;
   const isOwn = declarations.length > 0 && !isPlatform(property);
-  return isOwn && !(flags & SymbolFlags.Optional) && !isSymbolKey(property) && !/^[_~ $\d]|brand/i.test(name);
+  return (
+    isOwn &&
+    !(flags & SymbolFlags.Optional) &&
+    !isSymbolKey(property) &&
+    !/^[_~ $\d]|^length$|brand/i.test(name)
+  );
 }
 
 /** The sized number that a brand's properties name. Of several, the checker's order must not choose. */

@@ -14,6 +14,7 @@ import type { Deriver } from "./derive.ts";
 import { findParts, fromAny, problems, PROBLEMS } from "./problems.ts";
 import type { TypeFault } from "./question.ts";
 import { isPlatform, STREAM_TYPES } from "./recognize.ts";
+import { widenResult } from "./widen.ts";
 
 /** An upload's part of the arguments. Its content follows them. */
 const UPLOAD_LAYOUT: Layout = {
@@ -33,6 +34,8 @@ export interface Draft {
   stream: boolean;
   /** The positions of parameters for which no type is written. */
   untyped: number[];
+  /** No type is written for the result. */
+  inferred: boolean;
   faults: TypeFault[];
 }
 
@@ -65,10 +68,10 @@ function* resultOf(
   const symbol = type.isObjectType() ? yield* type.getSymbol.gen() : undefined;
   if (symbol && STREAM_TYPES.has(symbol.name) && isPlatform(symbol)) {
     const [item] = yield* checker.getTypeArguments.gen(type as TypeReference);
-    return { result: deriver.resultLayoutOf(item!), stream: true };
+    return { result: deriver.layoutOf(item!), stream: true };
   }
   return {
-    result: type.flags & TypeFlags.Void ? { kind: "void" } : deriver.resultLayoutOf(type),
+    result: type.flags & TypeFlags.Void ? { kind: "void" } : deriver.layoutOf(type),
     stream: false,
   };
 }
@@ -79,6 +82,7 @@ export function refusedDraft(message: string, hint: string): Draft {
     result: { kind: "void" },
     stream: false,
     untyped: [],
+    inferred: false,
     faults: [{ message, hint }],
   };
 }
@@ -118,10 +122,11 @@ export function* draftSignature(checker: Checker, deriver: Deriver, type: Type):
     } else elements.push({ name, layout: deriver.layoutOf(types[i]!) });
   }
   const args: TupleLayout = { kind: "tuple", elements, parameters: true };
-  return { args, ...(yield* resultOf(checker, deriver, returned)), untyped, faults: [] };
+  const inferred = !(signature.declaration?.resolve() as { type?: Node } | undefined)?.type;
+  return { args, ...(yield* resultOf(checker, deriver, returned)), untyped, inferred, faults: [] };
 }
 
-/** Once the layouts are filled in: takes out an `Upload`, whose position it returns, and lists what cannot be sent. */
+/** Once the layouts are filled in: takes out an `Upload`, whose position it returns, lists what cannot be sent, and widens the result. */
 export function completeSignature(draft: Draft): number | undefined {
   const { elements } = draft.args;
   const last = elements.at(-1);
@@ -161,5 +166,6 @@ export function completeSignature(draft: Draft): number | undefined {
     } else report(element.layout, (path) => `cannot take its arguments: ${name}${path}`, parameter);
   });
   report(draft.result, (path) => `cannot send its result: ${draft.stream ? "item" : "result"}${path}`);
+  draft.result = widenResult(draft.result, draft.args, draft.inferred);
   return isUpload ? elements.length - 1 : undefined;
 }

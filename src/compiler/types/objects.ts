@@ -1,0 +1,156 @@
+/** The layouts of object types: the platform's containers, registered classes, and structs. */
+import { all, ObjectFlags, SymbolFlags, TypeFlags } from "typescript/sync";
+import type {
+  APIRequestGenerator as Asking,
+  IndexInfo,
+  Symbol as TsSymbol,
+  Type,
+  TypeReference,
+} from "typescript/sync";
+import type { Field, Index, Layout, StructLayout } from "../../postcard/layout.ts";
+import { forbiddenFields } from "./canonical.ts";
+import type { Deriver } from "./derive.ts";
+import { PROBLEMS } from "./problems.ts";
+import {
+  isAddedData,
+  isBrand,
+  isMethod,
+  isPlatform,
+  isSymbolKey,
+  mappedPrimitive,
+  MARK,
+  platformShape,
+  type Shape,
+} from "./recognize.ts";
+
+/** `Partial<T>` has no properties while `T` is open, and would pass for an empty object. */
+export function* openMapping(deriver: Deriver, type: Type): Asking<Shape | undefined> {
+  if (!type.isMappedType()) return undefined;
+  const keys = yield* type.getConstraintType.gen();
+  const parts = keys.isUnionType() || keys.isIntersectionType() ? yield* keys.getTypes.gen() : [keys];
+  const isOpen = parts.some(({ flags }) => flags & (TypeFlags.InstantiableNonPrimitive | TypeFlags.Index));
+  return isOpen ? PROBLEMS.open(yield* deriver.checker.typeToString.gen(type)) : undefined;
+}
+
+/** An object type that is not a struct. */
+export function* specialShape(deriver: Deriver, type: Type): Asking<Shape | undefined> {
+  if (type.isTupleType()) return { kind: "tuple", elements: yield* deriver.elementsOf(type) };
+  if (type.isMappedType()) return undefined;
+  const symbol = yield* type.getSymbol.gen();
+  if (!symbol) return undefined;
+  const { name } = symbol;
+  const isInstance = type.isObjectType() && !(type.objectFlags & ObjectFlags.Anonymous);
+  if (!isInstance) return undefined;
+  if (deriver.registered.has(symbol)) return deriver.registered.get(symbol);
+  if (!isPlatform(symbol)) return symbol.flags & SymbolFlags.Class ? PROBLEMS.class(name) : undefined;
+
+  const container = /^(?:Readonly)?(Array|Set|Map)$/.exec(name)?.[1];
+  if (!container) return platformShape(symbol);
+  const [first, second] = yield* deriver.checker.getTypeArguments.gen(type as TypeReference);
+  if (container === "Map")
+    return { kind: "map", key: deriver.layoutOf(first!), value: deriver.layoutOf(second!) };
+  return { kind: container === "Set" ? "set" : "seq", item: deriver.layoutOf(first!) };
+}
+
+/**
+ * `Readonly<Date>`, or an interface that extends `Array`: the methods come from a type that we know.
+ * Only methods count, since `Pick<File, "name" | "size">` is plain data.
+ */
+function* inheritedLayout(
+  deriver: Deriver,
+  type: Type,
+  properties: readonly TsSymbol[],
+): Asking<Layout | undefined> {
+  const has = (name: string): boolean =>
+    properties.some((property) => property.name === name && isPlatform(property));
+  if (has("getTime") && has("toISOString")) return { kind: "date" };
+  if (has("searchParams") && has("toJSON")) return { kind: "url" };
+  const item = has("flatMap") && has("length") ? yield* type.getNumberIndexType.gen() : undefined;
+  if (item) return { kind: "seq", item: deriver.layoutOf(item) };
+  const mayBeRegistered = deriver.registered.size > 0 && type.isMappedType();
+  if (!has("forEach") && !has("slice") && !mayBeRegistered) return undefined;
+  const [bases, aliasArguments] = yield* all(type.getBaseTypes.gen(), type.getAliasTypeArguments.gen());
+  for (const candidate of [...(bases ?? []), ...aliasArguments]) {
+    const shape = candidate.isObjectType() ? yield* specialShape(deriver, candidate) : undefined;
+    if (!shape || !("kind" in shape)) continue;
+    if (shape.kind !== "custom") return has("forEach") || has("slice") ? shape : undefined;
+    const names = new Set(properties.map(({ name }) => name));
+    const own = yield* candidate.getProperties.gen();
+    const kept = own.filter(({ name }) => names.has(name));
+    // Private members are lost in a mapping, but one that lacks a method has made plain data of the class.
+    if (kept.some(isMethod) && own.filter(isMethod).length === kept.filter(isMethod).length) return shape;
+  }
+  return undefined;
+}
+
+/** The first index that takes a key gets it, so the string index comes last. Symbol keys are not sent. */
+function* indexesOf(deriver: Deriver, infos: readonly IndexInfo[]): Asking<Index[]> {
+  const keyed = infos.filter(({ keyType }) => !(keyType.flags & TypeFlags.ESSymbolLike));
+  const texts =
+    keyed.length > 1
+      ? yield* all(...keyed.map(({ keyType }) => deriver.checker.typeToString.gen(keyType)))
+      : [];
+  const order = (info: IndexInfo): string =>
+    `${info.keyType.flags & TypeFlags.String ? 1 : 0}${texts[keyed.indexOf(info)]}`;
+  return keyed
+    .toSorted((a, b) => (order(a) < order(b) ? -1 : 1))
+    .map(({ keyType, valueType }) => ({
+      key: deriver.layoutOf(keyType),
+      value: deriver.layoutOf(valueType),
+    }));
+}
+
+export function* structShape(deriver: Deriver, type: Type, mayBeBranded: boolean): Asking<Shape> {
+  const [properties, indexInfos, calls, constructs, alias, symbol] = yield* all(
+    type.getProperties.gen(),
+    type.getIndexInfos.gen(),
+    type.getCallSignatures.gen(),
+    type.getConstructSignatures.gen(),
+    type.getAliasSymbol.gen(),
+    type.getSymbol.gen(),
+  );
+  if (calls.length + constructs.length > 0) return PROBLEMS.function;
+  // The `{}` that nobody wrote is what is left of `unknown` after `??` or `if`. It still holds anything.
+  if (!symbol && !alias && type.isObjectType() && properties.length + indexInfos.length === 0)
+    return { kind: "any" };
+  if (properties.some(({ name }) => name === `${MARK}upload`)) return PROBLEMS.upload;
+  const primitive = mappedPrimitive(properties);
+  if (primitive) return primitive;
+  const inherited = yield* inheritedLayout(deriver, type, properties);
+  const added = inherited && inherited.kind !== "custom" && properties.find(isAddedData);
+  if (inherited) return added ? PROBLEMS.added(inherited, added.name) : inherited;
+  if (
+    !mayBeBranded &&
+    properties.some(
+      (key) => isSymbolKey(key) && !(key.flags & SymbolFlags.Optional) && !/brand|opaque|tag/i.test(key.name),
+    )
+  ) {
+    return PROBLEMS.symbolKey;
+  }
+
+  const named = properties.filter((property) => !(mayBeBranded ? isBrand(property) : isSymbolKey(property)));
+  const types = named.length > 0 ? yield* deriver.checker.getTypeOfSymbol.gen(named) : [];
+  const fields: Field[] = [];
+  const forbidden: string[] = [];
+  const optional = named.map(({ flags }) => (flags & SymbolFlags.Optional) !== 0);
+  const layouts = yield* deriver.layoutsOf(types, optional);
+  named.forEach(({ name }, i) => {
+    if (optional[i] && types[i]!.flags & (TypeFlags.Undefined | TypeFlags.Never)) forbidden.push(name);
+    else fields.push({ name, layout: layouts[i]!, ...(optional[i] && { optional: true }) });
+  });
+  const struct: StructLayout = {
+    kind: "struct",
+    fields: fields.toSorted((a, b) => (a.name < b.name ? -1 : 1)),
+  };
+  if (struct.fields.some((field, i) => field !== fields[i])) struct.keys = fields.map(({ name }) => name);
+
+  const indexes = yield* indexesOf(deriver, indexInfos);
+  if (indexes.length > 0) struct.indexes = indexes;
+  else if (indexInfos.length > 0) return PROBLEMS.symbolKey;
+  const name = [alias, symbol].find(
+    (candidate) => candidate && /^[A-Za-z]/.test(candidate.name) && !isPlatform(candidate),
+  )?.name;
+  if (name) struct.name = name;
+  forbiddenFields.set(struct, forbidden);
+  return struct;
+}
