@@ -88,7 +88,7 @@ describe("HTTP", () => {
     );
     onTestFinished(() => session.destroy());
     const post = (body: Uint8Array) => session.request({ ":method": "POST", ":path": "/api" }).end(body);
-    expect([...Buffer.concat(await post(request("add", 1, 2)).toArray())]).toEqual([3]);
+    expect(await post(request("add", 1, 2)).toArray()).toEqual([Buffer.of(3)]);
     const key = newKey();
     const stream = post(request("paced", key));
     await once(stream, "data");
