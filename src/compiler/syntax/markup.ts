@@ -1,5 +1,6 @@
 /** The scripts inside `.vue`, `.svelte` and `.html` files. */
 import type { Span } from "../diagnostics.ts";
+import { readExpression, templateNames } from "./template-names.ts";
 
 export type Language = "js" | "jsx" | "ts" | "tsx";
 
@@ -20,11 +21,21 @@ export interface Markup {
 }
 
 const ATTRIBUTES = String.raw`((?:[^>"']|"[^"]*"|'[^']*')*)`;
-// Comments and Svelte's head are matched so that a script inside one is passed over.
-const SCRIPT = new RegExp(
-  String.raw`<!--[^]*?-->|<svelte:head>[^]*?</svelte:head>|<script(?=[\s>])${ATTRIBUTES}(?:(?<=/)>|>([^]*?)</script\s*>)`,
-  "dgi",
-);
+const SCRIPT = String.raw`<script(?=[\s>])${ATTRIBUTES}(?:(?<=/)>|>([^]*?)</script\s*>)`;
+const COMMENT = String.raw`<!--[^]*?-->`;
+
+/** What a search for scripts stops at. All but scripts are matched so that a script inside one is passed over. */
+const LANDMARKS = {
+  html: new RegExp(`${COMMENT}|${SCRIPT}`, "dgi"),
+  // In a component, `<Script>` is another component.
+  vue: new RegExp(String.raw`${COMMENT}|${SCRIPT}|<template(?=[\s>])${ATTRIBUTES}>|</template\s*>`, "dg"),
+  svelte: new RegExp(
+    String.raw`${COMMENT}|${SCRIPT}|<svelte:head>[^]*?</svelte:head>|<style[\s>][^]*?</style>|\{`,
+    "dg",
+  ),
+};
+
+type Kind = keyof typeof LANDMARKS;
 
 export function blank(text: string): string {
   return text.replace(/[^\r\n]/g, " ");
@@ -37,55 +48,38 @@ function attribute(attributes: string, name: string): string | undefined {
   return match ? (match[1] ?? match[2] ?? match[3] ?? "") : undefined;
 }
 
-/** The text of each outermost `{ … }`. A brace inside a string does not count. */
-function braced(template: string): string[] {
-  const found: string[] = [];
-  const token = /[{}]|"[^"\n]*"|'[^'\n]*'/g;
-  for (let start; (start = template.indexOf("{", token.lastIndex)) >= 0;) {
-    token.lastIndex = start + 1;
-    for (let depth = 1, match; depth > 0; depth += match[0] === "{" ? 1 : match[0] === "}" ? -1 : 0) {
-      if (!(match = token.exec(template))) return [...found, template.slice(start)];
-    }
-    found.push(template.slice(start, token.lastIndex));
+/** The file's own scripts, and its text without those and without comments. */
+function findScripts(text: string, kind: Kind): { scripts: RegExpExecArray[]; template: string } {
+  const pattern = new RegExp(LANDMARKS[kind]);
+  const scripts: RegExpExecArray[] = [];
+  let template = "";
+  let copied = 0;
+  let depth = 0;
+  for (let match; (match = pattern.exec(text));) {
+    const [found, attributes] = match;
+    if (found === "{") pattern.lastIndex = readExpression(text, pattern.lastIndex).end;
+    else if (found.startsWith("</template")) depth--;
+    else if (found.startsWith("<template") && !found.endsWith("/>")) depth++;
+    if (attributes === undefined && !found.startsWith("<!--")) continue;
+    template += text.slice(copied, match.index);
+    copied = pattern.lastIndex;
+    if (attributes !== undefined && depth <= 0 && isCode(attributes, kind)) scripts.push(match);
   }
-  return found;
+  return { scripts, template: template + text.slice(copied) };
 }
 
-/** Only expressions and tags count: a word in the page's text must not keep a server value in the browser. */
-function templateNames(template: string, isVue: boolean): Set<string> {
-  const captures = (pattern: RegExp, text = template): string[] =>
-    Array.from(text.matchAll(pattern), (match) => match.slice(1).join(" "));
-  const camel = (name: string): string => name.replace(/-(\w)/g, (_, letter: string) => letter.toUpperCase());
-  const expressions = isVue
-    ? [
-        ...captures(/\{\{([^]*?)\}\}|v-bind\(([^)]*)\)/g).map((text) =>
-          text.replace(/^\s*(["'])(.*)\1\s*$/, "$2"),
-        ),
-        ...captures(/\s(?:(?:v-|[:@#.])[^\s=>]*|ref)\s*=\s*(?:"([^"]*)"|'([^']*)')/g),
-        ...captures(/\s(?:v-bind)?:([\w-]+)(?![^\s=>]*\s*=)|[:@#]\[(\w+)\]/g).map(camel),
-        ...captures(/\s(v-[\w-]+)/g).map(camel),
-        ...captures(/<([A-Z][\w$]*|\w+(?:-\w+)+|\w+(?=\.))/g).map(
-          (tag) => `${camel(tag)} ${camel(`-${tag}`)}`,
-        ),
-      ]
-    : [
-        ...braced(template.replace(/<style[^]*?<\/style>/g, "")),
-        ...captures(
-          /<([A-Z][\w$]*|\w+(?=\.))|\s(?:use|transition|in|out|animate):([\w$]+)|\s(?:bind|class|style):([\w$]+)(?![\w$|-]*=)/g,
-        ),
-      ];
-  const code = expressions.join("\n").replace(/"[^"\n]*"|'[^'\n]*'/g, "");
-  const names = captures(/(?<![\p{ID_Continue}$]|[^.]\.)([\p{ID_Start}$_][\p{ID_Continue}$]*)/gu, code);
-  return new Set(names.flatMap((name) => [name, name.replace(/^\$/, "")]));
+function isCode(attributes: string, kind: Kind): boolean {
+  const type = attribute(attributes, "type");
+  return type === "module" || (kind !== "html" && (type === undefined || /(java|type)script$/.test(type)));
 }
 
 export function readMarkup(path: string, text: string): Markup | undefined {
-  const kind = /\.(vue|svelte|html)$/.exec(path)?.[1];
+  const kind = /\.(vue|svelte|html)$/.exec(path)?.[1] as Kind | undefined;
   if (!kind) return undefined;
   const markup: Markup = { code: "", language: "js", blocks: [], sources: [], names: new Set() };
-  for (const match of text.matchAll(SCRIPT)) {
-    const [, attributes, content] = match;
-    if (attributes === undefined || (kind === "html" && attribute(attributes, "type") !== "module")) continue;
+  const { scripts, template } = findScripts(text, kind);
+  for (const match of scripts) {
+    const [, attributes = "", content] = match;
     const specifier = attribute(attributes, "src");
     if (specifier) markup.sources.push({ specifier, start: match.index, end: match.indices![1]![1] });
     if (specifier || content === undefined) continue;
@@ -103,7 +97,6 @@ export function readMarkup(path: string, text: string): Markup | undefined {
     if (language === "ts" || language === "tsx" || language === "jsx") markup.language = language;
   }
   markup.code += blank(text.slice(markup.code.length));
-  const template = text.replace(SCRIPT, (match) => (match.startsWith("<svelte:") ? match : ""));
-  if (kind !== "html") markup.names = templateNames(template, kind === "vue");
+  if (kind !== "html") markup.names = templateNames(template, kind);
   return markup;
 }
