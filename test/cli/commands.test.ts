@@ -21,7 +21,9 @@ const overview = (await project.cli("--help")).stdout;
 const commands = Array.from(overview.matchAll(/^ {2}(\w+) /gm), ([, name]) => name!);
 
 test("the overview names every command", () => {
-  expect(commands).toEqual(expect.arrayContaining(["build", "serve", "list", "call", "explain", "check"]));
+  expect(commands).toEqual(
+    expect.arrayContaining(["build", "serve", "list", "call", "explain", "check", "gen"]),
+  );
 });
 
 test.concurrent.each(commands)(

@@ -107,7 +107,8 @@ describe("one app", () => {
   beforeAll(async () => {
     project = createApp({
       "src/bad-import.ts": `import { driver } from "./db.server"; export default driver;`,
-      "src/bad-api.ts": `import api from "pu-239/api"; export default api;`,
+      "src/as-url.ts": `export default new URL("./notes.ts", import.meta.url);`,
+      "src/as-text.ts": `import text from "./notes.ts" with { type: "text" }; export default text;`,
       "src/bad-raw.ts": `import text from "./db.server.ts?raw"; export default text;`,
       "src/bad-raw-mixed.ts": `import text from "./notes.ts?raw"; export default text;`,
     });
@@ -137,6 +138,17 @@ describe("one app", () => {
       expect(await client.twice(2)).toBe(18);
       expect(await (await fetch(`${server.url}/rows`)).text()).toBe("3");
       await server.stop();
+    });
+
+    test.each(["as-url", "as-text"])("%s of a file with functions gives none of their text", async (name) => {
+      const out = `${name}/${bundler}`;
+      const { code, stdout, stderr } = await run(...command(project, bundler, `src/${name}.ts`, out));
+      // A bundler may leave the reference alone, copy the client's half, or refuse.
+      if (code === 0) expect(unpacked(project.textUnder(out)).match(/SECRET_\w+/g)).toBeNull();
+      else
+        expect(stdout + stderr).toMatch(
+          /holds server code|"default" is not exported|MISSING_EXPORT|default.* was not found/,
+        );
     });
 
     test.each([

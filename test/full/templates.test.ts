@@ -211,9 +211,14 @@ describe.each(Object.entries(FRAMEWORKS))("the %s template", (name, { file, app,
     test("a syntax error in the body shows in the overlay, which goes when it is mended", async () => {
       project.edit(component, "decorate(greeting", "decorate((greeting");
       await tab.page.waitForSelector("vite-error-overlay", { state: "attached" });
-      project.edit(component, "decorate((greeting", "decorate(greeting");
-      await tab.page.waitForSelector("vite-error-overlay", { state: "detached" });
+      const mended = project.read(component).replace("decorate((greeting", "decorate(greeting");
+      // Solid's plugin drops an update that comes within 200 ms of an error, so the save may need repeating.
+      await eventually(async () => {
+        project.write({ [component]: mended });
+        await tab.page.waitForSelector("vite-error-overlay", { state: "detached", timeout: 2000 });
+      });
       await expectAnswer(tab, "Ada SECRET_EDITED SECRET_DB");
+      expect(await count()).toBe("1");
     });
 
     test("edits to the markup and to an imported type reach the page", async () => {

@@ -1,6 +1,6 @@
 import { existsSync, readdirSync } from "node:fs";
 import pu239 from "pu-239/vite";
-import { build, preview, type InlineConfig } from "vite";
+import { build, createBuilder, preview, type InlineConfig } from "vite";
 import { expect, onTestFinished, test } from "vitest";
 import { ask, callJson, checkersOf, eventually, page, unpacked } from "../support/dev.ts";
 import { createProject, type Files, type Project } from "../support/project.ts";
@@ -76,6 +76,17 @@ test("the server is never written among the public files", async () => {
   const project = appWith(`console.log(1);`);
   await build(configOf(project, { build: { outDir: "dist" } }));
   expect(readdirSync(project.path("dist"))).toEqual(["client", "server"]);
+});
+
+test("nor is a server environment of an app build", async () => {
+  const project = appWith(`export { hello } from "./functions";`, {
+    "render.ts": `export { hello } from "./functions";`,
+  });
+  const ssr = { build: { rolldownOptions: { input: project.path("render.ts") } } };
+  await (await createBuilder(configOf(project, { builder: {}, environments: { ssr } }))).buildApp();
+  expect(project.textUnder("dist/client")).not.toContain("SECRET_BODY");
+  expect(readdirSync(project.path("dist/server"))).toEqual(expect.arrayContaining(["api.js", "render.js"]));
+  await eventually(() => expect(checkersOf(process.pid)).toEqual([]));
 });
 
 test("vite preview without a build says what to do", async () => {

@@ -38,6 +38,22 @@ export function outDirOf(config: UserConfig, settings: Settings): string {
   return given && !`${serverFolder(settings)}/`.startsWith(`${given}/`) ? given : `${settings.outDir}/client`;
 }
 
+/** Server environments would otherwise inherit the client's `outDir`, and be published with it. */
+export function serverOutDirs(
+  { environments = {} }: UserConfig,
+  settings: Settings,
+): UserConfig["environments"] {
+  const homeless = Object.entries(environments).filter(
+    ([name, options]) => name !== "client" && options.consumer !== "client" && !options.build?.outDir,
+  );
+  return Object.fromEntries(
+    homeless.map(([name]) => [
+      name,
+      { build: { outDir: name === "ssr" ? serverFolder(settings) : `${settings.outDir}/${name}` } },
+    ]),
+  );
+}
+
 /** Keeps a script that is used as an asset out of a `data:` URL, so that `checkAssets` sees it. */
 export function inlineLimitOf({ build: options }: UserConfig): BuildEnvironmentOptions["assetsInlineLimit"] {
   const limit = options?.assetsInlineLimit;

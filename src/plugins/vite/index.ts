@@ -19,6 +19,7 @@ import {
   makeServerBuild,
   outDirOf,
   serverFolder,
+  serverOutDirs,
   type ServerBuildConfig,
 } from "./build.ts";
 import { DevModules } from "./dev-modules.ts";
@@ -124,6 +125,7 @@ export default function pu239(options: PluginOptions = {}): Plugin[] {
           rolldownOptions: { plugins: [optimizerPlugin(settings, () => latest.compiler)] },
         },
         build: { outDir: outDirOf(config, settings), assetsInlineLimit: inlineLimitOf(config) },
+        ...(!config.build?.ssr && { environments: serverOutDirs(config, settings) }),
         worker: {
           plugins: () => [
             { name: "pu-239:worker", enforce: "pre", load: { order: "pre", handler: load } },
@@ -165,8 +167,9 @@ export default function pu239(options: PluginOptions = {}): Plugin[] {
     buildApp: {
       order: "pre",
       // Done before the bundler starts, the type check is not reported as a slow plugin hook.
-      async handler() {
-        await latest.compiler.analyze();
+      async handler({ config }) {
+        // With a builder, each environment has a config and a compiler of its own.
+        if (!config.builder) await latest.compiler.analyze();
       },
     },
 
