@@ -34,9 +34,10 @@ export class Call implements Context {
   }
 
   get cookies(): Cookies {
-    const header = (name: string): string | undefined =>
-      this.#headers ? (this.#headers.get(name) ?? undefined) : this.peer.header(name);
-    return (this.#cookies ??= createCookies(header, () => this.responseHeaders));
+    return (this.#cookies ??= createCookies(
+      (name) => (this.#headers ? (this.#headers.get(name) ?? undefined) : this.peer.header(name)),
+      () => this.responseHeaders,
+    ));
   }
 
   get responseHeaders(): Headers {
@@ -79,6 +80,8 @@ export class Call implements Context {
   }
 }
 
+function ignore(): void {}
+
 function runBody(call: Call): unknown {
   const { body } = call.endpoint!;
   return body(...call.args);
@@ -87,6 +90,7 @@ function runBody(call: Call): unknown {
 function runMiddleware(call: Call, use: readonly Middleware[], position: number): unknown {
   if (position === use.length) return runBody(call);
   let inner: Promise<unknown> | undefined;
+  let running = true;
   const next = (): Promise<unknown> => {
     if (inner) throw new Error(`a middleware of ${call.name} called next() twice`);
     try {
@@ -94,8 +98,7 @@ function runMiddleware(call: Call, use: readonly Middleware[], position: number)
     } catch (error) {
       inner = Promise.reject(error);
     }
-    // A middleware need not wait for `next()`, and its rejection must not then end the process.
-    inner.catch(() => {});
+    if (!running) inner.catch(ignore);
     return inner;
   };
   let returned: unknown;
@@ -104,7 +107,10 @@ function runMiddleware(call: Call, use: readonly Middleware[], position: number)
   } catch (error) {
     returned = Promise.reject(error);
   }
+  running = false;
   if (inner && returned === inner) return inner;
+  // A middleware need not wait for `next()`, and its rejection must not then end the process.
+  inner?.catch(ignore);
   return Promise.resolve(returned).then((result) => {
     if (result !== undefined) return result;
     // A function that returns nothing would otherwise seem to have run.

@@ -32,7 +32,7 @@ const SAME_SITE = new Map([
 
 export function cookieValue(sent: string): string {
   try {
-    return decodeURIComponent(sent);
+    return sent.includes("%") ? decodeURIComponent(sent) : sent;
   } catch {
     // Another program set it, and did not percent-encode it.
     return sent;

@@ -6,7 +6,7 @@ import { startBatch } from "../batch.ts";
 import { crossSiteRefusal, listedOrigin } from "../origin.ts";
 import { Outbox } from "../outbox.ts";
 import { sealHeaders } from "../peer.ts";
-import { decodeUpload, isUpload, limitOf, RequestBody } from "../request-body.ts";
+import { decodeUpload, isUpload, limitOf, RequestBody, type ReadChunk } from "../request-body.ts";
 import type { Service } from "../service.ts";
 import { WireCall } from "../wire-call.ts";
 import { cachedReply, decodeGet } from "./cache.ts";
@@ -36,10 +36,16 @@ function preflight(exchange: Exchange): Reply {
   return { status: 204, type: undefined, body: undefined };
 }
 
+/** It never throws: no caller is left who could answer. */
 export function failureReply(call: WireCall, exchange: Exchange, thrown: unknown): Reply {
-  const { error, body } = call.fail(thrown);
-  if (exchange.method !== "POST") exchange.responseHeaders().set("cache-control", "no-store");
-  return isJson(exchange) ? jsonFailure(error) : { status: statusOf(error), type: POSTCARD_TYPE, body };
+  try {
+    const { error, body } = call.fail(thrown);
+    if (exchange.method !== "POST") exchange.responseHeaders().set("cache-control", "no-store");
+    return isJson(exchange) ? jsonFailure(error) : { status: statusOf(error), type: POSTCARD_TYPE, body };
+  } catch (error) {
+    console.error("pu-239: cannot report a failure:", error);
+    return { status: 500, type: undefined, body: undefined };
+  }
 }
 
 function framesReply(exchange: Exchange, { outbox, done }: Answering): Reply {
@@ -68,7 +74,7 @@ export function headersSent(exchange: Exchange): void {
   );
 }
 
-async function answer(call: WireCall, exchange: Exchange): Promise<Reply> {
+async function answer(call: WireCall, exchange: Exchange, read: ReadChunk): Promise<Reply> {
   const { service } = call;
   const { method } = exchange;
   guardOrigin(service, exchange);
@@ -84,10 +90,7 @@ async function answer(call: WireCall, exchange: Exchange): Promise<Reply> {
   if (method === "POST") {
     if (exchange.bodyUsed) throw bodyAlreadyRead();
     const declared = exchange.header("content-length");
-    const body = new RequestBody(
-      () => exchange.read(),
-      declared === undefined ? undefined : Number(declared),
-    );
+    const body = new RequestBody(read, declared === undefined ? undefined : Number(declared));
     if (isJson(exchange)) return answerJson(call, exchange, body);
     const head = await body.head(service);
     if (isUpload(head)) await decodeUpload(call, body, head);
@@ -109,7 +112,11 @@ export async function answerDecoded(call: WireCall, exchange: Exchange): Promise
 }
 
 /** It never rejects. */
-export function respond(service: Service, exchange: Exchange): Promise<Reply> {
+export function respond(
+  service: Service,
+  exchange: Exchange,
+  read: ReadChunk = () => exchange.read(),
+): Promise<Reply> {
   const call = new WireCall(service, exchange);
-  return answer(call, exchange).catch((thrown: unknown) => failureReply(call, exchange, thrown));
+  return answer(call, exchange, read).catch((thrown: unknown) => failureReply(call, exchange, thrown));
 }

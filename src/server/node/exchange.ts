@@ -8,6 +8,12 @@ import { Outbox } from "../outbox.ts";
 
 /** How long the unread rest of a request is discarded after its answer. Browsers read no answer until they have sent it all. */
 const DISCARD_MS = 10_000;
+/** Up to this size, copying an answer into a string costs less than a second buffer in the write. */
+const INLINE_BYTES = 1024;
+
+const { latin1Slice } = Buffer.prototype as {
+  latin1Slice: (this: Uint8Array, start: number, end: number) => string;
+};
 
 export function headerOf({ headers }: IncomingMessage, name: string): string | undefined {
   return (headers[name] ?? (name === "host" ? headers[":authority"] : undefined)) as string | undefined;
@@ -21,6 +27,7 @@ export function headersOf(request: IncomingMessage): Headers {
   return headers;
 }
 
+const NO_HEADERS: [string, string][] = [];
 const queued = new WeakMap<Socket, Set<() => void>>();
 
 /** A pipelined response has no socket until its turn, and Node tells it nothing if the connection closes first. */
@@ -43,6 +50,7 @@ export class NodeExchange implements Exchange {
   #controller: AbortController | undefined;
   /** Whether the whole answer has been handed to Node. */
   #answered = false;
+  #bodyRead = false;
 
   constructor(request: IncomingMessage, response: ServerResponse, values: Partial<Values> | undefined) {
     this.#request = request;
@@ -109,6 +117,17 @@ export class NodeExchange implements Exchange {
     }
   }
 
+  /** Hands over a small body of declared length as soon as it is whole, with no promise. If it is cut, `use` is never called. */
+  readWhole(length: number, use: (body: Uint8Array) => void): void {
+    let held: Buffer | undefined;
+    this.#request.on("data", (chunk: Buffer) => {
+      held = held ? Buffer.concat([held, chunk]) : chunk;
+      if (held.length < length || this.#bodyRead) return;
+      this.#bodyRead = true;
+      use(held);
+    });
+  }
+
   #readable(): Promise<void> {
     const request = this.#request;
     return new Promise((resolve) => {
@@ -135,23 +154,27 @@ export class NodeExchange implements Exchange {
 
   send({ status, type, body }: Reply): void {
     if (body instanceof Outbox) {
-      this.#sendFrames(type, body).catch((error: unknown) => this.abandon(error));
+      this.#sendFrames(type, body).catch((error: unknown) => this.#abandon(error));
       return;
     }
     if (this.gone()) return;
-    this.#writeHead(status, type, body?.length);
-    this.#end(body);
+    try {
+      this.#writeHead(status, type, body?.length);
+      this.#end(body);
+    } catch (error) {
+      this.#abandon(error);
+    }
   }
 
   /** For when even the answer fails, as when a function sets a header that Node refuses. */
-  abandon(error: unknown): void {
+  #abandon(error: unknown): void {
     console.error("pu-239: cannot send a response:", error);
     this.#response.destroy();
   }
 
   #writeHead(status: number, type: string | undefined, length: number | undefined): void {
     const response = this.#response;
-    for (const [name, value] of this.madeHeaders ?? []) {
+    for (const [name, value] of this.madeHeaders ?? NO_HEADERS) {
       // The host's middleware may have set these too.
       if (name === "set-cookie" || name === "vary") response.appendHeader(name, value);
       else response.setHeader(name, value);
@@ -176,9 +199,12 @@ export class NodeExchange implements Exchange {
 
   #end(last: Uint8Array | undefined): void {
     this.#answered = true;
-    this.#response.end(last);
+    // Node sends a string together with the headers, in one write.
+    if (last && last.length <= INLINE_BYTES)
+      this.#response.end(latin1Slice.call(last, 0, last.length), "latin1");
+    else this.#response.end(last);
     const request = this.#request;
-    if (request.complete || request.destroyed) return;
+    if (this.#bodyRead || request.complete || request.destroyed) return;
     const timer = setTimeout(() => request.complete || request.destroy(), DISCARD_MS).unref();
     request
       .removeAllListeners("readable")

@@ -2,7 +2,9 @@ import type { IncomingMessage, ServerResponse } from "node:http";
 import type { Duplex } from "node:stream";
 import { serviceOf, type Api } from "../api.ts";
 import type { HostOptions } from "../handler.ts";
+import type { Reply } from "../http/exchange.ts";
 import { respond } from "../http/respond.ts";
+import { respondToWhole, smallBodyLength } from "../http/small-call.ts";
 import type { HandlerOptions } from "../options.ts";
 import type { Service } from "../service.ts";
 import { NodeExchange } from "./exchange.ts";
@@ -33,9 +35,12 @@ export function serveRequest(
   host?: HostOptions,
 ): void {
   const exchange = new NodeExchange(request, response, host?.values);
-  respond(service, exchange)
-    .then((reply) => exchange.send(reply))
-    .catch((error: unknown) => exchange.abandon(error));
+  const send = (reply: Reply): void => exchange.send(reply);
+  const length = smallBodyLength(exchange);
+  // A request that the host has paused, or decodes as text, would not give its bytes to a listener.
+  if (length > 0 && request.readableFlowing === null && !request.readableEncoding)
+    exchange.readWhole(length, (body) => respondToWhole(service, exchange, body, send));
+  else void respond(service, exchange).then(send);
 }
 
 /**

@@ -1,0 +1,58 @@
+/**
+ * The short way for the commonest request: a small plain call. It does what `respond` does with one promise
+ * in place of a dozen, which matters most when async-local storage watches each.
+ */
+import type { Bytes } from "../../postcard/writer.ts";
+import { BATCH_ID, POSTCARD_TYPE } from "../../protocol/wire.ts";
+import { finish } from "../answer.ts";
+import { isUpload } from "../request-body.ts";
+import type { Service } from "../service.ts";
+import { WireCall } from "../wire-call.ts";
+import type { Exchange, Reply } from "./exchange.ts";
+import { isJson } from "./json.ts";
+import { answerDecoded, failureReply, guardOrigin, respond } from "./respond.ts";
+
+/** A body up to this size is read before it is checked against any limit. Sockets buffer more than that anyway. */
+const SMALL_BODY_BYTES = 4096;
+
+/** The length of a request's body if the request may take the short way, and otherwise 0. */
+export function smallBodyLength(exchange: Exchange): number {
+  if (exchange.method !== "POST" || exchange.bodyUsed) return 0;
+  const length = Number(exchange.header("content-length"));
+  return length <= SMALL_BODY_BYTES &&
+    (exchange.header("content-type") === POSTCARD_TYPE || !isJson(exchange))
+    ? length
+    : 0;
+}
+
+export function respondToWhole(
+  service: Service,
+  exchange: Exchange,
+  request: Uint8Array,
+  send: (reply: Reply) => void,
+): void {
+  if (request[0] === BATCH_ID || isUpload(request)) {
+    const chunks = [request];
+    return void respond(service, exchange, async () => chunks.pop()).then(send);
+  }
+  const call = new WireCall(service, exchange);
+  const fail = (thrown: unknown): void => send(failureReply(call, exchange, thrown));
+  const sendBody = (body: Bytes): void => send({ status: 200, type: POSTCARD_TYPE, body });
+  const succeed = (result: unknown): void => {
+    try {
+      const body = finish(call, result);
+      if (body instanceof Promise) body.then(sendBody, fail);
+      else sendBody(body);
+    } catch (thrown) {
+      fail(thrown);
+    }
+  };
+  try {
+    guardOrigin(service, exchange);
+    call.decode(request);
+    if (call.endpoint!.stream) answerDecoded(call, exchange).then(send, fail);
+    else Promise.resolve(call.run(call.route!.use)).then(succeed, fail);
+  } catch (thrown) {
+    fail(thrown);
+  }
+}
