@@ -41,3 +41,7 @@ export function bodyAlreadyRead(): RpcError {
     "the request's body was already read, most likely by a body parser. Mount the pu-239 handler before it, or keep the parser off this route.",
   );
 }
+
+export function bodyCut(): RpcError {
+  return new RpcError("cancelled", "the request's body was cut");
+}

@@ -8,7 +8,7 @@ import { finish } from "../answer.ts";
 import { isUpload } from "../request-body.ts";
 import type { Service } from "../service.ts";
 import { WireCall } from "../wire-call.ts";
-import type { Exchange, Reply } from "./exchange.ts";
+import { bodyCut, type Exchange, type Reply } from "./exchange.ts";
 import { isJson } from "./json.ts";
 import { answerDecoded, failureReply, guardOrigin, respond } from "./respond.ts";
 
@@ -28,9 +28,10 @@ export function smallBodyLength(exchange: Exchange): number {
 export function respondToWhole(
   service: Service,
   exchange: Exchange,
-  request: Uint8Array,
+  request: Uint8Array | undefined,
   send: (reply: Reply) => void,
 ): void {
+  if (!request) return send(failureReply(new WireCall(service, exchange), exchange, bodyCut()));
   if (request[0] === BATCH_ID || isUpload(request)) {
     const chunks = [request];
     return void respond(service, exchange, async () => chunks.pop()).then(send);

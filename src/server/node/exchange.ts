@@ -1,8 +1,8 @@
 import type { IncomingMessage, ServerResponse } from "node:http";
 import type { Socket } from "node:net";
-import { RpcError } from "../../protocol/errors.ts";
+
 import type { Values } from "../context.ts";
-import type { Exchange, Reply } from "../http/exchange.ts";
+import { bodyCut, type Exchange, type Reply } from "../http/exchange.ts";
 import { headersSent } from "../http/respond.ts";
 import { Outbox } from "../outbox.ts";
 
@@ -112,13 +112,13 @@ export class NodeExchange implements Exchange {
       if (chunk) return chunk;
       // On HTTP/2, an aborted request counts as complete.
       if (request.complete && !request.aborted) return undefined;
-      if (request.destroyed || request.aborted) throw new RpcError("cancelled", "the request's body was cut");
+      if (request.destroyed || request.aborted) throw bodyCut();
       await this.#readable();
     }
   }
 
-  /** Hands over a small body of declared length as soon as it is whole, with no promise. If it is cut, `use` is never called. */
-  readWhole(length: number, use: (body: Uint8Array) => void): void {
+  /** Hands over a small body of declared length as soon as it is whole, with no promise. If it is cut, `use` gets nothing. */
+  readWhole(length: number, use: (body?: Uint8Array) => void): void {
     let held: Buffer | undefined;
     this.#request.on("data", (chunk: Buffer) => {
       held = held ? Buffer.concat([held, chunk]) : chunk;
@@ -126,6 +126,7 @@ export class NodeExchange implements Exchange {
       this.#bodyRead = true;
       use(held);
     });
+    this.#request.on("close", () => this.#bodyRead || use());
   }
 
   #readable(): Promise<void> {
