@@ -153,7 +153,7 @@ describe("one app", () => {
 
     test.each([
       ["bad-import", /db\.server/],
-      ["bad-raw", /holds server code/],
+      ["bad-raw", /db\.server\.ts\?raw", which is only for the server/],
       ["bad-raw-mixed", /holds server code/],
     ])("%s fails the build", async (name, message) => {
       const { code, stdout, stderr } = await run(...command(project, bundler, `src/${name}.ts`, "refused"));

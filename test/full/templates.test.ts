@@ -225,6 +225,7 @@ describe.each(Object.entries(FRAMEWORKS))("the %s template", (name, { file, app,
       project.edit(component, ">Ask<", ">Ask again<");
       await tab.page.getByText("Ask again").waitFor();
       project.edit("src/types.ts", "name: string", "name: string; polite?: boolean");
+      // The old stub's id is gone, so only a new stub can get this answer.
       project.edit("src/db.server.ts", "SECRET_DB", "SECRET_LATER");
       await expectAnswer(tab, "Ada SECRET_EDITED SECRET_LATER");
     });

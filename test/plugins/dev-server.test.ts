@@ -1,5 +1,5 @@
 import { rmSync, symlinkSync } from "node:fs";
-import { beforeAll, describe, expect, test } from "vitest";
+import { beforeAll, describe, expect, test, vi } from "vitest";
 import {
   ask,
   callJson,
@@ -223,8 +223,12 @@ describe("the server restarts", () => {
   });
 
   test("when the config changes", async () => {
-    project.edit("pu-239.config.ts", "endpiont", "endpoint");
-    await eventually(async () => expect(await callJson(`${dev.url}/rpc`, "token")).toBe("second"));
+    const moved = async () => expect(await callJson(`${dev.url}/rpc`, "token")).toBe("second");
+    // Vite misses a change that comes on the heels of the last, so the save may need repeating.
+    await eventually(() => {
+      project.write({ "pu-239.config.ts": `export default { endpoint: "/rpc" };` });
+      return vi.waitFor(moved, { timeout: 5000 });
+    });
   });
 });
 

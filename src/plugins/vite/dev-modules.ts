@@ -1,4 +1,5 @@
-import { existsSync } from "node:fs";
+import { existsSync, statSync } from "node:fs";
+import { setTimeout as sleep } from "node:timers/promises";
 import type {
   DevEnvironment,
   EnvironmentModuleNode,
@@ -28,6 +29,10 @@ const WATCHER_BLIND_MS = 150;
 
 /** It clears the error overlay, and changes nothing else. */
 const NO_UPDATE: HotPayload = { type: "update", updates: [] };
+
+function isEmptyFile(path: string): boolean {
+  return statSync(path, { throwIfNoEntry: false })?.size === 0;
+}
 
 function scriptsOf(path: string, code = ""): string {
   const blocks = readMarkup(path, code)?.blocks;
@@ -75,6 +80,11 @@ export class DevModules {
   /** Takes in what has changed on disk, whether or not the watcher has said so yet, and drops stale server modules. */
   async sync(structural = false): Promise<Analysis> {
     const changed = this.#compiler.refresh(structural);
+    // An editor empties a file before it writes it, and that moment must not show as an error.
+    for (let tries = 0; tries < 10 && changed.some(isEmptyFile); tries++) {
+      await sleep(10);
+      changed.push(...this.#compiler.refresh());
+    }
     const onServer = [...this.#given].filter(([, { side }]) => side !== "client");
     for (const [{ moduleGraph }] of onServer) for (const file of changed) moduleGraph.onFileChange(file);
     const analysis = await this.#compiler.analyze();
