@@ -39,7 +39,7 @@ export function printable(text: string): string {
 
 const FRAME_COLUMNS = 140;
 
-export function codeFrame({ source: { text }, span }: Diagnostic): string {
+function codeFrame({ source: { text }, span }: Diagnostic): string {
   const { line, column } = positionOf(text, span.start);
   const from =
     span.start -
@@ -50,7 +50,7 @@ export function codeFrame({ source: { text }, span }: Diagnostic): string {
   return `  ${line} | ${printable(shown)}\n  ${" ".repeat(String(line).length)} | ${lead}${"^".repeat(width)}`;
 }
 
-export function formatDiagnostic(root: string, diagnostic: Diagnostic): string {
+function formatDiagnostic(root: string, diagnostic: Diagnostic): string {
   const { source, span, message, hint } = diagnostic;
   return printable(
     `${placeOf(root, source, span.start)} error: ${message}\n${codeFrame(diagnostic)}\n${hint}`,

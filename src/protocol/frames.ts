@@ -23,7 +23,7 @@ export interface Frame {
 }
 
 /** The longest that a frame can be before its payload: two varints and the kind. */
-export const MAX_FRAME_HEAD_BYTES = 11;
+const MAX_FRAME_HEAD_BYTES = 11;
 
 export const NO_PAYLOAD: Bytes = /* @__PURE__ */ new Uint8Array(0);
 

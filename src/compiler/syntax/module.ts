@@ -38,7 +38,7 @@ function languageOf(path: string): Language {
 }
 
 /** The unit in which a position lies. */
-export function unitAt(units: readonly Unit[], position: number): Unit {
+function unitAt(units: readonly Unit[], position: number): Unit {
   let low = 0;
   for (let high = units.length - 1; low < high;) {
     const middle = (low + high + 1) >> 1;

@@ -76,7 +76,7 @@ function* resultOf(
   };
 }
 
-export function refusedDraft(message: string, hint: string): Draft {
+function refusedDraft(message: string, hint: string): Draft {
   return {
     args: { kind: "tuple", elements: [], parameters: true },
     result: { kind: "void" },
