@@ -49,12 +49,15 @@ export async function measureCodecs(
 ) {
   // Every codec meets every workload before any is timed, as in an app with many types.
   const samplers = only.map((workload) => {
-    const value = WORKLOADS[workload].make(1);
+    const { make, bulk } = WORKLOADS[workload];
+    const value = make(1);
+    // Large buffers are freed in bursts, which a short sample would hit or miss.
+    const duration = bulk ? sampleMs * 6 : sampleMs;
     const codecs = Object.entries(contenders)
       .map(([name, codecOf]) => [name, codecOf(workload)])
       .filter(([, codec]) => codec);
     return Object.fromEntries(
-      codecs.map(([name, codec]) => [name, roundTrip(`${name} on ${workload}`, codec, value, sampleMs)]),
+      codecs.map(([name, codec]) => [name, roundTrip(`${name} on ${workload}`, codec, value, duration)]),
     );
   });
   const results = {};

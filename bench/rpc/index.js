@@ -1,4 +1,4 @@
-import { deepStrictEqual } from "node:assert/strict";
+import { equal } from "node:assert/strict";
 import { execFile, fork } from "node:child_process";
 import { once } from "node:events";
 import { writeFileSync } from "node:fs";
@@ -16,6 +16,8 @@ const PEERS = {
   Telefunc: "telefunc",
   tRPC: "trpc",
 };
+/** Node's fetch needs thousands of calls to reach its speed. */
+const WARM_UP_MS = 4000;
 const BARE = "Bare node:http";
 const OURS = "pu-239";
 const GUARDED = "pu-239 with context() and a middleware";
@@ -62,7 +64,7 @@ async function recordCall(client) {
     return response;
   };
   try {
-    deepStrictEqual(await client.greet("world", 1), greet({ name: "world", count: 1 }));
+    equal(JSON.stringify(await client.greet("world", 1)), JSON.stringify(greet({ name: "world", count: 1 })));
   } finally {
     globalThis.fetch = fetch;
   }
@@ -126,7 +128,7 @@ async function compareClients(title, names, transport, work, expected) {
   const results = await withServers(names, transport, async (servers) => {
     const sampler =
       (client) =>
-      async (repeats = 30) => {
+      async (repeats = 100) => {
         const answers = [];
         let elapsed = 0;
         while (answers.length < repeats) {
@@ -139,7 +141,9 @@ async function compareClients(title, names, transport, work, expected) {
         return elapsed / repeats;
       };
     const samplers = Object.fromEntries(servers.map(({ name, client }) => [name, sampler(client)]));
-    for (const sample of Object.values(samplers)) await sample(300);
+    for (const sample of Object.values(samplers)) {
+      for (const until = performance.now() + WARM_UP_MS; performance.now() < until;) await sample();
+    }
     return interleave(samplers, 15);
   });
   const rows = names.map((name) => [

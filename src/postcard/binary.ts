@@ -25,19 +25,19 @@ export function concat(parts: readonly Uint8Array[]): Bytes {
   return whole;
 }
 
-function partsOf(writer: Writer): (Uint8Array | Blob)[] {
+function piecesOf(writer: Writer): (Uint8Array | Blob)[] {
   let from = 0;
   const parts = writer.inserts!.flatMap(([pos, part]) => [writer.bytes.subarray(from, (from = pos)), part]);
   return [...parts, writer.bytes.subarray(from, writer.pos)];
 }
 
 function finishWithBytes(writer: Writer): Bytes {
-  return concat(partsOf(writer) as Uint8Array[]);
+  return concat(piecesOf(writer) as Uint8Array[]);
 }
 
 // The Blob constructor copies its parts at once, so the scratch buffer is free again before the first await.
 async function finishWithBlobs(writer: Writer): Promise<Bytes> {
-  return new Uint8Array(await new Blob(partsOf(writer) as BlobPart[]).arrayBuffer());
+  return new Uint8Array(await new Blob(piecesOf(writer) as BlobPart[]).arrayBuffer());
 }
 
 /** Writes bytes with no length before them. */

@@ -15,9 +15,9 @@ const native: Partial<typeof import("node:buffer")> = process.getBuiltinModule?.
 
 /** Below this many characters, a loop is faster than a call into the runtime. */
 const SHORT_CHARS = 40;
-/** A string this short, this near the end of the input, is cheaper to build by hand than to cut from a window. */
-const TINY_BYTES = 12;
-const TAIL_BYTES = 32;
+/** Near the end of the input a window would serve few strings, so short ones are built by hand. */
+const TAIL_BYTES = 64;
+const TINY_BYTES = 32;
 /** From this many bytes, the runtime's vector instructions are faster than a loop. */
 const LONG_BYTES = 320;
 /** How much input is turned into one string for cutting. A cut string may keep that much alive. */
@@ -66,13 +66,21 @@ export function readText(reader: Reader, start: number, end: number): string {
   return reader.text.slice(start - reader.textStart, end - reader.textStart);
 }
 
+const tiny = /* @__PURE__ */ new Uint8Array(TINY_BYTES);
+
+/** One call with a fixed count of arguments is the cheapest way to make a string. What is left of `tiny` is cut off. */
 function fewAscii(bytes: Uint8Array, start: number, end: number): string {
-  let text = "";
-  let pos = start;
-  for (; pos + 4 <= end; pos += 4)
-    text += String.fromCharCode(bytes[pos]!, bytes[pos + 1]!, bytes[pos + 2]!, bytes[pos + 3]!);
-  for (; pos < end; pos++) text += String.fromCharCode(bytes[pos]!);
-  return text;
+  for (let pos = start; pos < end; pos++) tiny[pos - start] = bytes[pos]!;
+  const text = end - start <= 16 ? sixteenAt(0) : sixteenAt(0) + sixteenAt(16);
+  return text.slice(0, end - start);
+}
+
+// prettier-ignore
+function sixteenAt(i: number): string {
+  return String.fromCharCode(
+    tiny[i]!, tiny[i + 1]!, tiny[i + 2]!, tiny[i + 3]!, tiny[i + 4]!, tiny[i + 5]!, tiny[i + 6]!, tiny[i + 7]!,
+    tiny[i + 8]!, tiny[i + 9]!, tiny[i + 10]!, tiny[i + 11]!, tiny[i + 12]!, tiny[i + 13]!, tiny[i + 14]!, tiny[i + 15]!,
+  );
 }
 
 /** Node 20's own decoder goes a byte at a time. These three calls do not. */

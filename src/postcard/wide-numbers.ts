@@ -1,4 +1,5 @@
 /** Integers beyond 32 bits, fixed-width integers, and dates. */
+import { decodeLong } from "#text";
 import { badBytes, badValue, Misfit } from "./misfit.ts";
 import { readLength, readVarint, take, type Reader } from "./reader.ts";
 import { reserve, writeByte, writeVarint, type Writer } from "./writer.ts";
@@ -91,10 +92,14 @@ export function writeBigint(writer: Writer, value: unknown): void {
 }
 export function readBigint(reader: Reader): bigint {
   const length = readLength(reader, 1);
-  const digits = ["0x0"];
-  for (let i = length; i--;) digits.push((reader.bytes[reader.pos + i]! + 256).toString(16).slice(1));
+  // The digits are gathered as bytes: a string for each would take eighty times the input's size.
+  const digits = new Uint8Array(length * 2);
+  for (let i = 0; i < digits.length; i++) {
+    const digit = (reader.bytes[reader.pos + length - 1 - (i >> 1)]! >> (i & 1 ? 0 : 4)) & 15;
+    digits[i] = digit + (digit > 9 ? 87 : 48);
+  }
   reader.pos += length;
-  return unzigzagBig(BigInt(digits.join("")));
+  return unzigzagBig(BigInt(`0x0${decodeLong(digits, 0, digits.length)}`));
 }
 
 export function writeFixedInt(

@@ -77,7 +77,7 @@ export function frameSplitter(): (chunk: Uint8Array) => Frame[] {
     const reader = createReader(bytes);
     const frames: Frame[] = [];
     let start = 0;
-    for (; ; start = reader.pos) {
+    for (needed = 1; start < bytes.length; start = reader.pos, needed = 1) {
       let call, kind, length;
       try {
         call = readU32(reader);

@@ -1,5 +1,5 @@
 import { RpcError } from "../protocol/errors.ts";
-import { CALL, decodeFrames, type Frame } from "../protocol/frames.ts";
+import { afterThisTurn, CALL, decodeFrames, type Frame } from "../protocol/frames.ts";
 import { answerInFrames, type Answering } from "./answer.ts";
 import { Outbox } from "./outbox.ts";
 import { SharedPeer, type Peer } from "./peer.ts";
@@ -30,20 +30,32 @@ export function startBatch(service: Service, parent: Peer, request: Uint8Array):
   const frames = readBatch(service, request);
   const outbox = new Outbox();
   const running = new Set<SharedPeer>();
-  const answers = frames.map(({ call, payload }) => {
-    const peer = new SharedPeer(parent);
-    running.add(peer);
-    return answerInFrames(new WireCall(service, peer), payload, outbox, call).then(() => {
-      running.delete(peer);
-      if (running.size === 0) outbox.end();
-    });
+  const done = new Promise<void>((resolve) => {
+    const endIfIdle = (): void => {
+      if (running.size > 0) return;
+      outbox.end();
+      resolve();
+    };
+    for (const { call, payload } of frames) {
+      const peer = new SharedPeer(parent);
+      running.add(peer);
+      void answerInFrames(new WireCall(service, peer), payload, outbox, call).then(() => {
+        running.delete(peer);
+        endIfIdle();
+      });
+    }
+    endIfIdle();
   });
   const cancel = (): void => {
     for (const peer of running) peer.cancel();
     outbox.end();
   };
-  if (frames.length === 0 || parent.gone()) cancel();
-  else parent.signal().addEventListener("abort", cancel);
-  outbox.beatEvery(service.heartbeatMs);
-  return { outbox, done: Promise.all(answers) };
+  // Many batches end within this turn, and those need no signal and no heartbeat.
+  afterThisTurn(() => {
+    if (running.size === 0) return;
+    if (parent.gone()) return cancel();
+    parent.signal().addEventListener("abort", cancel);
+    outbox.beatEvery(service.heartbeatMs);
+  });
+  return { outbox, done };
 }

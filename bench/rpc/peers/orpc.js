@@ -13,6 +13,6 @@ export function serve(server) {
 }
 
 export function http(url) {
-  const client = createORPCClient(new RPCLink({ url }));
+  const client = createORPCClient(new RPCLink({ url, fetch: (request) => fetch(request) }));
   return { greet: (name, count) => client.greet({ name, count }), users: () => client.users() };
 }
