@@ -7,7 +7,7 @@ import { beforeAll, describe, expect, test } from "vitest";
 import { buildBoth, type Built } from "../support/compile.ts";
 import { createProject } from "../support/project.ts";
 import { buildApp, collect, eventually, failureOf, newKey, visit } from "./app.ts";
-import { rawConnection } from "./wire.ts";
+import { rawConnection, rawPost, request } from "./wire.ts";
 
 let app: Built;
 let url: string;
@@ -31,6 +31,44 @@ async function page(path: string, headers = {}) {
   const [response] = (await once(get(url, { path, headers }), "response")) as [IncomingMessage];
   return { status: response.statusCode, headers: response.headers, body: await text(response) };
 }
+
+describe("a request that offers to upgrade to HTTP/2", () => {
+  const OFFER = "connection: Upgrade, HTTP2-Settings\r\nupgrade: h2c\r\nhttp2-settings: AA\r\n";
+  const offering = (a: number, more = "") =>
+    Buffer.from(
+      rawPost(request("add", a, 0))
+        .toString("latin1")
+        .replace("host:", `${OFFER}${more}host:`),
+      "latin1",
+    );
+  const results = (text: string) =>
+    Array.from(text.matchAll(/200 OK[^]*?\r\n\r\n(.)/g), ([, result]) => result).join("");
+
+  test("is served as a plain one, whole, in pieces or pipelined", async () => {
+    const socket = await rawConnection(url);
+    socket.write(offering(65));
+    await eventually(() => results(socket.text())).toBe("A");
+    socket.write(offering(66).subarray(0, -2));
+    expect((await page("/", { connection: "Upgrade", upgrade: "h2c" })).body).toBe("<p>page");
+    socket.write(offering(66).subarray(-2));
+    await eventually(() => results(socket.text())).toBe("AB");
+    socket.write(
+      Buffer.concat([
+        rawPost(request("add", 67, 0)),
+        rawPost(request("add", 68, 0)),
+        offering(69),
+        offering(70),
+      ]),
+    );
+    await eventually(() => results(socket.text())).toBe("ABCDEF");
+  });
+
+  test("is refused if Node may have dropped some of its headers", async () => {
+    const socket = await rawConnection(url);
+    socket.write(offering(65, "a:b\r\n".repeat(1100)));
+    await eventually(socket.text).toMatch(/^HTTP\/1.1 4/);
+  });
+});
 
 describe("files", () => {
   test("hashed assets are cached for good, and the rest is checked each time", async () => {

@@ -10,6 +10,7 @@ import { contentsOf, type Api } from "../../server/api.ts";
 import { pathOf } from "../../server/node/exchange.ts";
 import { GracefulStop } from "../../server/node/graceful.ts";
 import { createNodeHandler } from "../../server/node/handler.ts";
+import { asksForWebSocket } from "../../server/node/other-upgrades.ts";
 import { refuseUpgrade } from "../../server/node/sockets.ts";
 import { wholeNumber, type Command } from "../command.ts";
 import { print, printWarning } from "../output.ts";
@@ -77,7 +78,7 @@ export const serve: Command = {
     });
     const graceful = new GracefulStop(server);
     server.on("upgrade", (request, socket, head: Buffer) => {
-      if (pathOf(request) === endpoint) handler.upgrade(request, socket, head);
+      if (pathOf(request) === endpoint || !asksForWebSocket(request)) handler.upgrade(request, socket, head);
       else refuseUpgrade(socket, "404 Not Found", "Not found");
     });
     await once(server.listen(port, host), "listening").catch((error: NodeJS.ErrnoException) => {

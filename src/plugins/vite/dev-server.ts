@@ -15,6 +15,7 @@ import { trackContext } from "../../server/context.ts";
 import { failureReply } from "../../server/http/respond.ts";
 import { NodeExchange, pathOf } from "../../server/node/exchange.ts";
 import { createNodeHandler, serveRequest } from "../../server/node/handler.ts";
+import { asksForWebSocket, serveWithoutUpgrade } from "../../server/node/other-upgrades.ts";
 import { refuseUpgrade, Sockets } from "../../server/node/sockets.ts";
 import type { CallEvent } from "../../server/options.ts";
 import { crossSiteRefusal } from "../../server/origin.ts";
@@ -85,6 +86,7 @@ export function serveInDev(server: ViteDevServer, compiler: Compiler, modules: D
 
   const upgrade = (request: IncomingMessage, socket: Duplex, head: Buffer): void => {
     if (pathOf(request) !== endpoint) return;
+    if (!asksForWebSocket(request)) return serveWithoutUpgrade(request, socket, head);
     if (!isAllowedHost(server, request))
       return refuseUpgrade(socket, "403 Forbidden", "this host is not in Vite's server.allowedHosts");
     socket.on("error", () => socket.destroy());
@@ -117,6 +119,6 @@ export async function serveInPreview(server: PreviewServer, settings: Settings):
   server.httpServer.on(
     "upgrade",
     (request: IncomingMessage, socket: Duplex, head: Buffer) =>
-      isCall(request) && handler.upgrade(request, socket, head),
+      (isCall(request) || !asksForWebSocket(request)) && handler.upgrade(request, socket, head),
   );
 }

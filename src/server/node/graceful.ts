@@ -16,6 +16,8 @@ export class GracefulStop {
   constructor(server: Server) {
     this.#server = server;
     server.on("connection", (socket) => {
+      // A connection is announced again after each upgrade that is declined.
+      if (this.#connections.has(socket)) return;
       this.#accepted++;
       this.#connections.set(socket, undefined);
       socket.once("close", () => this.#connections.delete(socket));

@@ -8,6 +8,7 @@ import { respondToWhole, smallBodyLength } from "../http/small-call.ts";
 import type { HandlerOptions } from "../options.ts";
 import type { Service } from "../service.ts";
 import { NodeExchange } from "./exchange.ts";
+import { asksForWebSocket, serveWithoutUpgrade } from "./other-upgrades.ts";
 import { Sockets } from "./sockets.ts";
 
 export interface NodeHandler {
@@ -18,7 +19,7 @@ export interface NodeHandler {
     host?: HostOptions | ((error?: unknown) => void),
   ): void;
   /**
-   * Serves `websocket()`.
+   * Serves `websocket()`. A request for any other upgrade, such as `h2c`, goes back to the server as a plain one.
    *
    * @example
    * server.on("upgrade", handler.upgrade);
@@ -57,7 +58,9 @@ export function createNodeHandler(api: Api, options?: HandlerOptions): NodeHandl
   const handler: NodeHandler = (request, response, host) =>
     serveRequest(service, request, response, typeof host === "object" ? host : undefined);
   handler.upgrade = (request, socket, head, host) =>
-    sockets.upgrade(service, request, socket, head, host?.values);
+    asksForWebSocket(request)
+      ? sockets.upgrade(service, request, socket, head, host?.values)
+      : serveWithoutUpgrade(request, socket, head);
   handler.closeSockets = (graceMs = 10_000) => sockets.close(graceMs);
   return handler;
 }
