@@ -6,6 +6,7 @@ import type { Compiler } from "../compiler/compiler.ts";
 import type { Config } from "../compiler/config.ts";
 import { placeOf, UserError } from "../compiler/diagnostics.ts";
 import { readManifest, type Manifest } from "../compiler/manifest.ts";
+import { packageNameOf } from "../compiler/paths.ts";
 import type { Flag, Invocation } from "./command.ts";
 import { printWarning } from "./output.ts";
 
@@ -41,7 +42,7 @@ export function warnOfOpenImports({ settings, graph, packages }: Compiler, { spl
         ),
     ]);
     for (const { specifier, node } of new Map(imports.map((entry) => [entry.specifier, entry])).values()) {
-      const name = /^(?:@[^/]+\/)?[^./][^/]*/.exec(specifier)?.[0];
+      const name = packageNameOf(specifier);
       const isKnown =
         graph.paths(module, specifier).length > 0 ||
         isBuiltin(specifier) ||

@@ -21,7 +21,7 @@ export interface StreamTraits {
   upload?: number | undefined;
 }
 
-async function* openStream(
+async function* requestStream(
   transport: RichTransport,
   request: Bytes,
   call: CallInfo,
@@ -63,7 +63,7 @@ export function streamStub(
       const request = await encoded;
       watch.signal.throwIfAborted();
       const call = { name, signal: leaving.signal, headers: options.headers };
-      const source = openStream(transport, request, call, traits.alone, upload);
+      const source = requestStream(transport, request, call, traits.alone, upload);
       for (;;) {
         step = SENDING;
         const arrived = await staying.race(source.next());

@@ -98,6 +98,12 @@ function changes(before: ManifestFunction, after: ManifestFunction): string[] {
     ...(before.cache && !after.cache
       ? ['it lost its "cache" option, so it refuses the GET that clients send']
       : []),
+    // Uploads and cached calls have a request of their own in any case.
+    ...(before.batch && !after.batch && !before.upload && !before.cache
+      ? [
+          'it now has "batch: false", but clients may still call it in a batch or on a socket, where it cannot set headers',
+        ]
+      : []),
     ...differences("arguments", before.arguments, after.arguments, sameId),
     ...differences("result", before.result, after.result, false),
   ];

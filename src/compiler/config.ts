@@ -1,5 +1,6 @@
 import { existsSync, realpathSync } from "node:fs";
 import { posix } from "node:path";
+import { HANDLER_RULES, type Rule } from "../protocol/option-rules.ts";
 import { UserError } from "./diagnostics.ts";
 import { absolute, relativeTo } from "./paths.ts";
 import { suggest } from "./suggest.ts";
@@ -49,11 +50,9 @@ export interface Settings extends Config {
   alias: Readonly<Record<string, string>>;
 }
 
-type Rule = [expected: string, test: (value: unknown) => boolean];
-
 const isText = (value: unknown): value is string => typeof value === "string" && value !== "";
 const isObject = (value: unknown): value is object =>
-  typeof value === "object" && value !== null && !Array.isArray(value);
+  typeof value === "object" && value !== null && !Array.isArray(value) && !(value instanceof Promise);
 const MODULE: Rule = ["a module's path", isText];
 
 const RULES: Record<keyof Config, Rule> = {
@@ -71,25 +70,13 @@ const RULES: Record<keyof Config, Rule> = {
   alias: ["an object of paths", (value) => isObject(value) && Object.values(value).every(isText)],
 };
 
-const COUNT: Rule = [
-  "a whole number, 0 or more",
-  (value) => Number.isSafeInteger(value) && (value as number) >= 0,
-];
-const FLAG: Rule = ["true or false", (value) => typeof value === "boolean"];
 const NEEDS_MODULE: Rule = [
   'in a module, since it is code: set "handler" to that module\'s path',
   () => false,
 ];
 
-const HANDLER_RULES: Record<keyof PlainHandlerOptions | "use" | "onError" | "onCall", Rule> = {
-  origins: ["an array of origins", RULES.roots[1]],
-  json: FLAG,
-  maxBodyBytes: COUNT,
-  maxCalls: COUNT,
-  maxDepth: COUNT,
-  maxEmptyElements: COUNT,
-  heartbeatMs: COUNT,
-  exposeErrors: FLAG,
+const PLAIN_HANDLER_RULES: Record<keyof PlainHandlerOptions | "use" | "onError" | "onCall", Rule> = {
+  ...HANDLER_RULES,
   use: NEEDS_MODULE,
   onError: NEEDS_MODULE,
   onCall: NEEDS_MODULE,
@@ -111,7 +98,7 @@ export function checkConfig(config: unknown, where: string): Config {
     throw new UserError(`${where}: expected an object, as in export default defineConfig({ … }).`);
   checkKeys(config, RULES, where);
   const { handler } = config as Config;
-  if (isObject(handler)) checkKeys(handler, HANDLER_RULES, where, "handler.");
+  if (isObject(handler)) checkKeys(handler, PLAIN_HANDLER_RULES, where, "handler.");
   return Object.fromEntries(Object.entries(config).filter(([, value]) => value !== undefined));
 }
 

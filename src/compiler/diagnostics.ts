@@ -37,13 +37,16 @@ export function printable(text: string): string {
   return text.replace(/[^\P{Cc}\n\t]/gu, "\uFFFD");
 }
 
+/** "1 function", "2 functions". */
+export function counted(count: number, noun: string): string {
+  return `${count} ${noun}${count === 1 ? "" : "s"}`;
+}
+
 const FRAME_COLUMNS = 140;
 
 function codeFrame({ source: { text }, span }: Diagnostic): string {
   const { line, column } = positionOf(text, span.start);
-  const from =
-    span.start -
-    Math.min(column - 1, FRAME_COLUMNS / 2 > column || column < FRAME_COLUMNS ? column : FRAME_COLUMNS / 2);
+  const from = span.start - (column < FRAME_COLUMNS ? column - 1 : FRAME_COLUMNS / 2);
   const shown = text.slice(from, span.start + FRAME_COLUMNS).split(/[\r\n]/, 1)[0]!;
   const lead = shown.slice(0, span.start - from).replace(/[^\t]/gu, " ");
   const width = Math.max(1, Math.min(span.end - span.start, shown.length - (span.start - from)));

@@ -21,6 +21,7 @@ interface Entry<Shape, Tuple> extends Named {
   stream: boolean;
   upload: boolean;
   cache: boolean;
+  batch: boolean;
   arguments: Tuple;
   result: Shape;
 }
@@ -46,6 +47,7 @@ export function manifestOf(functions: readonly CompiledFunction[], settings: Set
     stream: types.stream,
     upload: types.upload !== undefined,
     cache: options.cache,
+    batch: options.batch,
     arguments: types.args,
     result: types.result,
   }));

@@ -1,4 +1,4 @@
-import { relative, resolve } from "node:path";
+import { posix, relative, resolve } from "node:path";
 
 /** Every path in the compiler is absolute and has forward slashes, on Windows too. */
 export function toPosix(path: string): string {
@@ -13,8 +13,12 @@ export function relativeTo(base: string, path: string): string {
   return toPosix(relative(base, path));
 }
 
+/** A bundler's id, with any query, that may be one of the user's scripts or components. */
+export const SOURCE_ID = /\.(?:[cm]?[jt]s|[jt]sx|vue|svelte)(?:\?.*)?$/;
+
+/** A script, a component or a page. */
 export function isSourceFile(path: string): boolean {
-  return /\.(?:[cm]?[jt]s|[jt]sx|vue|svelte|html)$/.test(path);
+  return path.endsWith(".html") || (SOURCE_ID.test(path) && !posix.basename(path).includes("?"));
 }
 
 export function isDeclarationFile(path: string): boolean {
@@ -28,4 +32,14 @@ export function isInstalled(path: string): boolean {
 /** `db.server.ts`: a file that the browser may never be given. */
 export function isServerFile(path: string): boolean {
   return /\.server\.[^/]+$/.test(path);
+}
+
+/** Whether an import names such a file. It may leave the extension out, or add a query. */
+export function namesServerFile(specifier: string): boolean {
+  return isServerFile(`${specifier.replace(/\?.*/, "")}.ts`);
+}
+
+/** The package that an import names, if it is not a path or a bundler's own id. */
+export function packageNameOf(specifier: string): string | undefined {
+  return /^(?:@[^/]+\/)?[^./#\0][^/]*/.exec(specifier)?.[0];
 }

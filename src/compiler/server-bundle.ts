@@ -9,6 +9,7 @@ import type { Compiler } from "./compiler.ts";
 import { UserError } from "./diagnostics.ts";
 import { SERVER_OUTPUT, serverAssets } from "./emit/server-output.ts";
 import { isExternal } from "./externals.ts";
+import { checkServerFolder } from "./output-folders.ts";
 import { toPosix } from "./paths.ts";
 
 function serverPlugin(compiler: Compiler, analysis: Analysis): Plugin {
@@ -46,11 +47,7 @@ function serverPlugin(compiler: Compiler, analysis: Analysis): Plugin {
 export async function bundleServer(compiler: Compiler, analysis: Analysis): Promise<string[]> {
   const { root, outDir, alias } = compiler.settings;
   const dir = `${outDir}/server`;
-  const inside = [...compiler.graph.modules.keys()].find((path) => path.startsWith(`${dir}/`));
-  if (inside)
-    throw new UserError(
-      `the build would replace ${dir}, which holds the source file ${inside}. Choose another output folder.`,
-    );
+  checkServerFolder(compiler);
   const { output } = await build({
     input: { api: API_FILE },
     cwd: root,

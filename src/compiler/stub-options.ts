@@ -1,20 +1,23 @@
 /** The options that the stub and the id depend on. They must be known without running any code. */
 import type { Literal } from "../postcard/layout.ts";
+import { SERVER_RULES, type Rule } from "../protocol/option-rules.ts";
 import { FIRST_FUNCTION_ID } from "../protocol/wire.ts";
 import type { Span } from "./diagnostics.ts";
 import type { Definition } from "./split/definitions.ts";
 import { suggest } from "./suggest.ts";
-import { keyName, stringOf, unwrap, type Node } from "./syntax/ast.ts";
+import { isFunction, keyName, stringOf, unwrap, type Node } from "./syntax/ast.ts";
 import type { Module } from "./syntax/module.ts";
 import type { FunctionTypes } from "./types/question.ts";
 
 const STUB_KEYS = ["id", "cache", "batch"];
-const KEYS = [...STUB_KEYS, "use", "meta", "maxBodyBytes", "maxDepth", "maxEmptyElements"];
+const RULES = new Map<string, Rule>(Object.entries(SERVER_RULES));
 
 export interface StubOptions {
   id: string | bigint | undefined;
   cache: boolean;
   batch: boolean;
+  /** It has `use`, or options that the build cannot read. */
+  mayHaveMiddleware: boolean;
 }
 
 export type Fail = (span: Span, message: string, hint: string) => void;
@@ -60,6 +63,8 @@ export function writtenOptions(module: Module, { options }: Definition): Written
   written.values = ["id", "batch"]
     .flatMap((key) => written.properties.get(key)?.value ?? [])
     .filter((value) => !literalOf(value));
+  const cache = written.properties.get("cache")?.value;
+  if (cache && cache.type !== "ObjectExpression" && !literalOf(cache)) written.objects.push(cache);
   return written;
 }
 
@@ -70,11 +75,27 @@ export function stubOptions(
   fail: Fail,
 ): StubOptions {
   const { properties, values, objects } = written;
-  for (const [name, { key }] of properties) {
-    if (!KEYS.includes(name))
-      fail(key, `${subject} has the unknown option ${JSON.stringify(name)}.`, suggest(name, KEYS));
+  const cache = properties.get("cache")?.value;
+  for (const [name, { key, value }] of properties) {
+    const rule = RULES.get(name);
+    const given = STUB_KEYS.includes(name) ? undefined : literalOf(value);
+    if (!rule)
+      fail(
+        key,
+        `${subject} has the unknown option ${JSON.stringify(name)}.`,
+        suggest(name, [...RULES.keys()]),
+      );
+    else if (given && (given.value !== undefined || name === "use") && !rule[1](given.value))
+      fail(value, `the "${name}" option of ${subject} must be ${rule[0]}.`, "Correct it, or leave it out.");
   }
   objects.forEach((node, i) => {
+    if (node === cache) return;
+    if (isFunction(node) || node.type === "ArrayExpression")
+      return fail(
+        node,
+        `the options of ${subject} must be an object.`,
+        "Middleware goes in one as { use: … }.",
+      );
     const hidden = types.objects[i]!.find((name) => STUB_KEYS.includes(name));
     if (hidden)
       fail(
@@ -101,14 +122,15 @@ export function stubOptions(
       : typeof value === "string" && value !== "",
   ) as StubOptions["id"];
   const batch = literal("batch", "true or false", (value) => typeof value === "boolean") !== false;
-  const cache = properties.get("cache")?.value;
   const cacheLiteral = cache && literalOf(cache);
   const cached = cache !== undefined && !(cacheLiteral && cacheLiteral.value === undefined);
-  if (cached && (cacheLiteral || /^(Conditional|Logical)Expression$/.test(cache.type))) {
+  // A union has only the properties that all of its members have, so one with `undefined` has none.
+  const mayBeMissing = cache && types.objects[objects.indexOf(cache)]?.includes("maxAge") === false;
+  if (cached && (cacheLiteral || mayBeMissing || /^(Conditional|Logical)Expression$/.test(cache.type))) {
     fail(
       cache,
       `the "cache" option of ${subject} must be an object, whatever the environment.`,
-      "Write cache: { maxAge: 60 }. The number of seconds may be computed.",
+      "Write cache: { maxAge: 60 }, or a value of that type that is never undefined. The seconds may be computed.",
     );
   } else if (cached && (types.stream || types.upload !== undefined)) {
     fail(
@@ -117,5 +139,6 @@ export function stubOptions(
       'Remove the "cache" option.',
     );
   }
-  return { id, cache: cached, batch };
+  const mayHaveMiddleware = properties.has("use") || objects.some((node) => node !== cache);
+  return { id, cache: cached, batch, mayHaveMiddleware };
 }

@@ -3,7 +3,7 @@ import { existsSync } from "node:fs";
 import type { Analysis } from "../compiler/analysis.ts";
 import type { Compiler } from "../compiler/compiler.ts";
 import { UserError } from "../compiler/diagnostics.ts";
-import { isInstalled, isServerFile, relativeTo } from "../compiler/paths.ts";
+import { isInstalled, isServerFile, isSourceFile, relativeTo } from "../compiler/paths.ts";
 import { readText } from "../compiler/read-text.ts";
 import { parseModule } from "../compiler/syntax/module.ts";
 
@@ -28,6 +28,19 @@ export function isServerOnly({ split }: Analysis, path: string): boolean {
   const file = split.files.get(path);
   if (!file || isInstalled(path) || split.mixed.has(file)) return false;
   return split.server.slices.has(file) && !split.client.reached.has(file);
+}
+
+/** A page can name these in its markup and styles, where the compiler does not look. */
+const PAGE_ASSET = /\.(css|s[ac]ss|less|styl|svg|png|jpe?g|gif|webp|avif|ico|woff2?|[ot]tf|mp[34]|webm)$/;
+
+/** Whether a file is one of the user's that is neither code nor a page's asset, such as JSON or SQL. */
+export function isDataFile(path: string): boolean {
+  return !isSourceFile(path) && !isInstalled(path) && !PAGE_ASSET.test(path);
+}
+
+/** Whether only server code imports a data file. */
+export function isServerData({ split }: Analysis, path: string): boolean {
+  return isDataFile(path) && split.server.unread.has(path) && !split.client.unread.has(path);
 }
 
 export async function holdsServerCode(compiler: Compiler, path: string): Promise<boolean> {

@@ -22,7 +22,7 @@ export type CallResult<Result> = 0 extends 1 & Awaited<Result>
 export interface ServerFunction<Args extends readonly unknown[], Result> {
   (...args: Args): CallResult<Result>;
   /**
-   * The same function, with options for its calls.
+   * The same function, with options for its calls. A second `with` adds to the headers, and replaces the rest.
    *
    * @example
    * await addNote.with({ signal, timeoutMs: 5000 })("hi", []);
@@ -58,7 +58,14 @@ export function withOptions(
   options: CallOptions = {},
 ): AnyServerFunction {
   const call = (...args: unknown[]): unknown => run(args, options);
-  call.with = (more: CallOptions): AnyServerFunction => withOptions(run, { ...options, ...more });
+  call.with = (more: CallOptions): AnyServerFunction =>
+    withOptions(run, {
+      ...options,
+      ...more,
+      headers: options.headers
+        ? Object.fromEntries([...new Headers(options.headers), ...new Headers(more.headers)])
+        : more.headers,
+    });
   return call;
 }
 

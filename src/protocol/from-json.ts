@@ -27,7 +27,7 @@ import { tooDeep } from "../postcard/nesting.ts";
 import { createReader } from "../postcard/reader.ts";
 import { elementStep, propertyStep } from "../postcard/type-text.ts";
 import { encode, type Bytes } from "../postcard/writer.ts";
-import { at, readBlob, unknownProperty, unspell } from "./json-leaves.ts";
+import { at, blobFromJson, unknownProperty, unspell } from "./json-leaves.ts";
 import { planOf } from "./json-unions.ts";
 
 function asArray(json: unknown): unknown[] {
@@ -103,7 +103,7 @@ class JsonReader {
         return fromPlain(this.#conversions[layout.name]!, layout.name, this.read(layout.inner, json));
       case "blob":
       case "file":
-        return readBlob(layout.kind === "file", json);
+        return blobFromJson(layout.kind === "file", json);
       default:
         return this.#checked(layout, unspell(layout, json));
     }

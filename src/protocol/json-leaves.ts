@@ -47,7 +47,7 @@ export function unknownProperty(): never {
   throw new Misfit("expected only the properties of the type, got this one too");
 }
 
-export function readBlob(isFile: boolean, json: unknown): Blob {
+export function blobFromJson(isFile: boolean, json: unknown): Blob {
   const keys = [...(isFile ? ["name", "lastModified"] : []), "type", "bytes"];
   if (!isRecord(json)) badValue(`{ ${keys.join(", ")} }`, json);
   for (const key of Object.keys(json)) if (!keys.includes(key)) at(entryStep(key, 0), unknownProperty);

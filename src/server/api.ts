@@ -16,7 +16,7 @@ export interface Api {
 /** What the compiler puts in an api besides its functions. Built apps hold this: add, never change. */
 export interface ApiSettings {
   /** The config's `handler`. */
-  options?: HandlerOptions | undefined;
+  options?: HandlerOptions;
 
   /** The config's `endpoint`. */
   path?: string | undefined;
@@ -47,5 +47,7 @@ export function contentsOf(api: Api): ApiContents {
 
 export function serviceOf(api: Api, options: HandlerOptions = {}): Service {
   const contents = contentsOf(api);
-  return new Service(contents.endpoints, mergeOptions(contents.options ?? {}, options));
+  // A `handler` module that exports nothing of use must not pass as a config with no `handler`.
+  const configured = "options" in contents ? contents.options! : {};
+  return new Service(contents.endpoints, mergeOptions(configured, options));
 }

@@ -9,7 +9,7 @@ import {
 import { Call } from "./call.ts";
 import { currentContext, runIn, trackContext, type Context } from "./context.ts";
 import { ENDPOINT, type Definition, type Endpoint } from "./endpoint.ts";
-import { checkServerOptions, middlewareList, type ServerOptions } from "./options.ts";
+import { checkServerOptions, CYCLE_HINT, middlewareList, type ServerOptions } from "./options.ts";
 import { plainPeer, type CallSource, type Peer } from "./peer.ts";
 
 /** The peer of a direct call: that of the call which makes it, with the options of `with` on top. */
@@ -51,7 +51,8 @@ function begin(
   return watch ? [call, watch] : [call];
 }
 
-async function callDirectly(endpoint: Endpoint, args: unknown[], options: CallOptions): Promise<unknown> {
+async function callDirectly(find: () => Endpoint, args: unknown[], options: CallOptions): Promise<unknown> {
+  const endpoint = find();
   const [call, watch] = begin(endpoint, args, options, currentContext());
   if (!watch) return call.run(endpoint.use);
   try {
@@ -63,11 +64,12 @@ async function callDirectly(endpoint: Endpoint, args: unknown[], options: CallOp
 }
 
 async function* streamDirectly(
-  endpoint: Endpoint,
+  find: () => Endpoint,
   args: unknown[],
   options: CallOptions,
   outer: Context | undefined,
 ): AsyncGenerator {
+  const endpoint = find();
   const [call, watch] = begin(endpoint, args, options, outer);
   let iterator: AsyncIterator<unknown> | undefined;
   try {
@@ -84,28 +86,35 @@ async function* streamDirectly(
   }
 }
 
-/** What `server(body, options)` becomes in a server half. */
-export function define(
-  definition: Definition,
-  body: Endpoint["body"],
-  options: ServerOptions = {},
-): AnyServerFunction {
+/** The arguments of a `server()` call. */
+type Parts = [body: Endpoint["body"], options?: ServerOptions];
+
+function endpointFrom(definition: Definition, parts: Parts): Endpoint {
+  const [body] = parts;
+  const options = parts.length > 1 ? parts[1]! : {};
+  if (typeof body !== "function")
+    throw new TypeError(
+      `the body of server function ${JSON.stringify(definition.name)} is not a function. ${CYCLE_HINT}`,
+    );
   checkServerOptions(options, definition.name);
-  const endpoint: Endpoint = {
-    ...definition,
-    body,
-    options,
-    use: middlewareList(options.use),
-    meta: options.meta ?? {},
-  };
-  // On a direct call, its middleware must see the caller's request, even after an `await`.
-  if (endpoint.use.length > 0) trackContext();
+  return { ...definition, body, options, use: middlewareList(options.use), meta: options.meta ?? {} };
+}
+
+/**
+ * What `server(body, options)` becomes in a server half. `parts` is evaluated once, when the function is first
+ * served or called: in an import cycle, what it names may not exist yet as the module loads.
+ */
+export function define(definition: Definition, parts: () => Parts): AnyServerFunction {
+  // On a direct call, its middleware must see the caller's request, even after an `await`. By then it is too late to start.
+  if (definition.mayHaveMiddleware) trackContext();
+  let made: Endpoint | undefined;
+  const endpoint = (): Endpoint => (made ??= endpointFrom(definition, parts()));
   const fn = withOptions((args, given) =>
-    endpoint.stream
+    definition.stream
       ? streamDirectly(endpoint, args, given, currentContext())
       : callDirectly(endpoint, args, given),
   );
-  return Object.assign(fn, { [ENDPOINT]: endpoint });
+  return Object.defineProperty(fn, ENDPOINT, { get: endpoint });
 }
 
 /**

@@ -21,6 +21,8 @@ export interface Definition extends Named {
   stream?: boolean;
   /** The position of an `Upload` parameter. */
   upload?: number;
+  /** Its options may have `use`. That must be known before they are evaluated. */
+  mayHaveMiddleware?: boolean;
 }
 
 /** A function, ready to be called. */

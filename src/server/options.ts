@@ -1,5 +1,6 @@
 import type { CodecLimits } from "../postcard/limits.ts";
 import type { ErrorCode } from "../protocol/errors.ts";
+import { HANDLER_RULES, SERVER_RULES, type Rule } from "../protocol/option-rules.ts";
 import type { Context, Meta, Middleware } from "./context.ts";
 
 /** How a `cache` function's results may be reused. Times are in seconds. */
@@ -50,7 +51,7 @@ export interface ErrorEvent {
 
 export interface HandlerOptions extends CodecLimits {
   /** Runs around every call that comes over the wire. */
-  use?: Middleware | readonly Middleware[] | undefined;
+  use?: Middleware | readonly Middleware[];
   /** Other origins whose pages may call, such as `"https://app.example.com"`. They get CORS headers, with credentials. */
   origins?: readonly string[] | undefined;
   /** Also accepts calls in JSON. Default false, and true under the dev server. */
@@ -68,61 +69,39 @@ export interface HandlerOptions extends CodecLimits {
   onCall?: ((event: CallEvent) => unknown) | undefined;
 }
 
-type Rule = [expected: string, test: (value: unknown) => boolean];
-
-const isCount = (value: unknown): boolean =>
-  value === Infinity || (Number.isInteger(value) && (value as number) >= 0);
-const COUNT: Rule = ["a whole number, 0 or more", isCount];
-const FLAG: Rule = ["true or false", (value) => typeof value === "boolean"];
-const HOOK: Rule = ["a function", (value) => typeof value === "function"];
-const USE: Rule = ["a middleware function or an array of them", (value) => [value].flat().every(HOOK[1])];
-const LIMIT_RULES = { maxBodyBytes: COUNT, maxDepth: COUNT, maxEmptyElements: COUNT };
-
-const isOrigin = (value: unknown): boolean =>
-  typeof value === "string" && /^[a-z][a-z\d+.-]*:\/\/[^/*\sA-Z]+$/.test(value);
-
-const HANDLER_RULES: Record<keyof HandlerOptions, Rule> = {
-  ...LIMIT_RULES,
-  use: USE,
-  origins: [
-    'an array of origins such as "https://app.example.com", with no path or wildcard',
-    (value) => Array.isArray(value) && value.every(isOrigin),
-  ],
-  json: FLAG,
-  maxCalls: COUNT,
-  heartbeatMs: [
-    "a whole number from 1 to 2^30",
-    (value) => isCount(value) && (value as number) >= 1 && (value as number) <= 2 ** 30,
-  ],
-  exposeErrors: FLAG,
-  onError: HOOK,
-  onCall: HOOK,
-};
-
-function isCache(value: unknown): boolean {
-  const { maxAge, staleWhileRevalidate = 0, public: shared = false, ...rest } = Object(value) as CacheOptions;
-  const isSeconds = (time: number): boolean => Number.isInteger(time) && time >= 0;
-  return (
-    isSeconds(maxAge) && isSeconds(staleWhileRevalidate) && FLAG[1](shared) && Object.keys(rest).length === 0
-  );
+/** Of any realm. A function, a promise, an array or a class's instance has no keys to check, and would pass as no options. */
+function isPlainObject(value: unknown): value is object {
+  if (typeof value !== "object" || value === null) return false;
+  const prototype: unknown = Object.getPrototypeOf(value);
+  return prototype === null || Object.getPrototypeOf(prototype) === null;
 }
 
-const SERVER_RULES: Record<keyof ServerOptions, Rule> = {
-  ...LIMIT_RULES,
-  id: ["a string or a bigint", (value) => typeof value === "string" || typeof value === "bigint"],
-  use: USE,
-  meta: ["an object", (value) => typeof value === "object" && value !== null],
-  cache: ["{ maxAge, public?, staleWhileRevalidate? }, in whole seconds", isCache],
-  batch: FLAG,
-};
+/** Why a value that is plainly written can be missing. */
+export const CYCLE_HINT =
+  "The likely cause is an import cycle, in which it is read before its module has run";
 
-/** A misspelt or mistyped guard must not pass as no guard. */
-function check(options: object, rules: Record<string, Rule>, owner: string): void {
+/** A misspelt, mistyped or missing guard must not pass as no guard. */
+function check<Options>(options: Options, rules: Record<keyof Options & string, Rule>, owner: string): void {
+  if (!isPlainObject(options)) {
+    const advice =
+      options === undefined
+        ? `, but are undefined. ${CYCLE_HINT}`
+        : options instanceof Promise
+          ? ", but are a promise. Await it"
+          : "";
+    throw new TypeError(
+      `the options of ${owner} must be a plain object${advice}. Middleware goes in one as { use: … }`,
+    );
+  }
   for (const [key, value] of Object.entries(options)) {
-    const rule = Object.hasOwn(rules, key) ? rules[key] : undefined;
+    const rule = Object.hasOwn(rules, key) ? rules[key as keyof typeof rules] : undefined;
     if (!rule)
       throw new TypeError(
         `${owner} has no option ${JSON.stringify(key)}. Its options: ${Object.keys(rules).join(", ")}`,
+      );
+    if (key === "use" && [value].flat().includes(undefined))
+      throw new TypeError(
+        `the option "use" of ${owner} must be ${rule[0]}, but has undefined. ${CYCLE_HINT}. For no middleware, write use: []`,
       );
     if (value !== undefined && !rule[1](value))
       throw new TypeError(`the option "${key}" of ${owner} must be ${rule[0]}`);

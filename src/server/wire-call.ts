@@ -15,6 +15,9 @@ import type { Route, Service } from "./service.ts";
 /** "[" and "{". As ids they are reserved, so no client sends them. */
 const JSON_STARTS = [91, 123];
 
+/** A rest parameter's arguments go on the stack, which about 120,000 would overflow. */
+const MAX_ARGUMENTS = 32_768;
+
 export function tooLarge(limit: number): RpcError {
   return new RpcError("too_large", `the request is over the limit of ${limit} bytes (maxBodyBytes)`, {
     limit,
@@ -93,10 +96,19 @@ export class WireCall extends Call {
       }
       reader.depthLeft = route.maxDepth ?? MAX_DEPTH;
       reader.emptyLeft = route.maxEmptyElements ?? MAX_EMPTY_ELEMENTS;
-      this.args = readToEnd(route.endpoint.readArguments, reader) as unknown[];
+      this.accept(readToEnd(route.endpoint.readArguments, reader) as unknown[]);
     } catch (error) {
       throw malformed(this.endpoint ? `the arguments of ${this.name}` : "the request", error);
     }
+  }
+
+  /** Sets the decoded arguments. */
+  accept(args: unknown[]): void {
+    if (args.length > MAX_ARGUMENTS) {
+      const message = `${this.name} was given ${args.length} arguments, over the limit of ${MAX_ARGUMENTS}. Take an array in place of a rest parameter.`;
+      throw new RpcError("too_large", message, { limit: MAX_ARGUMENTS });
+    }
+    this.args = args;
   }
 
   /** Encodes the result, or one item of a stream. */

@@ -16,7 +16,8 @@ export const pinned = server(async (id: number) => id, { id: 200n });
 export const pinnedAndRenamed = server(async (id: number) => id, { id: 201n });
 export const pinnedAndSwapped = server(async (from: string, to: string) => 1, { id: 202n });
 export const streamed = server(async () => 1);
-export const cached = server(async () => 1, { cache: { maxAge: 1 } });`;
+export const cached = server(async () => 1, { cache: { maxAge: 1 } });
+export const alone = server(async () => 1);`;
 
 const AFTER = `$server export * from "./other.ts";
 interface Note { id: string; tags: string[] | null; title: string; parent: Note }
@@ -30,7 +31,8 @@ export const pinned = server(async (id: string) => 1, { id: 200n });
 export const renamed = server(async (key: number) => key, { id: 201n });
 export const pinnedAndSwapped = server(async (to: string, from: string) => 1, { id: 202n });
 export const streamed = server(async function* () { yield 1; });
-export const cached = server(async () => 1);`;
+export const cached = server(async () => 1);
+export const alone = server(async () => 1, { batch: false });`;
 
 describe("pu-239 check", () => {
   let project: Project;
@@ -53,7 +55,7 @@ describe("pu-239 check", () => {
     const { code, stdout } = await project.cli("check", OLD, "src/main.ts");
     expect(code).toBe(1);
     expect(stdout).toMatchInlineSnapshot(`
-      "Deployed clients could no longer call 10 of their 13 functions:
+      "Deployed clients could no longer call 11 of their 14 functions:
 
       field (src/main.ts:4)
         arguments.note.id changed from number to string
@@ -89,6 +91,9 @@ describe("pu-239 check", () => {
 
       cached (src/main.ts:15)
         it lost its "cache" option, so it refuses the GET that clients send
+
+      alone (src/main.ts:16)
+        it now has "batch: false", but clients may still call it in a batch or on a socket, where it cannot set headers
       "
     `);
   });
@@ -101,7 +106,7 @@ describe("pu-239 check", () => {
     );
     expect(await against(Buffer.from(`\ufeff${sorted}`, "utf16le"))).toEqual({
       code: 0,
-      stdout: "Deployed clients can still call all of their 13 functions.\n",
+      stdout: "Deployed clients can still call all of their 14 functions.\n",
       stderr: "",
     });
   });

@@ -50,6 +50,35 @@ test.each([["\n"], ["\r\n"], ["\r"]])(
   },
 );
 
+test("what would fail at run time, or give the browser a server value, fails the build", async () => {
+  const report = await errorOf({
+    "src/db.ts": "export const db = new (class { connect() { return 1; } })();",
+    "src/main.ts": `$server import { db } from "./db";
+      declare const policy: { maxAge: number } | undefined; const always = { maxAge: 1 };
+      export const a = server(async () => 1, { cache: policy }), fine = server(async () => 1, { cache: always });
+      export const b = server(async () => 1, (_, next) => next());
+      export const c = server(async () => 1, { use: undefined, maxBodyBytes: "1mb" });
+      const users = ["SECRET"], seed = (all: string[]) => all.push("a");
+      const ready = db.connect(), seeded = seed(users);
+      document.title = String(ready + seeded);
+      export const d = server(async () => db.connect() + users.length);`,
+  });
+  expect(report.match(/(?<=main.ts:)\d+|(?<=error: ).{30}/g)).toEqual([
+    "3",
+    'the "cache" option of server f',
+    "4",
+    "the options of server function",
+    "5",
+    'the "use" option of server fun',
+    "5",
+    'the "maxBodyBytes" option of s',
+    "7",
+    'this call may set up "db", whi',
+    "7",
+    'this call may set up "users", ',
+  ]);
+});
+
 describe("errors of the project as a whole", () => {
   const main = { "src/main.ts": "$server\nexport const f = server(async (file: Blob) => 1);" };
   const config = (text: string) => ({ ...main, "pu-239.config.ts": `export default ${text};` });
@@ -79,6 +108,11 @@ describe("errors of the project as a whole", () => {
       "cannot read ROOT/package.json",
     ],
     ["an unknown key", config("{ endpiont: 1 }"), 'unknown key "endpiont". Did you mean "endpoint"?'],
+    [
+      "an origin with a path",
+      config('{ handler: { origins: ["https://a.example/"] } }'),
+      "with no path or wildcard",
+    ],
     ["a wrong value", config('{ ids: "name" }'), '"ids" must be "signature" or "body".'],
     [
       "a missing module",

@@ -154,6 +154,8 @@ const TABLE: [string, ...[unknown, string][]][] = [
   ['Brand<{ a: u8 }, "checked">', [{ a: 7 }, "07"]],
   ['number & { __tag: "cents" }', [1, ONE]],
   ['{ a: u8 } & { __brand: "checked" }', [{ a: 7 }, "07"]],
+  ["{ a: u8 } & { _brand: string }", [{ a: 7, _brand: "b" }, "01 62 07"]],
+  ["{ a: u8 } & { _brand?: string }", [{ a: 7, _brand: "b" }, "01 01 62 07"]],
   ["{ a: u8 } & { _brandName: string }", [{ a: 7, _brandName: "" }, "00 07"]],
   ["{ a: u8; c?: u8 } & { b: u8; c: u8 }", [{ a: 1, b: 2, c: 3 }, "01 02 03"]],
   ["Admin", [{ id: 1, name: "", secret: "", level: 2 }, "01 02 00 00"]],

@@ -8,6 +8,11 @@ const READ = "export const run = server(async () => cache.size);";
 /** A statement with a cache that only the server uses. `RAN` is the mark. */
 const cached = (statement: string) => `const cache = new Map<string, unknown>();\n${statement}\n${READ}`;
 
+/** A statement with an object whose methods the build knows nothing of. */
+const pooled = (statement: string) =>
+  `class Pool { open = false; connect(_: string) { return (this.open = true); } }
+   const pool = new Pool();\n${statement}\nexport const run = server(async () => pool.open);`;
+
 const REGISTRY = `const all: string[] = [];
   export function register(name: string) { all.push(name); }
   export const count = () => all.length;
@@ -77,11 +82,45 @@ const CASES: [string, Side, unknown, Program][] = [
     "for (const user of Object.values(users)) user.active = !!RAN;",
     "{ const first = users[0]; first.active = !!RAN; }",
     "Object.assign(users[0], { active: !!RAN });",
+    "({ on: users[0].active } = { on: !!RAN });",
+    "[users[0].active = true] = [!!RAN];",
+    "for (users[0].active of [!!RAN]);",
+    "const seed = (all: typeof users, _: string) => (all[0].active = true);\nconsole.assert(seed(users, RAN));",
+    "function on(user: any) { return (user.active = true); }\nconst seed = (all: any) => on(all[0]);\nexport const seeded = RAN && seed(users);",
   ].map((statement): (typeof CASES)[number] => [
     statement,
     "server",
     true,
     `const users = [{ active: false }];\n${statement}\nexport const run = server(async () => users[0].active);`,
+  ]),
+  ["an export that nothing imports", "server", true, pooled("export const ready = pool.connect(RAN);")],
+  ["a call inside a call", "server", true, pooled("console.assert(pool.connect(RAN));")],
+  [
+    "a call on an object that both sides use",
+    "both",
+    true,
+    pooled("export const ready = pool.connect(RAN);\nexport const isOpen = () => pool.open;"),
+  ],
+  [
+    "a server value that is made from one that both sides use",
+    "server",
+    true,
+    pooled(
+      "const ready = pool.connect(RAN), state = { ready: false };\nstate.ready = ready;\nexport const isOpen = () => pool.open, other = server(async () => state.ready);",
+    ),
+  ],
+  ...[
+    "export const shown = RAN + roles.toSorted().join() + Math.max(roles.indexOf('a'), 0);",
+    "const count = (all: string[]) => all.length;\ndocument.title = RAN + count(roles);",
+    'import { choice } from "./choice";\nexport const same = RAN && choice.of(roles);',
+  ].map((statement): (typeof CASES)[number] => [
+    statement,
+    "client",
+    2,
+    {
+      "choice.ts": "export const choice = { of: (value: unknown) => value };",
+      "index.ts": `$server const roles = ["a", "b"];\n${statement}\nexport const run = server(async () => roles.length);`,
+    },
   ]),
   [
     "an entry of a map",

@@ -23,6 +23,10 @@ const PROGRAMS: Record<string, Program> = {
     "read.ts": 'export const read = async () => "SECRET";',
     "index.ts": '$server import * as all from "./read.js"; export const run = server(all.read);',
   },
+  "a method that uses this":
+    'class Service { #key = "SECRET"; async get(n = 1): Promise<string> { return this.#key.repeat(n); } }\nconst service = new Service();\nexport const run = server(service.get), again = server(service["get"]!, { meta: {} })',
+  "beside functions that nothing calls":
+    'const SIGN: string = "SECRET";\nfunction oldCheck() { return older(); }\nconst older = (): string => SIGN || oldCheck();\nexport const run = server(async () => SIGN);',
   "a default export": {
     "fn.ts": '$server export default server(async () => "SECRET")',
     "index.ts": 'export { default as run } from "./fn";',

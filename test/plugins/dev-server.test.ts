@@ -36,6 +36,15 @@ beforeAll(async () => {
       "src/admin.ts": `import { server } from "pu-239"; export const admin = server(async () => "admin");`,
       "src/pool.server.ts": `export const pool = { id: Math.random(), name: "SECRET_POOL" };`,
       "src/keys.server.json": `{ "key": "SECRET_JSON" }`,
+      "src/creds.json": `{ "key": "SECRET_CREDS" }`,
+      "src/schema.sql": "SECRET_SQL",
+      "src/labels.json": `{ "title": "for both sides" }`,
+      "src/data.ts": `import { server } from "pu-239";
+        import creds from "./creds.json";
+        import labels from "./labels.json";
+        import schema from "./schema.sql?raw";
+        export const data = server(async (): Promise<string> => creds.key + schema + labels.title);
+        console.log(labels);`,
       "src/helper.ts": `export const decorate = (text: string) => "SECRET_HELPER " + text;`,
       "src/shared.ts": `export const shared = "on both sides";`,
       "src/types.ts": `export interface Person { name: string }`,
@@ -54,6 +63,7 @@ beforeAll(async () => {
         export const fail = server(async (): Promise<void> => {
           throw new Error("on line 13");
         });
+        export { data } from "./data";
         export const pages = import.meta.glob("./pages/*.ts");
         new Worker(new URL("./worker.ts", import.meta.url), { type: "module" });
         console.log(import.meta.env, process.env.TOKEN, shared);`,
@@ -94,6 +104,8 @@ describe("no server text reaches the browser", () => {
     "/src/helper.ts",
     "/src/pool.server.ts",
     "/src/keys.server.json",
+    "/src/creds.json",
+    "/src/schema.sql",
     "/packages/linked/index.js",
     "/node_modules/installed/index.js",
     "/node_modules/installed/index.js.map",
@@ -123,8 +135,20 @@ describe("no server text reaches the browser", () => {
     expect((await ask(`${dev.url}/@id/__x00__pu-239-api`)).text).toContain("holds the server");
   });
 
+  test("as data that is named in the way of an import", async () => {
+    for (const path of [
+      "/src/creds?import",
+      "/src/creds",
+      `/@id/${project.root}/src/creds.json?import`,
+      `/@id/${project.root}/src/schema.sql?import&raw`,
+    ])
+      expect((await ask(dev.url + path)).text, path).not.toMatch(/SECRET_\w+/);
+    expect(await call("data")).toBe("SECRET_CREDSSECRET_SQLfor both sides");
+  });
+
   test("but a file that both sides use can be read", async () => {
     expect((await ask(`${dev.url}/src/shared.ts?raw`)).text).toContain("on both sides");
+    expect((await ask(`${dev.url}/src/labels.json`)).text).toContain("for both sides");
   });
 });
 
@@ -143,6 +167,14 @@ test("the terminal gets one short line a call, and the inspector's address", asy
   await eventually(() => expect(dev.output()).toMatch(/\[vite\] token ok [\d.]+ ms, \d+ B in, \d+ B out\n/));
   expect(dev.output().match(/token ok/g)).toHaveLength(1);
   expect(dev.output()).toContain(`${dev.url}/__pu-239\n`);
+});
+
+test("a call that offers to upgrade to HTTP/2 is answered", async () => {
+  const headers = { connection: "Upgrade", upgrade: "h2c", "content-type": "application/json" };
+  expect(await ask(`${dev.url}/api?fn=installed`, headers, "POST")).toEqual({
+    status: 200,
+    text: '"SECRET_installed"\n',
+  });
 });
 
 test("a stack names the original file and line", async () => {

@@ -93,3 +93,25 @@ test("vite preview without a build says what to do", async () => {
   const project = appWith("", { "dist/client/index.html": "" });
   await expect(preview(configOf(project))).rejects.toThrow("Run vite build first");
 });
+
+test.each([
+  ["server/db.server.ts", `import "./server/db.server.ts";`, "holds the source file"],
+  ["client/view.ts", `import "./client/view.ts";`, "holds the source file"],
+  ["server/notes.txt", "", "has no manifest.json"],
+  ["server/manifest.json", "", "has no manifest.json"],
+])("a build does not empty the folder that holds %s", async (path, use, message) => {
+  const body = use.replace(/import (".*");/, "await import($1);");
+  const project = appWith(`import { server } from "pu-239"; server(async () => { ${body} });`, {
+    [path]: "export {};",
+  });
+  await expect(build(configOf(project, { plugins: [pu239({ outDir: "." })] }))).rejects.toThrow(message);
+  expect(project.read(path)).toBe("export {};");
+});
+
+test("a server-side rendering build replaces its own output, and a client's build replaces that", async () => {
+  const project = appWith("", { "render.ts": "export {};", "dist/server/render.js": "stale" });
+  await build(configOf(project, { build: { ssr: "render.ts" } }));
+  expect(project.read("dist/server/render.js")).not.toContain("stale");
+  await build(configOf(project));
+  expect(existsSync(project.path("dist/server/api.js"))).toBe(true);
+});

@@ -89,6 +89,11 @@ describe("options", () => {
     [{ origins: ["https://a.example/"] }, "no path or wildcard"],
     [{ maxBodyBytes: "1mb" }, "a whole number"],
     [{ use: [undefined] }, "a middleware function"],
+    [{ use: undefined }, "an import cycle"],
+    [(_, next) => next(), "{ use: … }"],
+    [[() => {}], "a plain object"],
+    [Promise.resolve({}), "are a promise"],
+    [null, "a plain object"],
   ])("%j is refused", (options: any, message) => {
     expect(() => createHandler(app.api, options)).toThrow(message);
   });
@@ -214,6 +219,14 @@ describe("direct calls", () => {
       { tag: "a", user: "a" },
       { tag: "b", user: "b" },
     ]);
+  });
+
+  test("a second with() adds to the headers of the first", async () => {
+    const admin = direct.guarded.with({ headers: { "X-Tag": "admin" } });
+    expect(await admin.with({ headers: [["x-other", "1"]] }).with({ timeoutMs: 60_000 })()).toBe(
+      "guarded ran",
+    );
+    expect((await failureOf(admin.with({ headers: { "x-tag": "guest" } })())).code).toBe("forbidden");
   });
 
   test("errors are not masked, and signals and streams work", async () => {

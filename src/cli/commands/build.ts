@@ -2,7 +2,7 @@ import { posix } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import type { Compiler } from "../../compiler/compiler.ts";
 import { CONFIG_FILES } from "../../compiler/config.ts";
-import { UserError } from "../../compiler/diagnostics.ts";
+import { counted, UserError } from "../../compiler/diagnostics.ts";
 import { FileStamps } from "../../compiler/file-stamps.ts";
 import { isInstalled, relativeTo } from "../../compiler/paths.ts";
 import type { Command } from "../command.ts";
@@ -21,7 +21,7 @@ async function buildOnce(compiler: Compiler): Promise<string[]> {
   const { root, outDir } = compiler.settings;
   const { length } = analysis.endpoints;
   print(
-    `Built ${relativeTo(root, outDir) || "."}/server/api.js with ${length} function${length === 1 ? "" : "s"} in ${Math.round(performance.now() - started)} ms`,
+    `Built ${relativeTo(root, outDir) || "."}/server/api.js with ${counted(length, "function")} in ${Math.round(performance.now() - started)} ms`,
   );
   return inputs;
 }

@@ -1,4 +1,5 @@
 import { findBreaks } from "../../compiler/compatibility.ts";
+import { counted } from "../../compiler/diagnostics.ts";
 import { readManifest } from "../../compiler/manifest.ts";
 import type { Command } from "../command.ts";
 import { print } from "../output.ts";
@@ -14,7 +15,7 @@ export const check: Command = {
     const [file, ...roots] = invocation.words;
     const before = readManifest(file!);
     const breaks = findBreaks(before, await currentManifest(invocation, roots));
-    const total = `${before.functions.length} function${before.functions.length === 1 ? "" : "s"}`;
+    const total = counted(before.functions.length, "function");
     if (breaks.length === 0) return print(`Deployed clients can still call all of their ${total}.`);
     print(`Deployed clients could no longer call ${breaks.length} of their ${total}:`);
     for (const [fn, reasons] of breaks)

@@ -1,7 +1,7 @@
 import { existsSync, realpathSync } from "node:fs";
 import type { Analysis } from "../../compiler/analysis.ts";
 import { positionOf, UserError } from "../../compiler/diagnostics.ts";
-import { absolute, isSourceFile } from "../../compiler/paths.ts";
+import { absolute, isServerFile, isSourceFile } from "../../compiler/paths.ts";
 import type { FileFacts } from "../../compiler/split/file-facts.ts";
 import type { Unit } from "../../compiler/syntax/units.ts";
 import { columns, type Command } from "../command.ts";
@@ -44,7 +44,7 @@ export const explain: Command = {
     const compiler = await openProject(rootsOf(roots));
     const hasRoots = compiler.addDefaultRoot();
     const analysis = await compiler
-      .include(path, hasRoots || /\.server\.\w+$/.test(path) ? "render" : "client")
+      .include(path, hasRoots || isServerFile(path) ? "render" : "client")
       .finally(() => compiler.close());
     const { files, client, server } = analysis.split;
     const file = files.get(path);

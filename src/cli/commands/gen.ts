@@ -1,6 +1,6 @@
 import { lstatSync, mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import { basename, dirname, join, resolve } from "node:path";
-import { UserError } from "../../compiler/diagnostics.ts";
+import { counted, UserError } from "../../compiler/diagnostics.ts";
 import { GENERATED_MARK, generateCrate } from "../../compiler/rust/crate.ts";
 import { isCrateName } from "../../compiler/rust/syntax.ts";
 import { UsageError, type Command } from "../command.ts";
@@ -56,9 +56,7 @@ export const gen: Command = {
     }
     const { files, included, leftOut } = generateCrate(await currentManifest(invocation, roots), name);
     writeFiles(out, files);
-    print(
-      `Wrote the crate ${name} to ${out}, with ${included.length} function${included.length === 1 ? "" : "s"}.`,
-    );
+    print(`Wrote the crate ${name} to ${out}, with ${counted(included.length, "function")}.`);
     for (const [fn, what] of leftOut) print(`Left out: ${fn.name} (${fn.file}:${fn.line}) is ${what}.`);
   },
 };

@@ -1,6 +1,14 @@
 import { literalText } from "../../postcard/type-text.ts";
-import { endpointPath, type Settings } from "../config.ts";
+import { endpointPath, type PlainHandlerOptions, type Settings } from "../config.ts";
 import { FUNCTIONS_EXPORT } from "./server-half.ts";
+
+/** JSON alone would turn a limit of `Infinity` into `null`. */
+function optionsCode(options: PlainHandlerOptions): string {
+  const members = Object.entries(options).map(
+    ([key, value]) => `${key}: ${value === Infinity ? "Infinity" : JSON.stringify(value)}`,
+  );
+  return `{ ${members.join(", ")} }`;
+}
 
 /** The code of `pu-239/api`. `halves` are the ids of the server halves that hold endpoints. */
 export function apiModule(halves: readonly string[], settings: Settings, usesContext: boolean): string {
@@ -8,7 +16,7 @@ export function apiModule(halves: readonly string[], settings: Settings, usesCon
   const given = [
     `path: ${literalText(endpointPath(settings))}`,
 
-    ...(handler ? [`options: ${typeof handler === "string" ? "options" : JSON.stringify(handler)}`] : []),
+    ...(handler ? [`options: ${typeof handler === "string" ? "options" : optionsCode(handler)}`] : []),
   ];
   return [
     `import { createApi${usesContext ? ", trackContext" : ""} } from "pu-239/internal/v1";`,

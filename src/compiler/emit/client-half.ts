@@ -3,7 +3,7 @@ import { formatPrefix } from "../../protocol/format.ts";
 import { idBytes } from "../../protocol/wire.ts";
 import { formatName, type Settings } from "../config.ts";
 import type { CompiledFunction } from "../functions.ts";
-import { isServerFile } from "../paths.ts";
+import { namesServerFile } from "../paths.ts";
 import { SERVER_ENTRIES, type FileFacts } from "../split/file-facts.ts";
 import type { Slice } from "../split/reach.ts";
 import { holderOf, type Node } from "../syntax/ast.ts";
@@ -88,7 +88,7 @@ export function clientHalf(
     editor,
     file,
     (unit) => slice.has(unit),
-    (specifier) => SERVER_ENTRIES.has(specifier) || isServerFile(`${specifier}.ts`),
+    (specifier) => SERVER_ENTRIES.has(specifier) || namesServerFile(specifier),
   );
   const stubs = functions.filter(({ definition }) => slice.has(definition.unit));
   for (const fn of stubs) {

@@ -4,6 +4,7 @@ import { formatName, type Settings } from "../config.ts";
 import type { CompiledFunction } from "../functions.ts";
 import type { FileFacts } from "../split/file-facts.ts";
 import type { Slice } from "../split/reach.ts";
+import { unwrap } from "../syntax/ast.ts";
 import type { Unit } from "../syntax/units.ts";
 import { keepUnits } from "./client-half.ts";
 import { Editor, type Half } from "./editor.ts";
@@ -31,7 +32,7 @@ export function sharedValues(slice: Slice): string[] {
 function definitionCode(
   prelude: Prelude,
   settings: Settings,
-  { id, name, qualifiedName, types }: CompiledFunction,
+  { id, name, qualifiedName, types, options }: CompiledFunction,
 ): string {
   const conversions = prelude.conversions([types.args, types.result]);
   const members = [
@@ -49,13 +50,15 @@ function definitionCode(
       : []),
     ...(types.stream ? ["stream: true"] : []),
     ...(types.upload === undefined ? [] : [`upload: ${types.upload}`]),
+    ...(options.mayHaveMiddleware ? ["mayHaveMiddleware: true"] : []),
   ];
   return `{\n${members.map((member) => `    ${member},\n`).join("")}  }`;
 }
 
 /**
  * The file as the server runs it. Each `server()` call moves to a function at the end that makes it once, on
- * first use, so that it exists whether or not the code around it is kept or ever runs.
+ * first use, so that it exists whether or not the code around it is kept or ever runs. Its arguments become a
+ * function too, which `define` calls after the modules have loaded.
  */
 export function serverHalf(
   file: FileFacts,
@@ -81,12 +84,18 @@ export function serverHalf(
     const { call, body, options, unit } = fn.definition;
     const maker = makerName(fn);
     if (slice.has(unit)) text.appendLeft(call.start, `${maker}()`);
-    const head = `\nexport function ${maker}() {\n  return ${maker}.made ??= ${prelude.runtime("define")}(${definitionCode(prelude, settings, fn)}, `;
-    editor.replace({ start: call.start, end: body.start }, head);
+    const head = `\nexport function ${maker}() {\n  return ${maker}.made ??= ${prelude.runtime("define")}(${definitionCode(prelude, settings, fn)}, () => [`;
+    // A method is called on its object, so that it has its `this`.
+    const isMethod = unwrap(body).type === "MemberExpression";
+    editor.replace(
+      { start: call.start, end: body.start },
+      isMethod ? `${head}(...${PREFIX}args) => (` : head,
+    );
+    if (isMethod) text.appendLeft(body.end, `)(...${PREFIX}args)`);
     // The closing parenthesis may carry the semicolon of the statement that it ended.
     const end = { start: (options ?? body).end, end: call.end };
     const semicolon = text.slice(end.start, end.end).length > end.end - end.start;
-    text.overwrite(end.start, end.end, ");\n}\n");
+    text.overwrite(end.start, end.end, "]);\n}\n");
     if (semicolon) text.appendLeft(call.start, ";");
     text.move(call.start, call.end, module.code.length + 1);
   }

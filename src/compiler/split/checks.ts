@@ -49,6 +49,40 @@ function componentLocal(file: FileFacts, unit: Unit, shared: boolean): Diagnosti
   };
 }
 
+/** Whether the browser has a use for a value, besides those in the `ignored` units. */
+function isUsedByClient(file: FileFacts, onClient: Slice, target: Unit, ignored: ReadonlySet<Unit>): boolean {
+  return (
+    onClient.has(target) &&
+    (target.exportedAs.length > 0 ||
+      target.names.some((name) => file.module.markup?.names.has(name)) ||
+      [...onClient.keys()].some((unit) => !ignored.has(unit) && file.uses(file.outer(unit)).includes(target)))
+  );
+}
+
+/** A server value that the browser would get only to hand it to a call, which may be the value's set-up. */
+function leakingCalls(file: FileFacts, server: ServerReach, client: ClientReach): Diagnostic[] {
+  const onClient = client.slices.get(file)!;
+  const setups = [...(server.setups.get(file) ?? [])];
+  const isLeaked = (target: Unit): boolean => {
+    if (!server.needed.has(target) || client.loadsApartFrom(file, target)) return false;
+    const settingUp = setups.flatMap(([statement, { targets, handed, running }]) =>
+      !server.needed.has(statement) && (targets.has(target) || handed.has(target)) ? [...running] : [],
+    );
+    return !isUsedByClient(file, onClient, target, new Set(settingUp));
+  };
+  return setups.flatMap(([statement, { handed }]) => {
+    const isCandidate = onClient.has(statement) && !server.needed.has(statement);
+    const [target, span] = (isCandidate && [...handed].find(([unit]) => isLeaked(unit))) || [];
+    if (!target || !span) return [];
+    return {
+      source: file.module,
+      span,
+      message: `this call may set up ${labelOf(target)}, which server functions use, but the browser needs the call, and would get ${labelOf(target)} for it alone.`,
+      hint: "If it is set-up, make it a statement of its own, and give the browser its result through a server function. If the browser may have the value, move the call to a file with no server function.",
+    };
+  });
+}
+
 /** A statement that needs the browser, and would change a copy that no other browser code looks at. */
 function strandedSetup(
   file: FileFacts,
@@ -57,16 +91,11 @@ function strandedSetup(
   onClient: Slice,
 ): Diagnostic | undefined {
   const { changed, running, browser } = setup;
-  const isUsedByClient = (target: Unit): boolean =>
-    onClient.has(target) &&
-    (target.exportedAs.length > 0 ||
-      target.names.some((name) => file.module.markup?.names.has(name)) ||
-      [...onClient.keys()].some(
-        (unit) => !running.has(unit) && file.uses(file.outer(unit)).includes(target),
-      ));
   const [target, span] =
-    [...changed].find(([unit]) => unit.kind !== "import" && onServer.has(unit) && !isUsedByClient(unit)) ??
-    [];
+    [...changed].find(
+      ([unit]) =>
+        unit.kind !== "import" && onServer.has(unit) && !isUsedByClient(file, onClient, unit, running),
+    ) ?? [];
   if (!target || !span) return undefined;
   const { line } = positionOf(file.module.text, browser!.start);
   return {
@@ -92,7 +121,7 @@ export function checkFile(file: FileFacts, server: ServerReach, client: ClientRe
     const error = isLeftOut && setup.browser && strandedSetup(file, setup, onServer, onClient);
     if (error) errors.push(error);
   }
-  return errors;
+  return [...errors, ...leakingCalls(file, server, client)];
 }
 
 /** The imports by which a root leads to `edge`, a line each. */

@@ -1,4 +1,4 @@
-import { isInstalled, isServerFile } from "../paths.ts";
+import { isInstalled, isServerFile, namesServerFile } from "../paths.ts";
 import { unwrap } from "../syntax/ast.ts";
 import { ALL } from "../syntax/requests.ts";
 import type { Unit } from "../syntax/units.ts";
@@ -6,7 +6,7 @@ import { declarationOf } from "./browser-code.ts";
 import { SERVER_ENTRIES, type FileFacts } from "./file-facts.ts";
 import { labelOf, Reach, type Edge, type World } from "./reach.ts";
 import type { ServerReach } from "./server-reach.ts";
-import type { Setup } from "./setup.ts";
+import { holdsFunction, type Setup } from "./setup.ts";
 
 /** What the browser gets: all that the roots reach, but for what only the server uses. */
 export class ClientReach extends Reach {
@@ -53,11 +53,21 @@ export class ClientReach extends Reach {
         !onServer.has(unit) &&
         !markers.has(unit) &&
         !this.#awaitsTarget(file, unit) &&
-        !this.#exportsServerValue(file, unit)
+        !this.#exportsServerValue(file, unit) &&
+        !this.#isServerHelper(file, unit)
       ) {
         this.keep(file, unit, "the server does not use it");
       }
     }
+  }
+
+  /** An unexported function that uses a server value stays only if browser code names it. */
+  #isServerHelper(file: FileFacts, unit: Unit): boolean {
+    if (unit.exportedAs.length > 0 || !holdsFunction(unit)) return false;
+    const onServer = this.#server.slices.get(file)!;
+    return [...file.closure([unit])].some(
+      (used) => onServer.has(used) && !file.isErased(used) && !file.isStub(used),
+    );
   }
 
   /** A statement that changes a server value with browser code stays only if the browser has that value too. */
@@ -86,7 +96,9 @@ export class ClientReach extends Reach {
   }
 
   /** The name of the browser's value that a statement sets up, if there is one. */
-  #wanted(file: FileFacts, statement: Unit, { targets, changed, globals }: Setup): string | undefined {
+  #wanted(file: FileFacts, statement: Unit, setup: Setup): string | undefined {
+    const { changed, handed, globals } = setup;
+    const targets = [...setup.targets, ...(this.#server.adopted.has(statement) ? handed.keys() : [])];
     const slice = this.slices.get(file)!;
     const certain = [...changed.keys()].find((target) => slice.has(target));
     if (certain) return labelOf(certain);
@@ -96,8 +108,8 @@ export class ClientReach extends Reach {
     // `seed(db, DEFAULTS)` is about `db`. That the browser has `DEFAULTS` must not bring it the rest.
     const isServers = (unit: Unit): boolean =>
       this.#server.needed.has(unit) && !has(unit) && !file.isErased(unit);
-    if ([...targets].some(isServers)) return undefined;
-    const target = [...targets].find(has);
+    if (targets.some(isServers)) return undefined;
+    const target = targets.find(has);
     if (target) return labelOf(target);
     // Any package may read a global, so one that needs nothing of the server's is set in the browser too.
     if (!isPortable || file.uses(file.outer(statement)).some(isServers)) return undefined;
@@ -113,13 +125,29 @@ export class ClientReach extends Reach {
     return this.#loaded.has(this.world.graph.paths(file.module, specifier)[0] ?? specifier);
   }
 
+  /** Whether an import is not what gives the browser its module: another does too, or it is refused as server-only. */
+  loadsApartFrom(file: FileFacts, unit: Unit): boolean {
+    const pathOf = ({ module }: FileFacts, { from }: Unit): string | undefined =>
+      from && this.world.graph.paths(module, from.specifier)[0];
+    const path = pathOf(file, unit);
+    if (path === undefined) return false;
+    return (
+      isServerFile(path) ||
+      [...this.slices].some(([other, slice]) =>
+        [...slice.keys()].some(
+          (kept) => kept !== unit && pathOf(other, kept) === path && !other.isErased(kept),
+        ),
+      )
+    );
+  }
+
   protected crosses(edge: Edge): boolean {
     const { from, specifier, unit } = edge;
     if (!this.#followsImports) return false;
     const paths = this.world.graph.paths(from.module, specifier);
     const isServerOnly =
       (typeof specifier === "string" &&
-        (SERVER_ENTRIES.has(specifier) || /\.server\.[^/]+\?/.test(specifier))) ||
+        (SERVER_ENTRIES.has(specifier) || (specifier.includes("?") && namesServerFile(specifier)))) ||
       paths.some((path) => isServerFile(path) && (!isInstalled(path) || this.world.files.has(path)));
     this.#loaded.add(paths[0] ?? String(specifier));
     // TypeScript drops an import that nothing mentions.
@@ -148,7 +176,10 @@ export class ClientReach extends Reach {
     return !values.some(
       (value) =>
         onServer?.has(value) &&
-        (isBody(value) || file.isAssigned(value) || file.needsServer(value, this.world.graph)),
+        (isBody(value) ||
+          this.#server.adopted.has(value) ||
+          file.isAssigned(value) ||
+          file.needsServer(value, this.world.graph)),
     );
   }
 }

@@ -5,10 +5,10 @@ import type { Unit } from "../syntax/units.ts";
 
 export type Effect = "changes" | "may change" | "calls" | "reads";
 
-const CHANGING_METHODS = new Set(
+export const CHANGING_METHODS = new Set(
   "set add push unshift splice pop shift delete clear sort reverse fill".split(" "),
 );
-const READING_METHODS = new Set(
+export const READING_METHODS = new Set(
   "forEach map flatMap filter find some every reduce join slice includes has get keys values entries".split(
     " ",
   ),
@@ -52,13 +52,13 @@ export function rootName(node: Node): string | undefined {
   return inner.type === "MemberExpression" ? rootName(inner.object) : keyName(inner);
 }
 
-function methodOf(call: Node & { callee: Node }): string | undefined {
+export function methodOf(call: Node & { callee: Node }): string | undefined {
   const callee = unwrap(call.callee);
   return callee.type === "MemberExpression" ? keyName(callee.property, callee.computed) : undefined;
 }
 
 /** The longest `node.a.get(b).c` around a node, and the last member in it. */
-function pathFrom(node: Node): [path: Node, member: string | undefined] {
+export function pathFrom(node: Node): [path: Node, member: string | undefined] {
   let member: string | undefined;
   for (let path = node, holder = holderOf(path); ; holder = holderOf((path = holder))) {
     if (holder.type === "MemberExpression" && unwrap(holder.object) === path) member = memberRead(path) ?? "";
@@ -72,11 +72,30 @@ function pathFrom(node: Node): [path: Node, member: string | undefined] {
   }
 }
 
+/** The outermost object or array literal that holds a value, or else the value itself. */
+export function literalAround(value: Node): Node {
+  while (/^(Property|ObjectExpression|ArrayExpression)$/.test(holderOf(value).type)) value = holderOf(value);
+  return value;
+}
+
+/** `a.b` in `a.b = 1`, `({ key: a.b } = …)`, `[a.b = 1, ...a.c] = …` or `for (a.b of …)`. */
+function isAssignmentTarget(path: Node): boolean {
+  const holder = holderOf(path);
+  switch (holder.type) {
+    case "AssignmentExpression":
+    case "AssignmentPattern":
+    case "ForOfStatement":
+    case "ForInStatement":
+      return unwrap(holder.left) === path;
+    case "Property":
+      return holder.parent!.type === "ObjectPattern" && unwrap(holder.value) === path;
+    default:
+      return holder.type === "ArrayPattern" || holder.type === "RestElement";
+  }
+}
+
 function effectAsArgument(path: Node, unit: Unit): Effect {
-  let argument = path;
-  while (/^(Property|ObjectExpression|ArrayExpression)$/.test(holderOf(argument).type))
-    argument = holderOf(argument);
-  const call = holderOf(argument);
+  const call = holderOf(literalAround(path));
   if (call.type !== "CallExpression" && call.type !== "NewExpression") return "reads";
   const [owner, method = ""] = [rootName(call.callee), methodOf(call)];
   if ((owner === "Object" || owner === "Reflect") && CHANGING_BUILTINS.test(method))
@@ -95,7 +114,7 @@ function directEffect({ node, use }: Reference, unit: Unit): Effect {
     (holder.type === "UnaryExpression" && holder.operator === "delete")
   )
     return "changes";
-  if (holder.type === "AssignmentExpression") return unwrap(holder.left) === path ? "changes" : "reads";
+  if (isAssignmentTarget(path)) return "changes";
   if (holder.type === "TaggedTemplateExpression") return isDiscarded(holder, unit) ? "may change" : "reads";
   if ((holder.type !== "CallExpression" && holder.type !== "NewExpression") || unwrap(holder.callee) !== path)
     return effectAsArgument(path, unit);
@@ -148,4 +167,9 @@ export function globalName({ name, node }: Reference): string {
   const member = memberRead(node);
   if (name === "process" && member === "env") return `process.env.${memberRead(holderOf(node))}`;
   return (name === "globalThis" || name === "global") && member ? member : name;
+}
+
+/** What a top-level declaration holds. */
+export function valueOf({ node }: Unit): Node {
+  return node.type === "VariableDeclarator" && node.init ? unwrap(node.init) : node;
 }

@@ -1,3 +1,4 @@
+import { posix } from "node:path";
 import type { Graph } from "../graph/graph.ts";
 import type { Origins } from "../graph/origins.ts";
 import type { Span } from "../diagnostics.ts";
@@ -37,6 +38,8 @@ export abstract class Reach {
   readonly slices = new Map<FileFacts, Slice>();
   /** The import through which each module was first reached. Roots have none. */
   readonly entered = new Map<FileFacts, Edge | undefined>();
+  /** The imported files that the compiler does not read, such as JSON. */
+  readonly unread = new Set<string>();
   protected readonly world: World;
   readonly #demands = new Map<FileFacts, Set<string>>();
   readonly #regions = new Map<Region, FileFacts>();
@@ -118,9 +121,13 @@ export abstract class Reach {
 
   protected follow(edge: Edge, names: readonly string[]): void {
     if (!this.crosses(edge)) return;
+    // The graph does not follow an import of a file as text, such as `./schema.sql?raw`.
+    const asText = typeof edge.specifier === "string" && /^(\.[^?]*)\?/.exec(edge.specifier)?.[1];
+    if (asText) this.unread.add(posix.join(posix.dirname(edge.from.module.path), asText));
     for (const path of this.world.graph.paths(edge.from.module, edge.specifier)) {
       const target = this.world.files.get(path);
       if (target) this.enter(target, names, edge);
+      else this.unread.add(path);
     }
   }
 

@@ -3,7 +3,7 @@ import { ALL } from "../syntax/requests.ts";
 import type { Unit } from "../syntax/units.ts";
 import type { FileFacts } from "./file-facts.ts";
 import { labelOf, Reach, type Edge, type World } from "./reach.ts";
-import { setupOf, type Setup } from "./setup.ts";
+import { isMentioned, setupOf, type Setup } from "./setup.ts";
 
 /** What runs on the server: every server function, all that it reaches, and the statements that set those values up. */
 export class ServerReach extends Reach {
@@ -11,6 +11,8 @@ export class ServerReach extends Reach {
   readonly setups = new Map<FileFacts, Map<Unit, Setup>>();
   /** What server functions themselves reach, without the statements that set it up. */
   readonly needed: ReadonlySet<Unit>;
+  /** The statements that are here only because they hand a value of the server's to a call. */
+  readonly adopted = new Set<Unit>();
   /** Whether any server code can call `context()`. */
   usesContext = false;
   readonly #whole: ReadonlySet<FileFacts>;
@@ -31,7 +33,23 @@ export class ServerReach extends Reach {
       }
       if (setups.size > 0) this.setups.set(file, setups);
     }
-    this.settleWithSetups();
+    do this.settleWithSetups();
+    while (this.#adopt());
+  }
+
+  /** It comes last, so that it takes only what has no other reason to be here. False if it finds nothing. */
+  #adopt(): boolean {
+    const before = this.adopted.size;
+    for (const [file, setups] of this.setups) {
+      const slice = this.slices.get(file)!;
+      for (const [statement, { handed, browser }] of setups) {
+        const target = [...handed.keys()].find((unit) => slice.has(unit));
+        if (!target || browser || slice.has(statement) || isMentioned(file, statement)) continue;
+        this.adopted.add(statement);
+        this.keep(file, statement, `may set up ${labelOf(target)}`);
+      }
+    }
+    return this.adopted.size > before;
   }
 
   /** Whether all of a module runs on the server. */

@@ -4,10 +4,12 @@
  */
 import { isOurs } from "../graph/resolver.ts";
 import { holderOf, isFunction, unwrap, type Node } from "../syntax/ast.ts";
+import type { Reference } from "../syntax/scopes.ts";
 import type { Unit } from "../syntax/units.ts";
 import { browserMention, declarationOf } from "./browser-code.ts";
-import { effectOf, globalName, isDiscarded, rootName, runsAtOnce } from "./effects.ts";
+import { effectOf, globalName, isDiscarded, rootName, runsAtOnce, valueOf } from "./effects.ts";
 import type { FileFacts } from "./file-facts.ts";
+import { holdsData, verdictOf } from "./handing.ts";
 import type { World } from "./reach.ts";
 
 export interface Setup {
@@ -15,6 +17,8 @@ export interface Setup {
   targets: Set<Unit>;
   /** Those that it certainly changes as the module loads, each with the place. */
   changed: Map<Unit, Node>;
+  /** Those that it hands, as the module loads, to a call that is not known only to read them: `pool.connect()`. */
+  handed: Map<Unit, Node>;
   /** The globals that it changes as the module loads. */
   globals: Set<string>;
   /** The statement, and the file's own functions that it calls or hands on: `init()`, `items.forEach(add)`. */
@@ -33,10 +37,6 @@ export function isPrimitiveConstant({ node }: Unit): boolean {
     : /^(TemplateLiteral|BinaryExpression|UnaryExpression)$/.test(value.type);
 }
 
-function valueOf({ node }: Unit): Node {
-  return node.type === "VariableDeclarator" && node.init ? unwrap(node.init) : node;
-}
-
 export function holdsFunction(unit: Unit): boolean {
   return isFunction(valueOf(unit));
 }
@@ -44,8 +44,19 @@ export function holdsFunction(unit: Unit): boolean {
 /** A statement, or a variable that is there only for its initializer: `const timer = setInterval(…)`. */
 export function isStatement(file: FileFacts, unit: Unit): boolean {
   if (unit.kind === "effect") return true;
-  if (unit.kind !== "variable" || unit.exportedAs.length > 0) return false;
-  return file.mentions(unit).length === 0 && !unit.names.some((name) => file.module.markup?.names.has(name));
+  return (
+    unit.kind === "variable" &&
+    unit.exportedAs.length + file.mentions(unit).length === 0 &&
+    !isMentioned(file, unit)
+  );
+}
+
+/** Whether the file's own code or template names a declaration. */
+export function isMentioned(file: FileFacts, unit: Unit): boolean {
+  const isExport = ({ node }: Reference): boolean => holderOf(node).type === "ExportSpecifier";
+  return (
+    !file.mentions(unit).every(isExport) || unit.names.some((name) => file.module.markup?.names.has(name))
+  );
 }
 
 /** `if (!key) throw …` belongs with the values that it checks. */
@@ -65,11 +76,23 @@ function withOwners(file: FileFacts, unit: Unit): Set<Unit> {
   return found;
 }
 
+/** The user's variables that a mention hands to a call which may set them up. Plain data must be seen to change. */
+function handedBy(world: World, file: FileFacts, reference: Reference): Unit[] {
+  const verdict = reference.use === "read" ? verdictOf(world, file, reference) : "reads";
+  return (verdict === "reads" ? [] : file.declaring(reference)).flatMap((used) => {
+    const [owner, unit] = declarationOf(world, file, used) ?? [file, used];
+    if (unit.from || unit.typeOnly || isPrimitiveConstant(unit) || holdsFunction(unit) || owner.isStub(unit))
+      return [];
+    return verdict === "changes" || !holdsData(world, owner, unit) ? [...withOwners(file, used)] : [];
+  });
+}
+
 /** Follows a unit through the file's own functions. `onImportCall` hears of each imported function that is called for its effect. */
-function trace(file: FileFacts, start: Unit, onImportCall?: (unit: Unit) => void): Setup {
+function trace(world: World, file: FileFacts, start: Unit, onImportCall?: (unit: Unit) => void): Setup {
   const setup: Setup = {
     targets: new Set(),
     changed: new Map(),
+    handed: new Map(),
     globals: new Set(),
     running: new Set([start]),
   };
@@ -77,8 +100,10 @@ function trace(file: FileFacts, start: Unit, onImportCall?: (unit: Unit) => void
   for (const unit of setup.running) {
     for (const reference of file.outer(unit).references) {
       const effect = reference.scope ? "reads" : effectOf(reference, unit);
+      const now = !reference.scope && atLoad.has(unit) && runsAtOnce(reference.node, valueOf(unit));
+      if (now && effect !== "changes")
+        for (const target of handedBy(world, file, reference)) setup.handed.set(target, reference.node);
       if (effect === "reads") continue;
-      const now = atLoad.has(unit) && runsAtOnce(reference.node, valueOf(unit));
       const certain = now && effect === "changes";
       if (certain && file.isGlobal(reference)) setup.globals.add(globalName(reference));
       for (const used of file.declaring(reference)) {
@@ -106,7 +131,7 @@ function trace(file: FileFacts, start: Unit, onImportCall?: (unit: Unit) => void
 function importsSetUp(world: World, file: FileFacts, called: Unit): Unit[] {
   const { specifier } = called.from!;
   const declaration = declarationOf(world, file, called);
-  if (declaration ? trace(...declaration).targets.size === 0 : isOurs(specifier)) return [];
+  if (declaration ? trace(world, ...declaration).targets.size === 0 : isOurs(specifier)) return [];
   return file.module.units.filter(
     (unit) =>
       unit.kind === "import" &&
@@ -126,7 +151,7 @@ export function setupOf(
   if (unit.from || unit.typeOnly || unit.kind === "export" || holdsFunction(unit) || file.isStub(unit))
     return undefined;
   const called: Unit[] = [];
-  const setup = trace(file, unit, (used) => called.push(used));
+  const setup = trace(world, file, unit, (used) => called.push(used));
   // A declaration is there for its value, so only what it certainly changes counts.
   if (!isStatement(file, unit)) setup.targets = new Set(setup.changed.keys());
   else
@@ -134,6 +159,6 @@ export function setupOf(
   if (isGuard(unit))
     for (const used of file.uses(unit)) if (used.kind === "variable") setup.targets.add(used);
   setup.targets.delete(unit);
-  if (setup.targets.size + setup.globals.size === 0) return undefined;
+  if (setup.targets.size + setup.handed.size + setup.globals.size === 0) return undefined;
   return { ...setup, browser: browserMention(world, file, unit, needed) };
 }

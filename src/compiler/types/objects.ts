@@ -12,8 +12,8 @@ import { forbiddenFields } from "./canonical.ts";
 import type { Deriver } from "./derive.ts";
 import { PROBLEMS } from "./problems.ts";
 import {
+  hasBrandName,
   isAddedData,
-  isBrand,
   isMethod,
   isPlatform,
   isSymbolKey,
@@ -100,6 +100,13 @@ function* indexesOf(deriver: Deriver, infos: readonly IndexInfo[]): Asking<Index
     }));
 }
 
+/** A property that can hold any string or number is data, whatever its name. */
+function* isBrand(property: TsSymbol, type: Type): Asking<boolean> {
+  if (!hasBrandName(property)) return false;
+  const members = type.isUnionType() ? yield* type.getTypes.gen() : [type];
+  return !members.some(({ flags }) => flags & (TypeFlags.String | TypeFlags.Number | TypeFlags.BigInt));
+}
+
 export function* structShape(deriver: Deriver, type: Type, mayBeBranded: boolean): Asking<Shape> {
   const [properties, indexInfos, calls, constructs, alias, symbol] = yield* all(
     type.getProperties.gen(),
@@ -128,8 +135,16 @@ export function* structShape(deriver: Deriver, type: Type, mayBeBranded: boolean
     return PROBLEMS.symbolKey;
   }
 
-  const named = properties.filter((property) => !(mayBeBranded ? isBrand(property) : isSymbolKey(property)));
-  const types = named.length > 0 ? yield* deriver.checker.getTypeOfSymbol.gen(named) : [];
+  const keyed = properties.filter((property) => !isSymbolKey(property));
+  const keyedTypes = keyed.length > 0 ? yield* deriver.checker.getTypeOfSymbol.gen(keyed) : [];
+  const named: TsSymbol[] = [];
+  const types: Type[] = [];
+  for (const [i, property] of keyed.entries()) {
+    const own = keyedTypes[i]!;
+    if (mayBeBranded && (yield* isBrand(property, own))) continue;
+    named.push(property);
+    types.push(own);
+  }
   const fields: Field[] = [];
   const forbidden: string[] = [];
   const optional = named.map(({ flags }) => (flags & SymbolFlags.Optional) !== 0);

@@ -46,8 +46,8 @@ export function isMethod({ flags }: TsSymbol): boolean {
   return (flags & SymbolFlags.Method) !== 0;
 }
 
-export function isBrand(property: TsSymbol): boolean {
-  return isSymbolKey(property) || BRAND.test(property.name);
+export function hasBrandName({ name }: TsSymbol): boolean {
+  return BRAND.test(name);
 }
 
 /** A property that a type adds to an array, a date or the like, and that a value must have. */

@@ -5,9 +5,9 @@
 import { basename, extname } from "node:path";
 import type { UnpluginOptions } from "unplugin";
 import { API_FILE } from "../../compiler/api-file.ts";
-import { absolute, toPosix } from "../../compiler/paths.ts";
+import { absolute, toPosix, SOURCE_ID } from "../../compiler/paths.ts";
 import type { PluginOptions } from "../options.ts";
-import { Session, SOURCE_ID } from "./session.ts";
+import { Session } from "./session.ts";
 
 interface Problems {
   errors?: { text: string }[];

@@ -4,10 +4,10 @@ import type { Plugin, PluginContext } from "rolldown";
 import type { UnpluginOptions } from "unplugin";
 import { API_FILE, API_SPECIFIER } from "../../compiler/api-file.ts";
 import { UserError } from "../../compiler/diagnostics.ts";
-import { absolute, toPosix } from "../../compiler/paths.ts";
+import { absolute, toPosix, SOURCE_ID } from "../../compiler/paths.ts";
 import { isComponentPart } from "../server-text.ts";
 import type { PluginOptions } from "../options.ts";
-import { Session, SOURCE_ID } from "./session.ts";
+import { Session } from "./session.ts";
 
 export function rollupHooks(options: PluginOptions): Partial<UnpluginOptions> {
   /** A config often gives one plugin object to several builds, and each must decide its own side. */

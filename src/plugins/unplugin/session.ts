@@ -22,9 +22,6 @@ export interface Host {
   resolve?: HostResolver;
 }
 
-/** The ids that may be the user's source files. */
-export const SOURCE_ID = /\.(?:[cm]?[jt]s|[jt]sx|vue|svelte)(?:\?.*)?$/;
-
 export class Session {
   readonly #host: Host;
   readonly #root: string;

@@ -3,8 +3,9 @@ import { existsSync } from "node:fs";
 import { normalize } from "node:path";
 import type { UnpluginOptions } from "unplugin";
 import { API_FILE } from "../../compiler/api-file.ts";
+import { SOURCE_ID } from "../../compiler/paths.ts";
 import type { PluginOptions } from "../options.ts";
-import { Session, SOURCE_ID } from "./session.ts";
+import { Session } from "./session.ts";
 
 /** The part of their compilers that the plugin uses. */
 interface PackCompiler {

@@ -2,10 +2,17 @@
 import { realpathSync, statSync } from "node:fs";
 import type { IncomingMessage } from "node:http";
 import { posix } from "node:path";
-import { isFileLoadingAllowed, type Connect, type ViteDevServer } from "vite";
+import { isFileLoadingAllowed, type Connect, type DevEnvironment, type ViteDevServer } from "vite";
 import type { Compiler } from "../../compiler/compiler.ts";
 import { isInstalled, isServerFile, isSourceFile, toPosix } from "../../compiler/paths.ts";
-import { asksForText, holdsServerCode, isServerOnly, serverTextError } from "../server-text.ts";
+import {
+  asksForText,
+  holdsServerCode,
+  isDataFile,
+  isServerData,
+  isServerOnly,
+  serverTextError,
+} from "../server-text.ts";
 import { serverFolder } from "./build.ts";
 import type { DevModules } from "./dev-modules.ts";
 
@@ -36,6 +43,11 @@ function isModuleRequest({ method, headers, url = "" }: IncomingMessage): boolea
   );
 }
 
+/** Another plugin's virtual module may import a file, and the compiler cannot see that. */
+export function isImported({ moduleGraph }: DevEnvironment, file: string): boolean {
+  return [...(moduleGraph.getModulesByFile(file) ?? [])].some(({ importers }) => importers.size > 0);
+}
+
 export function fileGuard(
   server: ViteDevServer,
   compiler: Compiler,
@@ -48,16 +60,13 @@ export function fileGuard(
     if (isServerFile(file) && !isInstalled(file)) return true;
     // A map on disk holds the source of the file beside it.
     const source = file.replace(/\.map$/, "");
+    if (isDataFile(source)) return !isImported(client, file) && isServerData(await modules.sync(), file);
     if (!isSourceFile(source) || source.endsWith(".html")) return false;
     if (!isModuleRequest(request) || source !== file) {
       await modules.sync();
       return holdsServerCode(compiler, source);
     }
-    // Another plugin's virtual module may import a file, and the compiler cannot see that.
-    const isImported = [...(client.moduleGraph.getModulesByFile(file) ?? [])].some(
-      ({ importers }) => importers.size > 0,
-    );
-    if (isImported || !isServerOnly(await compiler.analyze(), file)) return false;
+    if (isImported(client, file) || !isServerOnly(await compiler.analyze(), file)) return false;
     return isServerOnly(await modules.sync(), file);
   }
 

@@ -5,12 +5,12 @@ import type { DevEnvironment, Environment, Plugin, Rolldown } from "vite";
 import { fileOfServerHalf, type Side } from "../../compiler/analysis.ts";
 import { Compiler } from "../../compiler/compiler.ts";
 import { CONFIG_FILES, type Config, type Settings } from "../../compiler/config.ts";
-import { serverAssets } from "../../compiler/emit/server-output.ts";
+import { SERVER_OUTPUT, serverAssets } from "../../compiler/emit/server-output.ts";
 import { Packages } from "../../compiler/graph/packages.ts";
 import { loadSettings } from "../../compiler/load-config.ts";
 import { absolute, isServerFile, isSourceFile, toPosix } from "../../compiler/paths.ts";
 import { missingFiles } from "../missing-files.ts";
-import { isComponentPart } from "../server-text.ts";
+import { isComponentPart, isDataFile, isServerData, serverTextError } from "../server-text.ts";
 import {
   buildServer,
   checkAssets,
@@ -22,8 +22,10 @@ import {
   serverOutDirs,
   type ServerBuildConfig,
 } from "./build.ts";
+import { checkFolders } from "./check-folders.ts";
 import { DevModules } from "./dev-modules.ts";
 import { applyEnv, clearEnv } from "./env.ts";
+import { isImported } from "./file-guard.ts";
 import { API_ALIAS, API_ID, fileOf, importsServerHalf, isModuleId, loadModule } from "./modules.ts";
 import { optimizerPlugin } from "./optimizer.ts";
 import { screenPlugin } from "./screen.ts";
@@ -68,6 +70,9 @@ export default function pu239(options: PluginOptions = {}): Plugin[] {
     const { compiler, dev } = runOf(environment);
     const side = sideOf(environment);
     const path = fileOf(id);
+    // The file guard does not know a file that is asked for as an import would name it, with no extension, say.
+    if (dev && side === "client" && isDataFile(path) && !isImported(environment as DevEnvironment, path))
+      if (isServerData(await compiler.analyze(), path)) throw serverTextError(compiler, path);
     if (id !== API_ID && !(isAbsolute(id) && (isSourceFile(path) || isServerFile(path)))) return null;
     // Vite's own check comes only after the plugins, and a browser can ask for any path.
     if (
@@ -181,6 +186,7 @@ export default function pu239(options: PluginOptions = {}): Plugin[] {
       if (this.meta.watchMode)
         for (const file of [...compiler.watchFiles, ...missingFiles(compiler)]) this.addWatchFile(file);
       analysis.check();
+      checkFolders(this.environment, compiler);
       // A server-side rendering build that replaces the server folder takes api.js along, and shares its modules with it.
       if (writesServer(this.environment) && analysis.split.client.reached.size > 0) {
         this.emitFile({
@@ -239,6 +245,12 @@ export default function pu239(options: PluginOptions = {}): Plugin[] {
           ? runOf(environment).dev?.hotUpdate(environment, update)
           : undefined;
       },
+    },
+
+    outputOptions(output) {
+      // A server-side rendering build holds server functions too.
+      const isServer = this.environment.config.consumer === "server";
+      return isServer ? { ...output, topLevelVar: SERVER_OUTPUT.topLevelVar } : null;
     },
 
     generateBundle: {

@@ -1,6 +1,5 @@
-import { RpcError } from "../../protocol/errors.ts";
 import type { Values } from "../context.ts";
-import type { Exchange, Reply } from "../http/exchange.ts";
+import { bodyCut, type Exchange, type Reply } from "../http/exchange.ts";
 import { headersSent } from "../http/respond.ts";
 import { Outbox } from "../outbox.ts";
 
@@ -60,7 +59,7 @@ export class FetchExchange implements Exchange {
       return (await (this.#reader ??= this.#request.body?.getReader())?.read())?.value;
     } catch (cause) {
       this.#leave();
-      throw new RpcError("cancelled", "the request's body was cut", undefined, { cause });
+      throw bodyCut({ cause });
     }
   }
 

@@ -42,6 +42,6 @@ export function bodyAlreadyRead(): RpcError {
   );
 }
 
-export function bodyCut(): RpcError {
-  return new RpcError("cancelled", "the request's body was cut");
+export function bodyCut(options?: ErrorOptions): RpcError {
+  return new RpcError("cancelled", "the request's body was cut", undefined, options);
 }

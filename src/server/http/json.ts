@@ -68,7 +68,7 @@ export async function answerJson(call: WireCall, exchange: Exchange, body: Reque
   }
   const types = typesOf(endpoint);
   try {
-    call.args = fromJson(types.args, parse(bytes), types.conversions, route) as unknown[];
+    call.accept(fromJson(types.args, parse(bytes), types.conversions, route) as unknown[]);
   } catch (error) {
     throw malformed(`the arguments of ${endpoint.name}`, error);
   }
