@@ -10,6 +10,7 @@ import {
 } from "vite";
 import type { Compiler } from "../../compiler/compiler.ts";
 import type { Settings } from "../../compiler/config.ts";
+import { counted } from "../../compiler/diagnostics.ts";
 import { SERVER_OUTPUT } from "../../compiler/emit/server-output.ts";
 import {
   absolute,
@@ -126,5 +127,5 @@ export async function buildServer(config: ResolvedConfig, compiler: Compiler): P
   await build(inline);
   const { length } = (await compiler.analyze()).endpoints;
   const file = relativeTo(config.root, `${serverFolder(compiler.settings)}/api.js`);
-  config.logger.info(`${file}  ${length} server function${length === 1 ? "" : "s"}`);
+  config.logger.info(`${file}  ${counted(length, "server function")}`);
 }
