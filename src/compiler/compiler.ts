@@ -25,6 +25,7 @@ export class Compiler {
   #structural = false;
   #latest: Promise<Analysis> | undefined;
   #stale = true;
+  #closed = false;
 
   constructor(settings: Settings, host?: HostResolver) {
     this.settings = settings;
@@ -94,7 +95,8 @@ export class Compiler {
 
   analyze(): Promise<Analysis> {
     if (this.#stale) {
-      const run = (): Promise<Analysis> => this.#analyze();
+      // A call that was under way when its dev server closed must not leave a checker behind.
+      const run = (): Promise<Analysis> => this.#analyze().finally(() => this.#closed && this.#types.close());
       this.#latest = this.#latest ? this.#latest.then(run, run) : run();
       this.#stale = false;
     }
@@ -123,8 +125,9 @@ export class Compiler {
     return analysis.half(path, side);
   }
 
-  /** Ends the checker's process. The compiler can still be used, and then starts another. */
+  /** Ends the checker's process. The compiler can still be used, and then starts one for each analysis. */
   close(): void {
+    this.#closed = true;
     this.#types.close();
   }
 

@@ -70,8 +70,14 @@ export function manifestText(manifest: Manifest): string {
 }
 
 /** `(text: string) => Note`. */
-export function signatureText({ arguments: args, result, stream }: ManifestFunction): string {
-  return `${typeText(args)} => ${stream ? `AsyncIterable<${typeText(result, 1)}>` : typeText(result, 1)}`;
+export function signatureText({ arguments: args, result, stream, upload }: ManifestFunction): string {
+  const last = args.elements.at(-1)!;
+  const elements = upload
+    ? args.elements.with(-1, { ...last, layout: { kind: "custom", name: "Upload", inner: last.layout } })
+    : args.elements;
+  // A union's members are shown as fully as a lone result is.
+  const item = typeText(result, result.kind === "union" ? 2 : 1);
+  return `${typeText({ ...args, elements })} => ${stream ? `AsyncIterable<${item}>` : item}`;
 }
 
 function reviveLayout(json: unknown): Layout {

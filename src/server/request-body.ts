@@ -63,7 +63,13 @@ export class RequestBody {
 
   /** The start of the body: enough for `limitOf`, and to tell an upload or a batch. */
   head(service: Service): Promise<Uint8Array> {
-    if ((this.#declared ?? 0) > service.largestBodyBytes) throw tooLarge(service.largestBodyBytes);
+    if ((this.#declared ?? 0) > service.largestBodyBytes) {
+      // Which function it is for is not yet known.
+      throw tooLarge(
+        service.largestBodyBytes,
+        ", the most that any function takes. This one's limit may be lower",
+      );
+    }
     return this.atLeast(HEAD_BYTES);
   }
 }

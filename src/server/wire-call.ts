@@ -18,10 +18,14 @@ const JSON_STARTS = [91, 123];
 /** A rest parameter's arguments go on the stack, which about 120,000 would overflow. */
 const MAX_ARGUMENTS = 32_768;
 
-export function tooLarge(limit: number): RpcError {
-  return new RpcError("too_large", `the request is over the limit of ${limit} bytes (maxBodyBytes)`, {
-    limit,
-  });
+export function tooLarge(limit: number, remark = ""): RpcError {
+  return new RpcError(
+    "too_large",
+    `the request is over the limit of ${limit} bytes (maxBodyBytes)${remark}`,
+    {
+      limit,
+    },
+  );
 }
 
 export function malformed(what: string, cause: unknown): RpcError {

@@ -183,7 +183,8 @@ document.title = \`Top \${LIMIT}\`;`,
     );
     expect(await project.cli("explain", "src/none.ts")).toMatchObject({
       code: 1,
-      stderr: expect.stringContaining("is not a source file"),
+      stderr: expect.stringContaining('cannot find the file "src/none.ts"'),
     });
+    expect((await project.cli("explain", "package.json")).stderr).toContain("is not a source file");
   });
 });

@@ -1,5 +1,6 @@
 /** Every form of definition and of file. Each program's `run()` gives "SECRET", which the browser's files must not hold. */
 import { beforeAll, describe, expect, test } from "vitest";
+import { buildBoth, buildError } from "../support/compile.ts";
 import { buildPrograms, type Halves, type Program } from "../support/halves.ts";
 
 const RUN = 'export const run = server(async () => "SECRET");';
@@ -255,4 +256,31 @@ describe.each([
       functions.length,
     );
   });
+});
+
+test("an exported middleware that nothing imports yet stays out of the browser", async () => {
+  const { client, clientText } = await buildBoth({
+    "src/db.server.ts": `export const sessions = new Set(["ann"]);`,
+    "src/auth.ts": `import { server } from "pu-239"; import { sessions } from "./db.server";
+      export const signedIn = (_: unknown, next: () => unknown) => sessions.has("GUARD_TEXT") && next();
+      export const count = server(async () => sessions.size);`,
+    "src/main.ts": `export { count } from "./auth";`,
+  });
+  expect(await client.count()).toBe(1);
+  expect(clientText).not.toContain("GUARD_TEXT");
+});
+
+test("a function that uses the page's globals fails the build, unless it asks whether they exist", async () => {
+  const error = await buildError({
+    "src/main.ts": `import { server } from "pu-239";
+export const theme = server(async () => localStorage.getItem("theme"));
+export const title = server(async () => (typeof document === "undefined" ? "" : document.title));
+export const own = server(async (window: number) => window);`,
+  });
+  expect(error).toMatchInlineSnapshot(`
+    "src/main.ts:2:41 error: server function "theme" uses "localStorage", which only the browser has.
+      2 | export const theme = server(async () => localStorage.getItem("theme"));
+        |                                         ^^^^^^^^^^^^
+    Read it in the browser, and pass the value as an argument. If your server has one too, write globalThis.localStorage."
+  `);
 });

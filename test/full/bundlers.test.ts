@@ -194,14 +194,27 @@ describe("one app", () => {
     expect(project.textUnder("shared/client")).not.toContain("SECRET_");
   });
 
-  test("the two sides' entries cannot share a build", async () => {
-    const { stderr } = await script(`
+  test.each([
+    ["server", "main", "src/main.ts is the client's"],
+    ["main", "server", 'the browser would load "pu-239/api"'],
+  ])(
+    "the two sides' entries cannot share a build, when %s.ts is loaded first",
+    async (first, second, error) => {
+      const { stderr } = await script(`
       import { build } from "rolldown";
       import pu239 from "pu-239/rolldown";
+      let release;
+      const firstIsLoaded = new Promise((resolve) => (release = resolve));
+      const inOrder = {
+        name: "in-order",
+        load: { order: "pre", handler: (id) => (id.endsWith("/${second}.ts") ? firstIsLoaded : null) },
+        transform: (_, id) => void (id.endsWith("/${first}.ts") && release(null)),
+      };
       const input = ["src/server.ts", "src/main.ts"];
-      await build({ input, platform: "node", plugins: [pu239()], external: ["ws"], write: false });`);
-    expect(stderr).toContain("src/main.ts is the client's");
-  });
+      await build({ input, platform: "node", plugins: [inOrder, pu239()], external: ["ws"], write: false });`);
+      expect(stderr).toContain(error);
+    },
+  );
 
   test("an esbuild plugin that loads the files first fails the build", async () => {
     const { stderr } = await script(`

@@ -98,8 +98,8 @@ describe.each([
 
   async function stopServer() {
     await server.stop("SIGKILL");
-    // npm may have gone a moment before its child.
-    await vi.waitFor(() => expect(fetch(server.url)).rejects.toThrow(), WAIT);
+    // npm may have gone before its child, and Vite will not start while the process that holds its lock exists.
+    await vi.waitFor(() => expect(() => process.kill(-server.pid, 0)).toThrow("ESRCH"), WAIT);
   }
 
   async function signUp(name: string): Promise<Tab> {
@@ -120,6 +120,9 @@ describe.each([
 
   beforeAll(() => startServer("0"));
   afterAll(stopServer);
+  afterEach(({ task }) => {
+    if (task.result?.state === "fail") console.error(`The server printed:\n${server.output()}`);
+  });
 
   test("a note is added, survives a restart, and is deleted", async () => {
     const { page, errors } = await signUp("restart");

@@ -271,3 +271,26 @@ test("one checker is left after the restarts, and it ends with the server", asyn
   process.kill(dev.pid, "SIGTERM");
   await eventually(() => expect([isRunning(dev.pid), isRunning(checker!)]).toEqual([false, false]));
 });
+
+test("an edit reaches a file's functions even when another file's import has run that file first", async () => {
+  const shared = createProject(
+    {
+      "vite.config.js": viteConfig(),
+      "index.html": page("/main.ts"),
+      "main.ts": `export { a } from "./auth"; export { b } from "./api";`,
+      "db.server.ts": `export const store = { version: "one", id: Math.random() };`,
+      "auth.ts": `import { server } from "pu-239"; import { store } from "./db.server";
+        export const helper = () => store;
+        export const a = server(async () => store);`,
+      "api.ts": `import { server } from "pu-239"; import { helper } from "./auth";
+        export const b = server(async () => helper());`,
+    },
+    ["vite"],
+  );
+  const { url } = await startVite(shared);
+  const both = async () => [await callJson(`${url}/api`, "a"), await callJson(`${url}/api`, "b")];
+  expect(await both()).toMatchObject([{ version: "one" }, { version: "one" }]);
+  shared.edit("db.server.ts", "one", "second");
+  expect(await both()).toMatchObject([{ version: "second" }, { version: "second" }]);
+  await eventually(async () => expect(new Set((await both()).map(({ id }) => id)).size).toBe(1));
+});

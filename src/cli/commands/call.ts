@@ -157,7 +157,9 @@ export const call: Command = {
     const [name, ...texts] = invocation.words;
     const address = invocation.text("url") ?? "";
     if (!/^https?:\/\//.test(address) || !URL.canParse(address))
-      throw new UsageError("--url must be given, as in --url http://localhost:5173/api.");
+      throw new UsageError(
+        "--url must be given with http:// or https://, as in --url http://localhost:5173/api.",
+      );
     const url = new URL(address);
     if (url.pathname === "/") url.pathname = "/api";
     const timeoutMs = wholeNumber(invocation, "timeout", "60", 86_400) * 1000;

@@ -38,8 +38,8 @@ export const explain: Command = {
   about: "Print both halves of a file, and why each top-level declaration went where it did.",
   flags: {},
   async run({ words: [name, ...roots] }) {
-    if (!existsSync(name!) || !isSourceFile(name!))
-      throw new UserError(`${JSON.stringify(name)} is not a source file.`);
+    if (!existsSync(name!)) throw new UserError(`cannot find the file ${JSON.stringify(name)}.`);
+    if (!isSourceFile(name!)) throw new UserError(`${JSON.stringify(name)} is not a source file.`);
     const path = absolute(".", realpathSync(name!));
     const compiler = await openProject(rootsOf(roots));
     const hasRoots = compiler.addDefaultRoot();

@@ -61,9 +61,13 @@ export class ClientReach extends Reach {
     }
   }
 
-  /** An unexported function that uses a server value stays only if browser code names it. */
+  /**
+   * A function stays only if browser code names or imports it, when it uses a server value. An exported one
+   * must be unable to run in a browser, as a middleware that nothing uses yet is.
+   */
   #isServerHelper(file: FileFacts, unit: Unit): boolean {
-    if (unit.exportedAs.length > 0 || !holdsFunction(unit)) return false;
+    if (!holdsFunction(unit)) return false;
+    if (unit.exportedAs.length > 0) return file.needsServer(unit, this.world.graph);
     const onServer = this.#server.slices.get(file)!;
     return [...file.closure([unit])].some(
       (used) => onServer.has(used) && !file.isErased(used) && !file.isStub(used),

@@ -95,6 +95,27 @@ function checkCaptures(
     );
 }
 
+const PAGE_GLOBALS = new Set(["document", "window", "localStorage", "sessionStorage"]);
+
+/** A function that asks `typeof window` knows that it may be absent, and is left alone. */
+function checkPageGlobals(
+  module: Module,
+  { name: own, references }: Definition,
+  fail: (span: Span, message: string, hint: string) => void,
+): void {
+  const globals = references.filter(
+    ({ name, scope, use }) =>
+      PAGE_GLOBALS.has(name) && !scope && use !== "type" && !module.bindings.has(name),
+  );
+  const [first] = globals;
+  if (!first || globals.some(({ node }) => holderOf(node).type === "UnaryExpression")) return;
+  fail(
+    first.node,
+    `server function ${JSON.stringify(own)} uses ${JSON.stringify(first.name)}, which only the browser has.`,
+    `Read it in the browser, and pass the value as an argument. If your server has one too, write globalThis.${first.name}.`,
+  );
+}
+
 /** The top-level names that may lead to the marker. */
 export function markerBindings(module: Module, origins: Origins): Map<string, Origin> {
   const found = new Map<string, Origin>();
@@ -147,6 +168,7 @@ export function findDefinitions(module: Module, origins: Origins): Definitions {
     };
     found.list.push(definition);
     checkCaptures(definition, fail);
+    checkPageGlobals(module, definition, fail);
   };
 
   for (const unit of module.units) {

@@ -84,7 +84,7 @@ export function verdictOf(
   world: World,
   file: FileFacts,
   { node }: Reference,
-  seen = new Set<Node>(),
+  seen: Set<Node> = new Set(),
 ): Verdict {
   const [path, member] = pathFrom(node);
   const argument = literalAround(path);

@@ -14,8 +14,6 @@ export class DevService {
   readonly #settings: Settings;
   readonly #modules: DevModules;
   readonly #onCall: (event: CallEvent) => void;
-  /** Each module's exports, and the transform that they came from. Asking Vite again would walk all its imports. */
-  readonly #loaded = new Map<string, { exports: Exports; transform: unknown }>();
   #current: { sources: Exports[]; service: Service } | undefined;
 
   constructor(
@@ -41,7 +39,7 @@ export class DevService {
     ];
     const sources: Exports[] = [];
     // One after another, in the order in which a build runs them.
-    for (const id of ids) sources.push(this.#fresh(id) ?? (await this.#load(id)));
+    for (const id of ids) sources.push(this.#fresh(id) ?? (await this.#server.ssrLoadModule(id)));
     const current = this.#current;
     if (
       current?.sources.length === sources.length &&
@@ -76,18 +74,12 @@ export class DevService {
     });
   }
 
-  #transformOf(id: string): unknown {
-    return this.#server.environments.ssr.moduleGraph.getModuleById(id)?.transformResult;
-  }
-
+  /**
+   * A module's exports, unless it must be run again. They are read from Vite's graph each time, since another
+   * module's import may have run it since. Asking Vite to load it would walk all its imports.
+   */
   #fresh(id: string): Exports | undefined {
-    const known = this.#loaded.get(id);
-    return known?.transform && known.transform === this.#transformOf(id) ? known.exports : undefined;
-  }
-
-  async #load(id: string): Promise<Exports> {
-    const exports = await this.#server.ssrLoadModule(id);
-    this.#loaded.set(id, { exports, transform: this.#transformOf(id) });
-    return exports;
+    const module = this.#server.environments.ssr.moduleGraph.getModuleById(id);
+    return (module?.transformResult && module.ssrModule) ?? undefined;
   }
 }

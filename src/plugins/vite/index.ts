@@ -116,11 +116,9 @@ export default function pu239(options: PluginOptions = {}): Plugin[] {
         makeServerBuild(config, borrowed);
         return viteOptions(config, compiledPackages(borrowed));
       }
-      const restoreEnv = clearEnv();
-      settings = await loadSettings(config.root ?? ".", options).catch((error: unknown) => {
-        restoreEnv();
-        throw error;
-      });
+      settings = await loadSettings(config.root ?? ".", options);
+      // Only now, since the old server goes on answering if the new config is wrong.
+      clearEnv();
       const usesServerEnvironment = command === "serve" || config.build?.ssr || config.builder;
       const own = viteOptions(config, usesServerEnvironment ? new Packages().usersFrom(settings.root) : []);
       return {

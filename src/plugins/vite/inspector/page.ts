@@ -60,7 +60,7 @@ textarea { margin-top: .5rem; }
 small, #status, #empty, .dim { color: var(--dim); }
 details { border-top: 1px solid var(--line); }
 details > div { padding: .2rem .5rem .8rem; }
-summary { display: grid; grid-template-columns: minmax(4.2rem, auto) minmax(8rem, auto) minmax(0, 1fr) auto 4.5rem minmax(8.5rem, auto); gap: .8rem; padding: .4rem .5rem; align-items: baseline; white-space: nowrap; }
+summary { display: grid; grid-template-columns: minmax(4.2rem, auto) minmax(8rem, auto) minmax(0, 1fr) auto minmax(4.5rem, auto) minmax(8.5rem, auto); gap: .8rem; padding: .4rem .5rem; align-items: baseline; white-space: nowrap; }
 summary > code { overflow: hidden; text-overflow: ellipsis; }
 summary > :nth-child(n + 4) { text-align: right; font-variant-numeric: tabular-nums; }
 #form button { border-color: transparent; background: light-dark(#1f5fd1, #3b74d9); color: #fff; margin-right: .5rem; }
