@@ -36,7 +36,7 @@ const imports = files.flatMap((file) => {
   ];
   return all.flatMap(({ moduleRequest, isType }) => {
     const specifier = moduleRequest?.value;
-    if (!specifier || specifier === "#text") return [];
+    if (!specifier || specifier.startsWith("#")) return [];
     const target = specifier.startsWith(".") ? posix.join(posix.dirname(file), specifier) : undefined;
     return [{ file, specifier, target, isType }];
   });

@@ -113,9 +113,13 @@ export async function sizes() {
 
 export async function growth() {
   const results = jsonFrom(process.execPath, "--expose-gc", "growth.js", await builtApi());
-  const rows = Object.entries(results).map(([workload, { size, time, memory }]) => [
+  const rows = Object.entries(results).map(([workload, { size, time, peerTime, memory }]) => [
     WORKLOADS[workload].title,
-    ...[size, time, memory].map((ratio) => `${figure(ratio)}×`),
+    ...[size, time, peerTime, memory].map((ratio) => `${figure(ratio)}×`),
   ]);
-  printTable("Growth at ten times each workload", ["Workload", "Bytes", "Time", "Memory held"], rows);
+  printTable(
+    "Growth at ten times each workload",
+    ["Workload", "Bytes", "Time", "Time of msgpackr", "Memory held"],
+    rows,
+  );
 }

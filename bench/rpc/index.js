@@ -100,7 +100,7 @@ export async function http(only) {
         const { stdout } = await promisify(execFile)("wrk", [
           "-t1",
           "-c32",
-          "-d2s",
+          "-d1s",
           "-s",
           script,
           call.url,
@@ -113,7 +113,7 @@ export async function http(only) {
       };
       await samplers[name]();
     }
-    return interleave(samplers, 9);
+    return interleave(samplers, 21);
   });
   const rows = names.map((name) => [
     name,

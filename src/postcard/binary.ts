@@ -1,4 +1,5 @@
 /** Byte arrays, and the files that hold them. */
+import { allocate, copyOf } from "#memory";
 import { badValue } from "./misfit.ts";
 import { readLength, type Reader } from "./reader.ts";
 import { readString, writeString } from "./strings.ts";
@@ -7,13 +8,6 @@ import { reserve, writeVarint, type Bytes, type Writer } from "./writer.ts";
 
 /** From this size, bytes skip the scratch buffer and are copied once, straight into the finished message. */
 const INSERT_BYTES = 16_384;
-
-/** A buffer of its own, for a caller that fills all of it. Node can skip zeroing a large one. */
-function allocate(size: number): Bytes {
-  const unzeroed =
-    size >= INSERT_BYTES && (globalThis as Partial<typeof globalThis>).Buffer?.allocUnsafeSlow(size);
-  return unzeroed ? new Uint8Array(unzeroed.buffer, unzeroed.byteOffset, size) : new Uint8Array(size);
-}
 
 export function concat(parts: readonly Uint8Array[]): Bytes {
   const whole = allocate(parts.reduce((total, part) => total + part.length, 0));
@@ -63,7 +57,7 @@ export function writeBytes(writer: Writer, value: unknown): void {
   writeRaw(writer, value);
 }
 export function readBytes(reader: Reader): Bytes {
-  return new Uint8Array(readView(reader));
+  return copyOf(readView(reader));
 }
 
 /** Reads a byte array without copying it. */

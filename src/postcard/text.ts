@@ -30,6 +30,12 @@ export function readText(reader: Reader, start: number, end: number): string {
   let pos = start;
   if (end - start < 256) while (pos < end && bytes[pos]! < 128) pos++;
   if (pos < end) return decodeStrictly(bytes, start, end);
+  // At the end of the input there are no neighbours to share a decoder call with.
+  if (bytes.length - start < 32) {
+    let text = "";
+    while (start < end) text += String.fromCharCode(bytes[start++]!);
+    return text;
+  }
   // One decoder call serves all the short ASCII strings nearby.
   if (end > reader.textStart + reader.text.length) {
     reader.text = byteDecoder.decode(bytes.subarray((reader.textStart = start), start + 4096));

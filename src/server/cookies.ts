@@ -40,7 +40,10 @@ export function cookieValue(sent: string): string {
 }
 
 function readCookie(header: string, name: string): string | undefined {
-  for (const pair of header.split(";")) {
+  for (let start = 0, end; start < header.length; start = end + 1) {
+    end = header.indexOf(";", start);
+    if (end < 0) end = header.length;
+    const pair = header.slice(start, end);
     const equals = pair.indexOf("=");
     if (equals < 0 || pair.slice(0, equals).trim() !== name) continue;
     return cookieValue(pair.slice(equals + 1).trim());

@@ -1,0 +1,10 @@
+/** New buffers. `#memory` is this module everywhere but on Node. */
+
+/** For a caller that fills all of it. */
+export function allocate(size: number): Uint8Array<ArrayBuffer> {
+  return new Uint8Array(size);
+}
+
+export function copyOf(bytes: Uint8Array): Uint8Array<ArrayBuffer> {
+  return new Uint8Array(bytes);
+}
