@@ -1,5 +1,6 @@
 /** Vite's own command line, and what the tests of plugins ask of a running server. */
 import { execFileSync } from "node:child_process";
+import { readdirSync, readFileSync } from "node:fs";
 import { request, type OutgoingHttpHeaders } from "node:http";
 import { vi } from "vitest";
 import { mustRun, start, type Finished, type Project, type Running } from "./project.ts";
@@ -77,7 +78,26 @@ export function isRunning(pid: number): boolean {
   return processes().some((process) => process.pid === pid);
 }
 
+/** A slim Linux has no `ps`. A process may end between the listing and the reading. */
+function linuxProcesses() {
+  return readdirSync("/proc")
+    .filter((name) => /^\d+$/.test(name))
+    .flatMap((pid) => {
+      try {
+        const [state, ppid] = readFileSync(`/proc/${pid}/stat`, "utf8")
+          .replace(/^.*\) /s, "")
+          .split(" ");
+        return state === "Z"
+          ? []
+          : { pid: Number(pid), ppid: Number(ppid), command: readFileSync(`/proc/${pid}/cmdline`, "utf8") };
+      } catch {
+        return [];
+      }
+    });
+}
+
 function processes(): { pid: number; ppid: number; command: string }[] {
+  if (process.platform === "linux") return linuxProcesses();
   const table = execFileSync("ps", ["-A", "-ww", "-o", "pid=,ppid=,stat=,args="], { encoding: "utf8" });
   return Array.from(table.matchAll(/^ *(\d+) +(\d+) +[^Z ]\S* +(.*)$/gm), ([, pid, ppid, command]) => ({
     pid: Number(pid),
