@@ -18,6 +18,9 @@ export interface Diagnostic {
   hint: string;
 }
 
+/** Records a diagnostic for a span of the file in hand. */
+export type Fail = (span: Span, message: string, hint: string) => void;
+
 /** Lines and columns count from 1. */
 export function positionOf(text: string, offset: number): { line: number; column: number } {
   let line = 1;

@@ -2,14 +2,14 @@
 import { reachable } from "../postcard/layout.ts";
 import type { Named } from "../protocol/names.ts";
 import type { Settings } from "./config.ts";
-import { placeOf, type Diagnostic, type Span } from "./diagnostics.ts";
+import { placeOf, type Diagnostic, type Fail, type Span } from "./diagnostics.ts";
 import type { Origins } from "./graph/origins.ts";
 import type { Packages } from "./graph/packages.ts";
 import { hashId, tokensOf } from "./ids.ts";
 import { relativeTo } from "./paths.ts";
 import type { Definition } from "./split/definitions.ts";
 import type { FileFacts } from "./split/file-facts.ts";
-import { stubOptions, type Fail, type StubOptions, type WrittenOptions } from "./stub-options.ts";
+import { stubOptions, type StubOptions, type WrittenOptions } from "./stub-options.ts";
 import { isFunction, unwrap, type Node } from "./syntax/ast.ts";
 import type { Module } from "./syntax/module.ts";
 import type { FunctionTypes, TypeFault } from "./types/question.ts";

@@ -2,10 +2,10 @@
 import type { Literal } from "../postcard/layout.ts";
 import { SERVER_RULES, type Rule } from "../protocol/option-rules.ts";
 import { FIRST_FUNCTION_ID } from "../protocol/wire.ts";
-import type { Span } from "./diagnostics.ts";
+import type { Fail } from "./diagnostics.ts";
 import type { Definition } from "./split/definitions.ts";
 import { suggest } from "./suggest.ts";
-import { isFunction, keyName, stringOf, unwrap, type Node } from "./syntax/ast.ts";
+import { isConst, isFunction, keyName, stringOf, unwrap, type Node } from "./syntax/ast.ts";
 import type { Module } from "./syntax/module.ts";
 import type { FunctionTypes } from "./types/question.ts";
 
@@ -19,8 +19,6 @@ export interface StubOptions {
   /** It has `use`, or options that the build cannot read. */
   mayHaveMiddleware: boolean;
 }
-
-export type Fail = (span: Span, message: string, hint: string) => void;
 
 /** The options as they are written. The checker is asked about `values` and `objects`. */
 export interface WrittenOptions {
@@ -47,9 +45,7 @@ export function writtenOptions(module: Module, { options }: Definition): Written
         ? module.bindings.get(node.name)?.find((unit) => !unit.typeOnly)?.node
         : undefined;
     const isConstant =
-      declarator?.type === "VariableDeclarator" &&
-      declarator.id.type === "Identifier" &&
-      (declarator.parent as { kind: string }).kind === "const";
+      declarator?.type === "VariableDeclarator" && declarator.id.type === "Identifier" && isConst(declarator);
     if (isConstant && declarator.init) return read(declarator.init);
     if (node.type !== "ObjectExpression") return void written.objects.push(node);
     for (const property of node.properties) {

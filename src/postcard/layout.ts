@@ -261,3 +261,10 @@ export function minBytes(layout: Layout, known = new Map<Layout, number>()): num
   known.set(layout, size);
   return size;
 }
+
+/** The names of the conversions that the roots use, each once. */
+export function conversionNames(roots: readonly Layout[]): string[] {
+  return [
+    ...new Set([...reachable(roots)].flatMap((layout) => (layout.kind === "custom" ? [layout.name] : []))),
+  ];
+}

@@ -8,7 +8,7 @@ import { finish, openStream, pumpStream } from "./answer.ts";
 import { startBatch } from "./batch.ts";
 import { Outbox } from "./outbox.ts";
 import { plainPeer, type CallSource } from "./peer.ts";
-import { decodeUpload, isUpload, RequestBody } from "./request-body.ts";
+import { decodeUpload, isUpload, oneChunk, RequestBody } from "./request-body.ts";
 import type { Service } from "./service.ts";
 import { WireCall } from "./wire-call.ts";
 
@@ -43,8 +43,7 @@ export async function dispatch(service: Service, request: Uint8Array, source: Ca
     if (!isBytes(request))
       throw new RpcError("invalid_argument", `dispatch takes a Uint8Array, got ${describe(request)}`);
     if (isUpload(request)) {
-      const chunks = [request];
-      const body = new RequestBody(async () => chunks.pop());
+      const body = new RequestBody(oneChunk(request));
       await decodeUpload(call, body, await body.head(service));
     } else if (request[0] !== BATCH_ID) call.decode(request);
     if (call.endpoint && !call.endpoint.stream) return await finish(call, await call.run(call.route!.use));

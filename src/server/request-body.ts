@@ -10,6 +10,12 @@ import { malformed, tooLarge, type WireCall } from "./wire-call.ts";
 /** The next chunk of a body, or undefined at its end. */
 export type ReadChunk = () => Promise<Uint8Array | undefined>;
 
+/** A body that is already in hand, as one chunk. */
+export function oneChunk(bytes: Uint8Array): ReadChunk {
+  const chunks = [bytes];
+  return async () => chunks.pop();
+}
+
 /** Enough of a request to know what it is: a reserved id, a length, and a function's id. */
 const HEAD_BYTES = 17;
 

@@ -4,7 +4,7 @@ import { stub } from "../../client/stub.ts";
 import { UserError } from "../../compiler/diagnostics.ts";
 import { readManifest, type Manifest } from "../../compiler/manifest.ts";
 import { closureCodec } from "../../postcard/closures.ts";
-import { reachable, type Conversion, type Conversions } from "../../postcard/layout.ts";
+import { conversionNames, type Conversion, type Conversions } from "../../postcard/layout.ts";
 import { explain } from "../../postcard/misfit.ts";
 import { isRpcError, RpcError, type ErrorCode } from "../../protocol/errors.ts";
 import { fromJson } from "../../protocol/from-json.ts";
@@ -106,9 +106,7 @@ async function callInPostcard(
   const fn = selectByName(manifest.functions, name);
   if (fn.stream || fn.upload || manifest.format)
     throw new UserError(`${fn.name} cannot be called from here: only plain calls in postcard or JSON can.`);
-  const names = [...reachable([fn.arguments, fn.result])].flatMap((layout) =>
-    layout.kind === "custom" ? [layout.name] : [],
-  );
+  const names = conversionNames([fn.arguments, fn.result]);
   const conversions: Conversions = Object.fromEntries(names.map((key) => [key, standIn()]));
   let values: unknown[];
   try {

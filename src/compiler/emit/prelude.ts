@@ -1,7 +1,7 @@
 import { posix } from "node:path";
 import { CodecGenerator } from "../../postcard/generate/generator.ts";
-import { layoutToJson } from "../../postcard/layout-json.ts";
-import { reachable, type Layout } from "../../postcard/layout.ts";
+import { conversionsCode, layoutCode } from "../../postcard/generate/embed.ts";
+import type { Layout } from "../../postcard/layout.ts";
 import { literalText, propertyStep } from "../../postcard/type-text.ts";
 import type { Settings } from "../config.ts";
 import type { Module } from "../syntax/module.ts";
@@ -68,18 +68,12 @@ export class Prelude {
   /** An expression for the function that writes or reads a layout. */
   codec(verb: "write" | "read", layout: Layout): string {
     if (!this.#settings.format) return this.#generator.codec(verb, layout);
-    const json = `globalThis.JSON.parse(${literalText(JSON.stringify(layoutToJson(layout)))})`;
-    return `${this.runtime("formatCodec")}(${json}, () => [${this.configured("format")}, ${this.conversions([layout]) ?? "{}"}]).${verb}`;
+    return `${this.runtime("formatCodec")}(${layoutCode(layout)}, () => [${this.configured("format")}, ${this.conversions([layout]) ?? "{}"}]).${verb}`;
   }
 
   /** An object of the conversions that the layouts use, if they use any. */
   conversions(layouts: readonly Layout[]): string | undefined {
-    const names = new Set(
-      [...reachable(layouts)].flatMap((layout) => (layout.kind === "custom" ? [layout.name] : [])),
-    );
-    return names.size > 0
-      ? `{ ${[...names].map((name) => `[${literalText(name)}]: ${this.#conversion(name)}`).join(", ")} }`
-      : undefined;
+    return conversionsCode(layouts, (name) => this.#conversion(name));
   }
 
   toString(): string {

@@ -1,5 +1,5 @@
 /** Follows a name through imports, re-exports and aliases to where it comes from. */
-import { keyName, unwrap, type Node } from "../syntax/ast.ts";
+import { isConst, keyName, unwrap, type Node } from "../syntax/ast.ts";
 import type { Module } from "../syntax/module.ts";
 import { ALL } from "../syntax/requests.ts";
 import type { Unit } from "../syntax/units.ts";
@@ -78,7 +78,7 @@ export class Origins {
   /** `const rpc = server`, `const { server } = pu` and `export default server`. */
   #aliased(module: Module, node: Node, name: string): Origin | undefined {
     if (node.type !== "VariableDeclarator") return this.ofExpression(module, node);
-    if (!node.init || (node.parent as { kind: string }).kind !== "const") return undefined;
+    if (!node.init || !isConst(node)) return undefined;
     const origin = this.ofExpression(module, node.init);
     if (node.id.type !== "ObjectPattern") return origin;
     const property = node.id.properties.find((p) => p.type === "Property" && keyName(p.value) === name);

@@ -1,10 +1,11 @@
 /** Finds a module's `server()` calls, by the binding that they use. */
-import type { Diagnostic, Span } from "../diagnostics.ts";
+import type { Diagnostic, Fail, Span } from "../diagnostics.ts";
 import type { Origin, Origins } from "../graph/origins.ts";
 import {
   contains,
   forEachChild,
   holderOf,
+  isConst,
   isFunction,
   memberRead,
   unwrap,
@@ -62,15 +63,11 @@ function outerAwait(node: Node): Node | undefined {
 /** Whether a mention of the marker only gives it another top-level name, which `Origins` follows. */
 function isAlias(mention: Node, unit: Unit): boolean {
   const holder = holderOf(mention);
-  if (holder.type === "VariableDeclarator")
-    return holder === unit.node && (holder.parent as { kind: string }).kind === "const";
+  if (holder.type === "VariableDeclarator") return holder === unit.node && isConst(holder);
   return holder.type === "ExportSpecifier" || holder.type === "ExportDefaultDeclaration";
 }
 
-function checkCaptures(
-  definition: Definition,
-  fail: (span: Span, message: string, hint: string) => void,
-): void {
+function checkCaptures(definition: Definition, fail: Fail): void {
   const subject = `server function ${JSON.stringify(definition.name)}`;
   const seen = new Set<string>();
   for (const { name, node, scope, use } of definition.references) {
@@ -98,11 +95,7 @@ function checkCaptures(
 const PAGE_GLOBALS = new Set(["document", "window", "localStorage", "sessionStorage"]);
 
 /** A function that asks `typeof window` knows that it may be absent, and is left alone. */
-function checkPageGlobals(
-  module: Module,
-  { name: own, references }: Definition,
-  fail: (span: Span, message: string, hint: string) => void,
-): void {
+function checkPageGlobals(module: Module, { name: own, references }: Definition, fail: Fail): void {
   const globals = references.filter(
     ({ name, scope, use }) =>
       PAGE_GLOBALS.has(name) && !scope && use !== "type" && !module.bindings.has(name),
@@ -128,8 +121,7 @@ export function markerBindings(module: Module, origins: Origins): Map<string, Or
 
 export function findDefinitions(module: Module, origins: Origins): Definitions {
   const found: Definitions = { list: [], outer: new Map(), markerNames: new Set(), errors: [] };
-  const fail = (span: Span, message: string, hint: string): void =>
-    void found.errors.push({ source: module, span, message, hint });
+  const fail: Fail = (span, message, hint) => void found.errors.push({ source: module, span, message, hint });
   const bindings = markerBindings(module, origins);
 
   const define = (call: ESTree.CallExpression, unit: Unit): void => {

@@ -3,7 +3,7 @@
  * The first kind must go wherever the value goes.
  */
 import { isOurs } from "../graph/resolver.ts";
-import { holderOf, isFunction, unwrap, type Node } from "../syntax/ast.ts";
+import { holderOf, isConst, isFunction, unwrap, type Node } from "../syntax/ast.ts";
 import type { Reference } from "../syntax/scopes.ts";
 import type { Unit } from "../syntax/units.ts";
 import { browserMention, declarationOf } from "./browser-code.ts";
@@ -29,8 +29,7 @@ export interface Setup {
 
 /** A constant that holds a primitive cannot be set up. */
 export function isPrimitiveConstant({ node }: Unit): boolean {
-  if (node.type !== "VariableDeclarator" || !node.init || (node.parent as { kind: string }).kind !== "const")
-    return false;
+  if (node.type !== "VariableDeclarator" || !node.init || !isConst(node)) return false;
   const value = unwrap(node.init);
   return value.type === "Literal"
     ? !("regex" in value)

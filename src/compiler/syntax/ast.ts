@@ -99,3 +99,7 @@ export function namesOf(pattern: Node): string[] {
       return [];
   }
 }
+
+export function isConst(declarator: ESTree.VariableDeclarator): boolean {
+  return (declarator.parent as ESTree.VariableDeclaration).kind === "const";
+}

@@ -8,9 +8,7 @@ import {
   patternOf,
   tupleShape,
 } from "../kinds.ts";
-import { layoutToJson } from "../layout-json.ts";
 import {
-  reachable,
   type Layout,
   type SeqLayout,
   type StructLayout,
@@ -18,6 +16,7 @@ import {
   type UnionLayout,
 } from "../layout.ts";
 import { elementStep, literalText, propertyStep } from "../type-text.ts";
+import { conversionsCode, layoutCode } from "./embed.ts";
 import { earlierArgument, indent, withStep, withSteps, type Scope } from "./scope.ts";
 
 const NONE_TESTS = { null: "=== null", undefined: "=== undefined", nullish: "== null" };
@@ -96,11 +95,9 @@ function classTest(scope: Scope, name: string): string {
 
 /** Leaves the choice of member to the runtime, which compares the value with each. */
 function writeChosenMember(scope: Scope, layout: UnionLayout): string[] {
-  const names = [...reachable([layout])].flatMap((part) => (part.kind === "custom" ? [part.name] : []));
-  const conversions = [...new Set(names)].map((name) => `[${literalText(name)}]: ${scope.conversion(name)}`);
-  const json = `globalThis.JSON.parse(${literalText(JSON.stringify(layoutToJson(layout)))})`;
+  const conversions = conversionsCode([layout], (name) => scope.conversion(name)) ?? "{}";
   const chooser = scope.constant(
-    `/* @__PURE__ */ ${scope.helper("unionChooser")}(/* @__PURE__ */ ${json}, () => ({ ${conversions.join(", ")} }))`,
+    `/* @__PURE__ */ ${scope.helper("unionChooser")}(/* @__PURE__ */ ${layoutCode(layout)}, () => (${conversions}))`,
   );
   return [
     `const tag = ${chooser}(v);`,

@@ -5,7 +5,7 @@
 import type { Bytes } from "../../postcard/writer.ts";
 import { BATCH_ID, POSTCARD_TYPE } from "../../protocol/wire.ts";
 import { finish } from "../answer.ts";
-import { isUpload } from "../request-body.ts";
+import { isUpload, oneChunk } from "../request-body.ts";
 import type { Service } from "../service.ts";
 import { WireCall } from "../wire-call.ts";
 import { bodyCut, type Exchange, type Reply } from "./exchange.ts";
@@ -33,8 +33,7 @@ export function respondToWhole(
 ): void {
   if (!request) return send(failureReply(new WireCall(service, exchange), exchange, bodyCut()));
   if (request[0] === BATCH_ID || isUpload(request)) {
-    const chunks = [request];
-    return void respond(service, exchange, async () => chunks.pop()).then(send);
+    return void respond(service, exchange, oneChunk(request)).then(send);
   }
   const call = new WireCall(service, exchange);
   const fail = (thrown: unknown): void => send(failureReply(call, exchange, thrown));
