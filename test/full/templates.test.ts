@@ -1,5 +1,6 @@
 import { cpSync, readdirSync } from "node:fs";
 import { join } from "node:path";
+import { setTimeout as sleep } from "node:timers/promises";
 import { beforeAll, describe, expect, test } from "vitest";
 import { openPage, type Tab } from "../support/browser.ts";
 import { ask, eventually, startVite, unpacked, vite } from "../support/dev.ts";
@@ -229,6 +230,45 @@ describe.each(Object.entries(FRAMEWORKS))("the %s template", (name, { file, app,
       project.edit("src/db.server.ts", "SECRET_DB", "SECRET_LATER");
       await expectAnswer(tab, "Ada SECRET_EDITED SECRET_LATER");
     });
+
+    test("a server file that changes a function's type gives the page its new stub", async () => {
+      project.write({ "src/db.server.ts": "export const decorate = (text: string): number => text.length;" });
+      await expectAnswer(tab, String("Ada SECRET_EDITED".length));
+      project.write({ "src/db.server.ts": "export const decorate = (text: string): string => text;" });
+      await expectAnswer(tab, "Ada SECRET_EDITED");
+    });
+
+    test("the page catches up with edits to several files that come close together", async () => {
+      for (const pause of [0, 10, 40, 80, 160]) {
+        const edits = [
+          () => project.edit(component, "</button>", `</button><i>after ${pause}</i>`),
+          () => project.edit("src/types.ts", "name: string", `name: string; after${pause}?: number`),
+          () => project.write({ "src/db.server.ts": `export const decorate = (_: string) => "${pause}";` }),
+        ];
+        for (const edit of pause % 20 === 0 ? edits : edits.toReversed()) {
+          edit();
+          await sleep(pause);
+        }
+        await tab.page.getByText(`after ${pause}`, { exact: true }).waitFor();
+        await expectAnswer(tab, String(pause));
+      }
+    });
+
+    if (demo.includes("<style")) {
+      test("an edit that is made while another file is broken arrives when that is mended", async () => {
+        project.write({ "src/db.server.ts": "export const decorate = = 1;" });
+        await tab.page.waitForSelector("vite-error-overlay", { state: "attached" });
+        const errors = () => dev.output().split("syntax error").length;
+        const before = errors();
+        project.edit(component, "rgb(4, 5, 6)", "rgb(7, 8, 9)");
+        await eventually(() => expect(errors()).toBeGreaterThan(before));
+        project.write({ "src/db.server.ts": "export const decorate = (_: string) => true;" });
+        await tab.page.waitForFunction(
+          () => getComputedStyle(document.querySelector("output")!).color === "rgb(7, 8, 9)",
+        );
+        await expectAnswer(tab, "true");
+      });
+    }
 
     test("none of this has given the browser server text", async () => {
       const texts = await Promise.all(given);

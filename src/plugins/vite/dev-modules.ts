@@ -1,80 +1,47 @@
-import { existsSync, statSync } from "node:fs";
+import { statSync } from "node:fs";
 import { setTimeout as sleep } from "node:timers/promises";
-import type {
-  DevEnvironment,
-  EnvironmentModuleNode,
-  HotPayload,
-  HotUpdateOptions,
-  ViteDevServer,
-} from "vite";
+import type { DevEnvironment, EnvironmentModuleNode, HotUpdateOptions, ViteDevServer } from "vite";
 import { fileOfServerHalf, type Analysis, type Side } from "../../compiler/analysis.ts";
 import type { Compiler } from "../../compiler/compiler.ts";
-import type { BuildError } from "../../compiler/diagnostics.ts";
-import { FileStamps } from "../../compiler/file-stamps.ts";
-import { isInstalled, isSourceFile } from "../../compiler/paths.ts";
-import { readMarkup } from "../../compiler/syntax/markup.ts";
+import { isInstalled } from "../../compiler/paths.ts";
 import { holdsServerCode } from "../server-text.ts";
-import { codeOf, fileOf, importsServerHalf } from "./modules.ts";
-
-/** What one environment has been given, to compare with what it would be given now. */
-interface Given {
-  side: Side;
-  code: Map<string, string | undefined>;
-  /** For each importer, whether each of its imports went to a server half. */
-  redirects: Map<string, Map<string, boolean>>;
-}
-
-/** How long after reporting a file's change the watcher may miss the next, with a margin. */
-const WATCHER_BLIND_MS = 150;
-
-/** It clears the error overlay, and changes nothing else. */
-const NO_UPDATE: HotPayload = { type: "update", updates: [] };
+import { GivenModules } from "./given-modules.ts";
+import { fileOf } from "./modules.ts";
+import { PageUpdates } from "./page-updates.ts";
 
 function isEmptyFile(path: string): boolean {
   return statSync(path, { throwIfNoEntry: false })?.size === 0;
-}
-
-function scriptsOf(path: string, code = ""): string {
-  const blocks = readMarkup(path, code)?.blocks;
-  return blocks ? blocks.map(({ start, end }) => code.slice(start, end)).join() : code;
 }
 
 /** Keeps Vite's module graphs in step with the compiler: a change in one file can alter the halves of others. */
 export class DevModules {
   /** Told whenever the project has been analysed anew. */
   onAnalysis: (() => void) | undefined;
+  readonly pages: PageUpdates;
   readonly #server: ViteDevServer;
   readonly #compiler: Compiler;
-  readonly #given = new Map<DevEnvironment, Given>();
-  /** The browser's updates that wait for the errors to be fixed. Undefined while there are none. */
-  #held: Set<EnvironmentModuleNode> | undefined;
+  /** For each environment that runs on the server. */
+  readonly #given = new Map<DevEnvironment, GivenModules>();
   #applied: Analysis | undefined;
-  readonly #looks = new Map<string, NodeJS.Timeout>();
   /** Every file that a server environment has imported from another. */
   readonly #helpers = new Set<string>();
 
   constructor(server: ViteDevServer, compiler: Compiler) {
     this.#server = server;
     this.#compiler = compiler;
-    server.environments.client.hot.on("vite:client:connect", (_, client) => void this.#greet(client));
+    this.pages = new PageUpdates(server, compiler, (structural) => this.sync(structural));
   }
 
   loaded(environment: DevEnvironment, side: Side, id: string, code: string | undefined): void {
-    this.#of(environment, side).code.set(id, code);
+    (side === "client" ? this.pages.givenTo(environment) : this.#of(environment)).loaded(id, code);
     // Vite watches a file outside the root only if it has read that file itself.
     const path = fileOf(id);
     if (this.#compiler.graph.modules.has(path) && !isInstalled(path)) this.#watch([path]);
   }
 
-  /** A load has failed, so the page shows an overlay that must be cleared later. */
-  failed(): void {
-    this.#held ??= new Set();
-  }
-
   resolved(environment: DevEnvironment, importer: string, target: string, redirected: boolean): void {
     this.#helpers.add(target);
-    const { redirects } = this.#of(environment, "render");
-    redirects.set(importer, (redirects.get(importer) ?? new Map<string, boolean>()).set(target, redirected));
+    this.#of(environment).resolved(importer, target, redirected);
   }
 
   /** Takes in what has changed on disk, whether or not the watcher has said so yet, and drops stale server modules. */
@@ -85,60 +52,15 @@ export class DevModules {
       await sleep(10);
       changed.push(...this.#compiler.refresh());
     }
-    const onServer = [...this.#given].filter(([, { side }]) => side !== "client");
-    for (const [{ moduleGraph }] of onServer) for (const file of changed) moduleGraph.onFileChange(file);
+    for (const { moduleGraph } of this.#given.keys())
+      for (const file of changed) moduleGraph.onFileChange(file);
     const analysis = await this.#compiler.analyze();
     if (analysis === this.#applied) return analysis;
     this.#applied = analysis;
     this.onAnalysis?.();
     this.#watch(this.#compiler.watchFiles);
-    for (const [environment, given] of analysis.errors.length > 0 ? [] : onServer) {
-      for (const module of this.#stale(environment, given, analysis))
-        environment.moduleGraph.invalidateModule(module);
-    }
+    if (analysis.errors.length === 0) for (const given of this.#given.values()) given.dropStale(analysis);
     return analysis;
-  }
-
-  /** The browser's modules to update. A file whose client half is the same is not among them, so the page keeps its state. */
-  async hotUpdate(
-    environment: DevEnvironment,
-    { type, file, modules, read }: HotUpdateOptions,
-  ): Promise<EnvironmentModuleNode[] | undefined> {
-    if (!isSourceFile(file) && !file.endsWith(".json")) return undefined;
-    // This waits a moment for a file that an editor has emptied and not yet written.
-    if (type === "update") await Promise.resolve(read()).catch(() => undefined);
-    this.#lookAgainAt(file);
-    const analysis = await this.sync(type !== "update" && isSourceFile(file) && this.#matters(file));
-    const given = this.#of(environment, "client");
-    const held = this.#held;
-    if (analysis.errors.length > 0) {
-      this.#held = new Set([...(held ?? []), ...modules]);
-      // Vite's client reloads the page if its first update finds an overlay, so let this be the first.
-      if (!held) environment.hot.send(NO_UPDATE);
-      this.#report(analysis);
-    }
-    const before = given.code.get(file);
-    const stale = this.#stale(environment, given, analysis);
-    for (const module of stale) environment.moduleGraph.invalidateModule(module);
-    const isUnchanged = ({ file: path }: EnvironmentModuleNode): boolean =>
-      path !== null &&
-      analysis.mixedFile(path) !== undefined &&
-      given.code.has(path) &&
-      !stale.some((module) => module.file === path);
-    // A framework's plugin has picked the parts of an edited component, a style alone say, but it cannot see stubs change.
-    const isPicked = scriptsOf(file, before) === scriptsOf(file, given.code.get(file));
-    const others = stale.flatMap((module) =>
-      module.file === file && isPicked
-        ? []
-        : [...(environment.moduleGraph.getModulesByFile(module.file!) ?? [])],
-    );
-    const updates = [...new Set([...modules, ...(held ?? []), ...others])].filter(
-      (module) => !isUnchanged(module),
-    );
-    this.#held = undefined;
-    // The overlay may be another plugin's, which failed before this hook was reached.
-    if (updates.length === 0 && (held || modules.length > 0)) environment.hot.send(NO_UPDATE);
-    return updates;
   }
 
   /**
@@ -173,72 +95,13 @@ export class DevModules {
     if (outside.length > 0) this.#server.watcher.add(outside);
   }
 
-  /** A page that opens while the code is broken may connect too late for the error that stopped it loading. */
-  async #greet(client: { send(payload: HotPayload): void }): Promise<void> {
-    try {
-      (await this.sync()).check();
-    } catch (error) {
-      this.failed();
-      const { message, id, loc } = error as BuildError;
-      client.send({ type: "error", err: { message, stack: "", id, loc } });
-    }
-  }
-
-  /** Vite's watcher drops a change that closely follows another, as a formatter's does, and an overlay would then stay. */
-  #lookAgainAt(file: string): void {
-    const stamps = new FileStamps();
-    stamps.track(file);
-    clearTimeout(this.#looks.get(file));
-    const look = (): void => {
-      this.#looks.delete(file);
-      if (stamps.hasChanged(file) && existsSync(file)) this.#server.watcher.emit("change", file);
-    };
-    this.#looks.set(file, setTimeout(look, WATCHER_BLIND_MS).unref());
-  }
-
   /** Whether a module that nothing imports is an entry of the user's, and not a server half or a helper that one has let go. */
   #isRendered(id: string | null): boolean {
     return id !== null && fileOfServerHalf(id) === undefined && !this.#helpers.has(id);
   }
 
-  /** Vite shows what a `hotUpdate` hook throws in the overlay only. */
-  #report(analysis: Analysis): void {
-    try {
-      analysis.check();
-    } catch (error) {
-      this.#server.config.logger.error((error as Error).message, { timestamp: true });
-      throw error;
-    }
-  }
-
-  /** Files that a build writes come and go too, and are no reason to start the checker again. */
-  #matters(file: string): boolean {
-    return !file.startsWith(`${this.#compiler.settings.outDir}/`) && !/\.timestamp-[^/]*$/.test(file);
-  }
-
-  #of(environment: DevEnvironment, side: Side): Given {
-    if (!this.#given.has(environment))
-      this.#given.set(environment, { side, code: new Map(), redirects: new Map() });
+  #of(environment: DevEnvironment): GivenModules {
+    if (!this.#given.has(environment)) this.#given.set(environment, new GivenModules(environment, "render"));
     return this.#given.get(environment)!;
-  }
-
-  /** The modules that would now load differently. Each change is reported once. */
-  #stale(
-    { moduleGraph }: DevEnvironment,
-    { side, code, redirects }: Given,
-    analysis: Analysis,
-  ): EnvironmentModuleNode[] {
-    const ids: string[] = [];
-    for (const [id, was] of code) {
-      const now = codeOf(analysis, id, side);
-      if (now !== was) ids.push(id);
-      code.set(id, now);
-    }
-    for (const [id, targets] of redirects) {
-      if ([...targets].every(([target, was]) => importsServerHalf(analysis, id, target) === was)) continue;
-      ids.push(id);
-      redirects.delete(id);
-    }
-    return ids.flatMap((id) => moduleGraph.getModuleById(id) ?? []);
   }
 }

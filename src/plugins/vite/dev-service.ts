@@ -37,9 +37,7 @@ export class DevService {
       ...(typeof handler === "string" ? [handler] : []),
       ...analysis.endpointFiles().map((path) => analysis.serverHalfId(path)),
     ];
-    const sources: Exports[] = [];
-    // One after another, in the order in which a build runs them.
-    for (const id of ids) sources.push(this.#fresh(id) ?? (await this.#server.ssrLoadModule(id)));
+    const sources = await this.#load(ids);
     const current = this.#current;
     if (
       current?.sources.length === sources.length &&
@@ -72,6 +70,23 @@ export class DevService {
       onError,
       onCall: this.#onCall,
     });
+  }
+
+  async #load(ids: string[]): Promise<Exports[]> {
+    const { moduleGraph } = this.#server.environments.ssr;
+    const editedAt = (id: string): number => moduleGraph.getModuleById(id)?.lastInvalidationTimestamp ?? 0;
+    const before = ids.map(editedAt);
+    try {
+      const sources: Exports[] = [];
+      // One after another, in the order in which a build runs them.
+      for (const id of ids) sources.push(this.#fresh(id) ?? (await this.#server.ssrLoadModule(id)));
+      return sources;
+    } finally {
+      // Vite keeps a run's exports or error even if an edit came meanwhile, and would give them to every later call.
+      // The time stays that of the edit, or calls that overlap would each take this for a new one.
+      for (const id of ids.filter((each, i) => editedAt(each) > before[i]!))
+        moduleGraph.invalidateModule(moduleGraph.getModuleById(id)!, new Set(), editedAt(id));
+    }
   }
 
   /**

@@ -96,7 +96,7 @@ export default function pu239(options: PluginOptions = {}): Plugin[] {
       if (isModuleId(id)) dev?.loaded(environment as DevEnvironment, side, id, loaded?.code);
       return loaded as Rolldown.LoadResult;
     } catch (error) {
-      if (side === "client") dev?.failed();
+      if (side === "client") dev?.pages.failed();
       throw error;
     }
   }
@@ -240,7 +240,7 @@ export default function pu239(options: PluginOptions = {}): Plugin[] {
       handler(update) {
         const { environment } = this;
         return sideOf(environment) === "client"
-          ? runOf(environment).dev?.hotUpdate(environment, update)
+          ? runOf(environment).dev?.pages.hotUpdate(environment, update)
           : undefined;
       },
     },

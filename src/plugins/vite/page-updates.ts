@@ -1,0 +1,154 @@
+import { existsSync } from "node:fs";
+import type {
+  DevEnvironment,
+  EnvironmentModuleNode,
+  HotPayload,
+  HotUpdateOptions,
+  ViteDevServer,
+} from "vite";
+import type { Analysis } from "../../compiler/analysis.ts";
+import type { Compiler } from "../../compiler/compiler.ts";
+import type { BuildError } from "../../compiler/diagnostics.ts";
+import { FileStamps } from "../../compiler/file-stamps.ts";
+import { isSourceFile } from "../../compiler/paths.ts";
+import { readMarkup } from "../../compiler/syntax/markup.ts";
+import { GivenModules } from "./given-modules.ts";
+
+/** How long after reporting a file's change the watcher may miss the next, with a margin. */
+const WATCHER_BLIND_MS = 150;
+
+/** It clears the error overlay, and changes nothing else. */
+const NO_UPDATE: HotPayload = { type: "update", updates: [] };
+
+function scriptsOf(path: string, code = ""): string {
+  const blocks = readMarkup(path, code)?.blocks;
+  return blocks ? blocks.map(({ start, end }) => code.slice(start, end)).join() : code;
+}
+
+/**
+ * Updates the modules of files other than the edited one. They cannot be left to the `hotUpdate` hooks that follow,
+ * which take every module for the edited file's: Svelte's then loads that file for the browser, server file or not.
+ */
+async function updateOthers(environment: DevEnvironment, modules: EnvironmentModuleNode[]): Promise<void> {
+  // A component's style is cut from it as it was last compiled.
+  for (const { id, file, url } of modules)
+    if (id === file && modules.some((part) => part.file === file && part.id !== id))
+      await environment.warmupRequest(url);
+  // Vite reloads one module at a time. One that they all seem to import puts them in a single update.
+  const cause = environment.moduleGraph.createFileOnlyEntry("for server functions");
+  cause.importers = new Set(modules);
+  await environment.reloadModule(cause);
+}
+
+/** Tells open pages of new stubs and of errors. */
+export class PageUpdates {
+  readonly #server: ViteDevServer;
+  readonly #compiler: Compiler;
+  readonly #sync: (structural?: boolean) => Promise<Analysis>;
+  readonly #given = new Map<DevEnvironment, GivenModules>();
+  /** The updates that wait for the errors to be fixed. Undefined while there are none. */
+  #held: Set<EnvironmentModuleNode> | undefined;
+  readonly #looks = new Map<string, NodeJS.Timeout>();
+
+  constructor(server: ViteDevServer, compiler: Compiler, sync: (structural?: boolean) => Promise<Analysis>) {
+    this.#server = server;
+    this.#compiler = compiler;
+    this.#sync = sync;
+    server.environments.client.hot.on("vite:client:connect", (_, client) => void this.#greet(client));
+  }
+
+  givenTo(environment: DevEnvironment): GivenModules {
+    if (!this.#given.has(environment)) this.#given.set(environment, new GivenModules(environment, "client"));
+    return this.#given.get(environment)!;
+  }
+
+  /** A load has failed, so the page shows an overlay that must be cleared later. */
+  failed(): void {
+    this.#held ??= new Set();
+  }
+
+  /** The edited file's modules to update. If its client half is the same there are none, so the page keeps its state. */
+  async hotUpdate(
+    environment: DevEnvironment,
+    { type, file, modules, read }: HotUpdateOptions,
+  ): Promise<EnvironmentModuleNode[] | undefined> {
+    if (!isSourceFile(file) && !file.endsWith(".json")) return undefined;
+    // This waits a moment for a file that an editor has emptied and not yet written.
+    if (type === "update") await Promise.resolve(read()).catch(() => undefined);
+    this.#lookAgainAt(file);
+    const analysis = await this.#sync(type !== "update" && isSourceFile(file) && this.#matters(file));
+    const held = this.#held;
+    if (analysis.errors.length > 0) {
+      this.#held = new Set([...(held ?? []), ...modules]);
+      // Vite's client reloads the page if its first update finds an overlay, so let this be the first.
+      if (!held) environment.hot.send(NO_UPDATE);
+      this.#report(analysis);
+    }
+    this.#held = undefined;
+    const updates = this.#changed(environment, analysis, file, [...modules, ...(held ?? [])]);
+    const own = updates.filter((module) => module.file === file);
+    const others = updates.filter((module) => module.file !== file);
+    // The overlay may be another plugin's, which failed before this hook was reached.
+    if (own.length === 0 && (held || modules.length > 0)) environment.hot.send(NO_UPDATE);
+    if (others.length > 0) await updateOthers(environment, others);
+    return own;
+  }
+
+  /** The `picked` modules, without those whose client half is the same, and with all whose half is not. */
+  #changed(
+    environment: DevEnvironment,
+    analysis: Analysis,
+    file: string,
+    picked: EnvironmentModuleNode[],
+  ): EnvironmentModuleNode[] {
+    const given = this.givenTo(environment);
+    const before = given.code.get(file);
+    const stale = new Set(given.dropStale(analysis).map((module) => module.file!));
+    const isUnchanged = ({ file: path }: EnvironmentModuleNode): boolean =>
+      path !== null && analysis.mixedFile(path) !== undefined && given.code.has(path) && !stale.has(path);
+    // A framework's plugin has picked the parts of an edited component, a style alone say, but it cannot see stubs change.
+    const isPicked = scriptsOf(file, before) === scriptsOf(file, given.code.get(file));
+    const unpicked = [...stale].flatMap((path) =>
+      path === file && isPicked ? [] : [...(environment.moduleGraph.getModulesByFile(path) ?? [])],
+    );
+    return [...new Set([...picked, ...unpicked])].filter((module) => !isUnchanged(module));
+  }
+
+  /** A page that opens while the code is broken may connect too late for the error that stopped it loading. */
+  async #greet(client: { send(payload: HotPayload): void }): Promise<void> {
+    try {
+      (await this.#sync()).check();
+    } catch (error) {
+      this.failed();
+      const { message, id, loc } = error as BuildError;
+      client.send({ type: "error", err: { message, stack: "", id, loc } });
+    }
+  }
+
+  /** Vite's watcher drops a change that closely follows another, as a formatter's does, and an overlay would then stay. */
+  #lookAgainAt(file: string): void {
+    const stamps = new FileStamps();
+    stamps.track(file);
+    clearTimeout(this.#looks.get(file));
+    const look = (): void => {
+      this.#looks.delete(file);
+      if (stamps.hasChanged(file) && existsSync(file)) this.#server.watcher.emit("change", file);
+    };
+    this.#looks.set(file, setTimeout(look, WATCHER_BLIND_MS).unref());
+  }
+
+  /** Vite shows what a `hotUpdate` hook throws in the overlay only. */
+  #report(analysis: Analysis): void {
+    try {
+      analysis.check();
+    } catch (error) {
+      this.#server.config.logger.error((error as Error).message, { timestamp: true });
+      throw error;
+    }
+  }
+
+  /** Files that a build writes come and go too, and are no reason to start the checker again. */
+  #matters(file: string): boolean {
+    return !file.startsWith(`${this.#compiler.settings.outDir}/`) && !/\.timestamp-[^/]*$/.test(file);
+  }
+}

@@ -1,0 +1,78 @@
+/** Edits that land while the dev server is in the middle of something else. */
+import pu239 from "pu-239/vite";
+import { createServer, type HotPayload } from "vite";
+import { expect, test, vi } from "vitest";
+import { callJson, eventually, page } from "../support/dev.ts";
+import { createProject, onCleanup, type Files } from "../support/project.ts";
+
+/** It has no watcher, so events come only in the order that a test gives them. */
+async function serve(files: Files) {
+  const project = createProject({ "index.html": page("/main.ts"), ...files });
+  const vite = await createServer({
+    root: project.root,
+    configFile: false,
+    logLevel: "silent",
+    plugins: [pu239()],
+    server: { host: "127.0.0.1", port: 0, watch: null },
+  });
+  onCleanup(() => vite.close());
+  await vite.listen();
+  const call = (name: string, ...args: unknown[]) =>
+    callJson(`${vite.resolvedUrls!.local[0]}api`, name, ...args);
+  return { project, vite, call };
+}
+
+/** Leaves a first call waiting for a module to connect, and replaces that module meanwhile. */
+async function replaceWhileLoading(ending: string) {
+  let connected!: () => void;
+  vi.stubGlobal("connect", () => new Promise<void>((resolve) => (connected = resolve)));
+  const { project, vite, call } = await serve({
+    "main.ts": `import { server } from "pu-239";
+      import { url } from "./db.server";
+      export const where = server(async (): Promise<string> => url);`,
+    "db.server.ts": `await (globalThis as any).connect(); ${ending}`,
+  });
+  const first = call("where");
+  await eventually(() => expect(connected).toBeDefined());
+  project.write({ "db.server.ts": `export const url = "new";` });
+  return { vite, call, finishFirst: () => (connected(), first) };
+}
+
+test("a server module that loads after its replacement does not come back", async () => {
+  const { call, finishFirst } = await replaceWhileLoading(`export const url = "old";`);
+  expect(await call("where")).toBe("new");
+  await finishFirst();
+  expect(await call("where")).toBe("new");
+});
+
+test("a server module that fails after it has been mended leaves no error behind", async () => {
+  const { vite, call, finishFirst } = await replaceWhileLoading(
+    `export const url = ""; throw new Error("refused");`,
+  );
+  // The inspector takes in the edit, and loads nothing.
+  await fetch(`${vite.resolvedUrls!.local[0]}__pu-239/functions`);
+  expect(await finishFirst()).toMatchObject({ message: expect.stringContaining("refused") });
+  expect(await call("where")).toBe("new");
+});
+
+test("an open page gets its new stubs though another page has loaded them first", async () => {
+  const { project, vite, call } = await serve({
+    "types.ts": "export type Id = string;",
+    "main.ts": `import { server } from "pu-239";
+      import type { Id } from "./types";
+      export const find = server(async (id: Id) => id);
+      import.meta.hot.accept();`,
+  });
+  const { client } = vite.environments;
+  const sent: HotPayload[] = [];
+  client.hot.send = (payload: any) => void sent.push(payload);
+  const before = await client.transformRequest("/main.ts");
+
+  project.write({ "types.ts": "export type Id = number;" });
+  expect(await call("find", 5)).toBe(5);
+  client.moduleGraph.invalidateAll();
+  expect((await client.transformRequest("/main.ts"))!.code).not.toBe(before!.code);
+
+  vite.watcher.emit("change", project.path("types.ts"));
+  await eventually(() => expect(sent).toMatchObject([{ type: "update", updates: [{ path: "/main.ts" }] }]));
+});
