@@ -1,5 +1,5 @@
 /** Byte arrays, and the files that hold them. */
-import { allocate, copyOf } from "#memory";
+import { allocate } from "#memory";
 import { badValue } from "./misfit.ts";
 import { readLength, type Reader } from "./reader.ts";
 import { readString, writeString } from "./strings.ts";
@@ -57,7 +57,7 @@ export function writeBytes(writer: Writer, value: unknown): void {
   writeRaw(writer, value);
 }
 export function readBytes(reader: Reader): Bytes {
-  return copyOf(readView(reader));
+  return new Uint8Array(readView(reader));
 }
 
 /** Reads a byte array without copying it. */

@@ -7,10 +7,3 @@ export function allocate(size: number): Uint8Array<ArrayBuffer> {
   const { buffer, byteOffset } = Buffer.allocUnsafeSlow(size);
   return new Uint8Array(buffer, byteOffset, size);
 }
-
-export function copyOf(bytes: Uint8Array): Uint8Array<ArrayBuffer> {
-  if (bytes.length < LARGE_BYTES) return new Uint8Array(bytes);
-  const copy = allocate(bytes.length);
-  copy.set(bytes);
-  return copy;
-}

@@ -4,7 +4,3 @@
 export function allocate(size: number): Uint8Array<ArrayBuffer> {
   return new Uint8Array(size);
 }
-
-export function copyOf(bytes: Uint8Array): Uint8Array<ArrayBuffer> {
-  return new Uint8Array(bytes);
-}

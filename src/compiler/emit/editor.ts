@@ -112,6 +112,7 @@ export class Editor {
       }
       return shown + original.slice(shown.length);
     };
+    let mappings: string | undefined;
     return {
       code: text.toString(),
       map: (source) => ({
@@ -119,7 +120,7 @@ export class Editor {
         sources: [source],
         sourcesContent: [content()],
         names: [],
-        mappings: text.generateMap({ hires: "boundary" }).mappings,
+        mappings: (mappings ??= text.generateMap({ hires: "boundary" }).mappings),
       }),
     };
   }

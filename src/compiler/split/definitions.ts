@@ -147,17 +147,12 @@ export function findDefinitions(module: Module, origins: Origins): Definitions {
         "This code already runs on the server. Write a plain function, or move this one out.",
       );
     }
-    const region = regionWhere(unit, (span) => span.start >= body.start && span.end <= call.end);
-    const definition = {
-      ...nameOf(call, unwrap(body)),
-      ...region,
-      call,
-      body,
-      options,
-      unit,
-      index: found.list.length,
-      nested: isNested(call),
-    };
+    // Spreading two objects into one takes a slow path in V8, which a thousand functions make felt.
+    const definition = Object.assign(
+      { call, body, options, unit, index: found.list.length, nested: isNested(call) },
+      nameOf(call, unwrap(body)),
+      regionWhere(unit, (span) => span.start >= body.start && span.end <= call.end),
+    );
     found.list.push(definition);
     checkCaptures(definition, fail);
     checkPageGlobals(module, definition, fail);

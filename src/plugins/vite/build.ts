@@ -1,5 +1,6 @@
 /** Where `vite build` puts things, and the second build that makes the server half. */
 import { existsSync, readFileSync, realpathSync } from "node:fs";
+import { setImmediate } from "node:timers/promises";
 import {
   build,
   type BuildEnvironmentOptions,
@@ -112,6 +113,16 @@ export function compiledPackages({ graph, packages }: Compiler): string[] {
       [...graph.modules.keys()].filter(isInstalled).flatMap((path) => packages.of(path)?.name ?? []),
     ),
   ];
+}
+
+/** Makes the server's halves, which the analysis keeps, while the bundler's own threads finish the client. */
+export async function prepareServer(compiler: Compiler): Promise<void> {
+  const analysis = await compiler.analyze();
+  for (const path of analysis.errors.length > 0 ? [] : analysis.endpointFiles()) {
+    // The bundler's hooks need this thread too.
+    await setImmediate();
+    analysis.half(path, "server")?.map(path);
+  }
 }
 
 /** It uses the same config, so that server code has the user's aliases and plugins, as it does in dev. */

@@ -18,6 +18,7 @@ import {
   inlineLimitOf,
   makeServerBuild,
   outDirOf,
+  prepareServer,
   serverFolder,
   serverOutDirs,
   type ServerBuildConfig,
@@ -243,6 +244,11 @@ export default function pu239(options: PluginOptions = {}): Plugin[] {
           ? runOf(environment).dev?.pages.hotUpdate(environment, update)
           : undefined;
       },
+    },
+
+    renderStart() {
+      // The server's build meets any failure again, and reports it.
+      if (this.environment.name === "client") prepareServer(runOf(this.environment).compiler).catch(() => {});
     },
 
     outputOptions(output) {
