@@ -1,5 +1,6 @@
+import type { ReadStream } from "node:fs";
 import type { IncomingMessage, ServerResponse } from "node:http";
-import type { Readable } from "node:stream";
+
 import sirv from "sirv";
 import { pathOf } from "../server/node/exchange.ts";
 
@@ -28,6 +29,16 @@ function hasPlainRange({ headers }: IncomingMessage): boolean {
   return match !== null && Number(match[1]) <= Number(match[2] ?? Infinity) && !headers["if-range"];
 }
 
+/**
+ * The library reads a file to its end, wherever a deploy has moved that since the length was declared. More bytes
+ * would be taken for the start of the connection's next response, and fewer would leave the reader waiting.
+ */
+function holdToLength(file: ReadStream & { start?: number; end?: number }, response: ServerResponse): void {
+  const length = Number(response.getHeader("content-length"));
+  file.end = (file.start ?? 0) + length - 1;
+  file.prependOnceListener("end", () => file.bytesRead < length && response.destroy());
+}
+
 /** Serves the client's files as they are on disk at each request, and `index.html` for an app's own routes. */
 export function staticFiles(folder: string): Listener {
   const serve = sirv(folder, {
@@ -49,7 +60,8 @@ export function staticFiles(folder: string): Listener {
     if (!isRead || !isPublic(pathOf(request))) return notFound(request, response);
     if (!hasPlainRange(request)) delete request.headers.range;
     // The library neither hears of a file that cannot be read, nor closes one whose reader has left.
-    response.on("pipe", (file: Readable) => {
+    response.on("pipe", (file: ReadStream) => {
+      holdToLength(file, response);
       const close = (): void => void file.destroy();
       file.on("error", () => response.destroy());
       file.once("close", () => request.socket.off("close", close));

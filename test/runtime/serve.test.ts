@@ -1,7 +1,8 @@
 import { once } from "node:events";
-import { rmSync } from "node:fs";
+import { rmSync, truncateSync } from "node:fs";
 import { get, type IncomingMessage } from "node:http";
-import { text } from "node:stream/consumers";
+import { connect } from "node:net";
+import { buffer, text } from "node:stream/consumers";
 import { gzipSync } from "node:zlib";
 import { beforeAll, describe, expect, test } from "vitest";
 import { buildBoth, type Built } from "../support/compile.ts";
@@ -128,6 +129,40 @@ describe("files", () => {
     }
     rmSync(app.project.path("dist/client/new.txt"));
     expect([(await page("/new.txt")).status, (await page("/")).status]).toEqual([404, 200]);
+  });
+
+  test("an empty file is served", async () => {
+    app.project.write({ "dist/client/empty.txt": "" });
+    expect(await page("/empty.txt")).toMatchObject({ status: 200, body: "" });
+  });
+
+  describe("a file that changes while it is being sent", () => {
+    // More than the sockets between the two can hold, so the server is still reading when the change comes.
+    const SIZE = 48 * 2 ** 20;
+
+    async function resizeMidway(size: number) {
+      const path = app.project.write({ "dist/client/film.bin": "" }).path("dist/client/film.bin");
+      truncateSync(path, SIZE);
+      const socket = connect(Number(new URL(url).port), "127.0.0.1");
+      socket.write(
+        "GET /film.bin HTTP/1.1\r\nhost: a\r\n\r\nGET / HTTP/1.1\r\nhost: a\r\nconnection: close\r\n\r\n",
+      );
+      await once(socket, "readable");
+      truncateSync(path, size);
+      const received = await buffer(socket);
+      return received.subarray(received.indexOf("\r\n\r\n") + 4);
+    }
+
+    test("does not run on into the next response if it grows", async () => {
+      expect((await resizeMidway(SIZE + 100)).subarray(SIZE).toString()).toMatch(
+        /^HTTP\/1.1 200[^]*<p>page$/,
+      );
+    });
+
+    test("ends the connection if it shrinks", async () => {
+      const rest = await resizeMidway(SIZE - 100);
+      expect([rest.length < SIZE, rest.includes("HTTP")]).toEqual([true, false]);
+    });
   });
 });
 
