@@ -75,8 +75,7 @@ export function signatureText({ arguments: args, result, stream, upload }: Manif
   const elements = upload
     ? args.elements.with(-1, { ...last, layout: { kind: "custom", name: "Upload", inner: last.layout } })
     : args.elements;
-  // A union's members are shown as fully as a lone result is.
-  const item = typeText(result, result.kind === "union" ? 2 : 1);
+  const item = typeText(result, 1);
   return `${typeText({ ...args, elements })} => ${stream ? `AsyncIterable<${item}>` : item}`;
 }
 

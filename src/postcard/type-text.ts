@@ -36,6 +36,8 @@ export function elementStep({ name }: TupleElement, position: number): string {
 /** A layout in TypeScript's notation, for people. Parts deeper than `depth` are shown by name, or as `…`. */
 export function typeText(layout: Layout, depth = 2): string {
   const inner = (part: Layout): string => typeText(part, depth - 1);
+  // An object is shown as fully among alternatives as it is alone.
+  const member = (part: Layout): string => (part.kind === "struct" ? typeText(part, depth) : inner(part));
   if (depth < -3) return "…";
   switch (layout.kind) {
     case "fixedInt":
@@ -49,7 +51,7 @@ export function typeText(layout: Layout, depth = 2): string {
     case "typedArray":
       return layout.array;
     case "option":
-      return `${inner(layout.inner)} | ${layout.none === "undefined" ? "undefined" : "null"}`;
+      return `${member(layout.inner)} | ${layout.none === "undefined" ? "undefined" : "null"}`;
     case "seq":
       return ["option", "union"].includes(layout.item.kind)
         ? `(${inner(layout.item)})[]`
@@ -79,7 +81,7 @@ export function typeText(layout: Layout, depth = 2): string {
       return members.length > 0 ? `{ ${members.join("; ")} }` : "{}";
     }
     case "union":
-      return depth <= 0 && layout.name ? layout.name : alternatives(layout.members.map(inner));
+      return depth <= 0 && layout.name ? layout.name : alternatives(layout.members.map(member));
     default:
       return SCALAR_TEXT[layout.kind] ?? layout.kind;
   }

@@ -68,7 +68,7 @@ test("JSDoc gives each function its signature", async () => {
   expect(stdout.match(/\(.*\) => .*/g)!.map((line) => line.replace(/ {2}.*/, ""))).toMatchInlineSnapshot(`
     [
       "(note: { at?: Date; text: string }, size?: u8) => u64",
-      "(shape: { … } | { … }) => { kind: "dot" } | { kind: "line"; length: number }",
+      "(shape: { kind: "dot" } | { kind: "line"; length: number }) => { kind: "dot" } | { kind: "line"; length: number }",
       "(all: Set<string>, count?: number) => number",
       "(first?: number, ...rest: u8[]) => number",
       "(arg0: { limit: number | null; text: string }) => (number | string | null)[]",
