@@ -1,40 +1,13 @@
-// Builds app.ts, and serves it with `pu-239 serve` in a process of its own.
+// Serves a built app with `pu-239 serve` in a process of its own.
 import { spawn } from "node:child_process";
 import { once } from "node:events";
-import { copyFileSync, mkdirSync, symlinkSync, writeFileSync } from "node:fs";
 import { Agent, request } from "node:http";
 import { join } from "node:path";
-import { fileURLToPath, pathToFileURL } from "node:url";
-import { build } from "vite";
-import pu239 from "../../dist/plugins/vite/index.js";
-
-const repo = fileURLToPath(new URL("../..", import.meta.url));
-
-/** Gives the client's stubs. */
-export async function buildApp(root) {
-  mkdirSync(join(root, "node_modules"));
-  symlinkSync(repo, join(root, "node_modules/pu-239"), "junction");
-  writeFileSync(join(root, "package.json"), '{ "name": "memory", "type": "module" }');
-  copyFileSync(new URL("app.ts", import.meta.url), join(root, "app.ts"));
-  const rolldownOptions = {
-    input: join(root, "app.ts"),
-    external: [/^pu-239(\/|$)/],
-    preserveEntrySignatures: "strict",
-    output: { entryFileNames: "app.js" },
-  };
-  await build({
-    root,
-    configFile: false,
-    logLevel: "error",
-    plugins: [pu239()],
-    build: { modulePreload: false, rolldownOptions },
-  });
-  return import(pathToFileURL(join(root, "dist/client/app.js")).href);
-}
+import { REPO } from "../support/workspace.js";
 
 /** Runs `work` with the URL of a fresh server. */
 export async function withServer(root, work) {
-  const args = ["--expose-gc", join(repo, "dist/cli/main.js"), "serve", "--port", "0"];
+  const args = ["--expose-gc", join(REPO, "dist/cli/main.js"), "serve", "--port", "0"];
   const child = spawn(process.execPath, args, { cwd: root, stdio: ["ignore", "pipe", "inherit"] });
   const exited = once(child, "exit");
   try {

@@ -1,14 +1,14 @@
 // The server's memory under a large upload, a long stream and many calls. Exits with 1 if a bound is exceeded.
 // Arguments choose among: upload, stream, calls.
 import assert from "node:assert/strict";
-import { mkdtempSync, realpathSync, rmSync } from "node:fs";
-import { cpus, tmpdir } from "node:os";
-import { join } from "node:path";
+import { cpus } from "node:os";
 import { setTimeout as sleep } from "node:timers/promises";
+import { pathToFileURL } from "node:url";
 import { WebSocket } from "ws";
 // bench/ is a package of its own, from which this one cannot be reached by name.
 import { batch, configure, http, websocket } from "../../dist/client/index.js";
-import { buildApp, plainHttp, withServer } from "./harness.js";
+import { buildApp } from "../support/workspace.js";
+import { plainHttp, withServer } from "./harness.js";
 
 const MIB = 2 ** 20;
 const MILLION = 1_000_000;
@@ -81,20 +81,16 @@ for (const name of names)
   );
 
 console.log(`Node ${process.version}, ${cpus().length} x ${cpus()[0]?.model}`);
-const root = realpathSync(mkdtempSync(join(tmpdir(), "pu-239-memory-")));
-try {
-  const app = await buildApp(root);
-  for (const { title, measure, transports } of names.map((name) => BENCHMARKS[name])) {
-    for (const [name, make] of Object.entries(transports)) {
-      const { ok, text } = await withServer(root, (url) => {
-        const transport = make({ url, WebSocket });
-        configure({ transport });
-        return measure(app).finally(() => transport.close?.());
-      });
-      console.log(`${title}, ${name}: ${text}${ok ? "" : "  OVER THE BOUND"}`);
-      if (!ok) process.exitCode = 1;
-    }
+const root = await buildApp("memory");
+const app = await import(pathToFileURL(`${root}/dist/client/main.js`).href);
+for (const { title, measure, transports } of names.map((name) => BENCHMARKS[name])) {
+  for (const [name, make] of Object.entries(transports)) {
+    const { ok, text } = await withServer(root, (url) => {
+      const transport = make({ url, WebSocket });
+      configure({ transport });
+      return measure(app).finally(() => transport.close?.());
+    });
+    console.log(`${title}, ${name}: ${text}${ok ? "" : "  OVER THE BOUND"}`);
+    if (!ok) process.exitCode = 1;
   }
-} finally {
-  rmSync(root, { recursive: true, force: true });
 }
