@@ -8,6 +8,7 @@ const PARTS = {
   sizes: ["./codec/index.js", "sizes"],
   growth: ["./codec/index.js", "growth"],
   http: ["./rpc/index.js", "http"],
+  tanstack: ["./rpc/tanstack.js", "tanstack"],
   records: ["./rpc/index.js", "records"],
   concurrent: ["./rpc/index.js", "concurrent"],
   bundle: ["./bundle.js", "bundle"],

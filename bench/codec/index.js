@@ -1,10 +1,9 @@
-import { execFileSync, execSync } from "node:child_process";
+import { execFileSync } from "node:child_process";
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { gzipSync } from "node:zlib";
 import avsc from "avsc";
-import { chromium } from "playwright-core";
 import { build } from "rolldown";
 import { figure, printTable, times, withSpread } from "../support/report.js";
 import { geometricMean } from "../support/rounds.js";
@@ -72,18 +71,10 @@ export async function codecChromium() {
     logLevel: "silent",
     output: { format: "iife" },
   });
-  const executablePath = process.env.CHROMIUM ?? execSync("command -v chromium").toString().trim();
-  const browser = await chromium.launch({
-    executablePath,
-    args: ["--disable-background-networking", "--disable-component-update", "--disable-sync"],
-  });
-  try {
-    const page = await browser.newPage();
+  await withPage(async (page, version) => {
     await page.addScriptTag({ content: output[0].code });
-    report(`Chromium ${browser.version()}`, await page.evaluate("run()"));
-  } finally {
-    await browser.close();
-  }
+    report(`Chromium ${version}`, await page.evaluate("run()"));
+  });
 }
 
 export async function sizes() {
