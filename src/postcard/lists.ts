@@ -150,10 +150,13 @@ export function readU32List(reader: Reader): number[] {
 
 /** The most input that is decoded as one string. A string cut from it may keep that much alive. */
 const RUN_BYTES = 16_384;
+/** Rare in text, and unlike NUL quickly found in a string of two-byte characters. */
+const SEPARATOR = "\x1f";
+const SEPARATOR_BYTE = 0x1f;
 let run: Uint8Array | undefined;
 
 /**
- * Decodes neighbouring strings with one call, by overwriting their lengths with NULs and cutting there.
+ * Decodes neighbouring strings with one call, by overwriting their lengths with separators and cutting there.
  * Returns how many it has read: none if anything is amiss, which reading them singly will then report.
  */
 function readRun(reader: Reader, items: string[], from: number): number {
@@ -170,8 +173,8 @@ function readRun(reader: Reader, items: string[], from: number): number {
   }
   (run ??= new Uint8Array(RUN_BYTES)).set(bytes.subarray(start, pos));
   for (const gap of gaps) {
-    if (gap < 0) run[~gap] = run[~gap + 1] = 0;
-    else run[gap] = 0;
+    if (gap < 0) run[~gap] = run[~gap + 1] = SEPARATOR_BYTE;
+    else run[gap] = SEPARATOR_BYTE;
   }
   let text: string;
   try {
@@ -182,10 +185,10 @@ function readRun(reader: Reader, items: string[], from: number): number {
   let at = 0;
   for (let i = 0; i < gaps.length; i++) {
     const first = at + (gaps[i]! < 0 ? 2 : 1);
-    at = text.indexOf("\0", first);
+    at = text.indexOf(SEPARATOR, first);
     items[from + i] = text.slice(first, at < 0 ? text.length : at);
   }
-  // A NUL within a string leaves one over at the end.
+  // A separator within a string leaves one over at the end.
   if (at >= 0) return 0;
   reader.pos = pos;
   return gaps.length;

@@ -9,7 +9,10 @@ import { forAll } from "../support/property.ts";
 const letters = fc.constantFrom("a", " ", "é", "Ж", "語", "🎉", "\ufeff", "\ud800");
 const text = fc.oneof(
   { weight: 200, arbitrary: fc.string({ unit: letters, maxLength: 90, size: "max" }) },
-  { weight: 1, arbitrary: fc.constantFrom("\0", "Ж\0", "\0\0é", "語".repeat(200), "語".repeat(6000)) },
+  {
+    weight: 1,
+    arbitrary: fc.constantFrom("\0", "\x1f", "Ж\x1f", "\x1f\x1fé", "ἀ", "語".repeat(200), "語".repeat(6000)),
+  },
 );
 const items = {
   f64: fc.double(),
