@@ -46,7 +46,9 @@ function fitOptions(parsed: ParsedOptions, folder: string): CompilerOptions {
       ...(lib?.some((name) => name.includes("webworker")) ? ["lib.webworker.d.ts"] : ["lib.dom.d.ts"]),
     ],
     types: types ? [...new Set([...types, "node"])] : ["*"],
-    typeRoots: typeRoots ?? ancestors(folder).map((ancestor) => posix.join(ancestor, "node_modules/@types")),
+    typeRoots,
+    // `types` are looked for from here. With roots of our own in its place, "vite/client" would not be found.
+    configFilePath: posix.join(folder, "tsconfig.json") as CompilerOptions["configFilePath"],
     rootDirs: parsed.rootDirs,
     customConditions: parsed.customConditions,
     moduleSuffixes: parsed.moduleSuffixes,
