@@ -1,5 +1,6 @@
 import type { Analysis } from "../analysis.ts";
 import { manifestText } from "../manifest.ts";
+import { commonJsImports } from "./commonjs-imports.ts";
 
 /** How a server build writes its files. */
 export const SERVER_OUTPUT = {
@@ -7,6 +8,7 @@ export const SERVER_OUTPUT = {
   chunkFileNames: "chunks/[name]-[hash].js",
   // As a `var`, a guard that an import cycle reads too early would be undefined, where a `const` throws.
   topLevelVar: false,
+  plugins: [commonJsImports],
 };
 
 /** The files that go beside `api.js`. The package.json makes it a module in a CommonJS project too. */

@@ -1,5 +1,5 @@
 import { isBuiltin } from "node:module";
-import { posix } from "node:path";
+import { posix, resolve } from "node:path";
 import { ResolverFactory, type ResolveOptions } from "rolldown/experimental";
 import { globSync } from "tinyglobby";
 import { toPosix } from "../paths.ts";
@@ -20,6 +20,13 @@ const OPTIONS: ResolveOptions = {
 
 export function isOurs(specifier: string): boolean {
   return specifier === "pu-239" || specifier.startsWith("pu-239/");
+}
+
+/** The file that Node loads for a package's specifier. As `require` does, it also tries extensions and index files. */
+export function resolveAsNode(specifier: string, folder: string): string | undefined {
+  const resolver = new ResolverFactory({ conditionNames: ["node", "import"], extensions: [".js"] });
+  const { path } = resolver.sync(resolve(folder), specifier);
+  return path && toPosix(path);
 }
 
 /** Finds the files that specifiers mean. */
