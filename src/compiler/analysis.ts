@@ -8,6 +8,7 @@ import { serverHalf } from "./emit/server-half.ts";
 import { checkIds, type CompiledFile, type CompiledFunction } from "./functions.ts";
 import { manifestOf, type Manifest } from "./manifest.ts";
 import type { FileFacts } from "./split/file-facts.ts";
+import { loadsServerCode } from "./split/server-code.ts";
 import type { Split } from "./split/split.ts";
 
 /** `render` is the whole file on the server, for server-side rendering and tests. */
@@ -98,7 +99,14 @@ export class Analysis {
   /** The code of `pu-239/api`. `idOf` names a file's server half. */
   apiModule(idOf: (path: string) => string): string {
     this.check();
-    return apiModule(this.endpointFiles().map(idOf), this.#settings, this.split.server.usesContext);
+    // What a file imports for its effect, such as "dotenv/config", must be in place for the other files too.
+    const isLate = (path: string): boolean => {
+      const file = this.split.files.get(path)!;
+      return !file.module.units.some((unit) => loadsServerCode(this.split, file, unit));
+    };
+    const paths = this.endpointFiles();
+    const ordered = [...paths.filter((path) => !isLate(path)), ...paths.filter(isLate)];
+    return apiModule(ordered.map(idOf), this.#settings, this.split.server.usesContext);
   }
 
   manifest(): Manifest {

@@ -6,11 +6,12 @@ import { build, type Plugin } from "rolldown";
 import type { Analysis } from "./analysis.ts";
 import { API_FILE, API_SPECIFIER } from "./api-file.ts";
 import type { Compiler } from "./compiler.ts";
-import { UserError } from "./diagnostics.ts";
+import { BuildError, UserError } from "./diagnostics.ts";
 import { SERVER_OUTPUT, serverAssets } from "./emit/server-output.ts";
-import { isExternal } from "./externals.ts";
+import { fullSpecifier, isExternal } from "./externals.ts";
 import { checkServerFolder } from "./output-folders.ts";
 import { toPosix } from "./paths.ts";
+import { checkViteEnv } from "./split/missing-globals.ts";
 
 function serverPlugin(compiler: Compiler, analysis: Analysis): Plugin {
   return {
@@ -20,8 +21,9 @@ function serverPlugin(compiler: Compiler, analysis: Analysis): Plugin {
       if (!importer) return null;
       // The compiler's own answer comes first, so that both agree on aliases and extensions.
       const module = compiler.graph.modules.get(toPosix(importer));
-      if (isExternal(compiler, specifier, dirname(toPosix(importer))))
-        return { id: specifier, external: true };
+      const folder = dirname(toPosix(importer));
+      if (isExternal(compiler, specifier, folder))
+        return { id: fullSpecifier(compiler, specifier, folder), external: true };
       const target = module && compiler.graph.target(module, specifier);
       return target && analysis.mixedFile(target.path) ? target.path : null;
     },
@@ -48,6 +50,8 @@ export async function bundleServer(compiler: Compiler, analysis: Analysis): Prom
   const { root, outDir, alias } = compiler.settings;
   const dir = `${outDir}/server`;
   checkServerFolder(compiler);
+  const errors = checkViteEnv(analysis.split);
+  if (errors.length > 0) throw new BuildError(root, [...analysis.errors, ...errors]);
   const { output } = await build({
     input: { api: API_FILE },
     cwd: root,

@@ -3,9 +3,9 @@ import { mkdirSync, symlinkSync } from "node:fs";
 import { configure } from "pu-239/client";
 import { describe, expect, test } from "vitest";
 import { specifierFor } from "../../dist/compiler/emit/prelude.js";
-import { buildBoth, type Built } from "../support/compile.ts";
+import { buildBoth, buildProject, type Built } from "../support/compile.ts";
 import { withMarker } from "../support/halves.ts";
-import { createProject, type Files } from "../support/project.ts";
+import { createProject, mustRun, type Files } from "../support/project.ts";
 import { coldIds } from "./open.ts";
 
 const MODEL = `export interface Note { at: Date; text: string | null }
@@ -217,4 +217,47 @@ describe("a package that defines server functions", () => {
     symlinkSync(outside.root, project.path("node_modules/notes"), "junction");
     await expectWorking(await buildBoth(project, { vite: { resolve: { tsconfigPaths: true } } }));
   });
+});
+
+test("the types that a tsconfig names may come from any package, and import.meta.env only from Vite", async () => {
+  const project = createProject(
+    withMarker({
+      ...VITE_TEMPLATE,
+      "src/query.sql": "select 1",
+      "src/main.ts": `$server import query from "./query.sql?raw";
+        export const read = server(async () => ({ query, ssr: import.meta.env.SSR }));`,
+    }),
+    ["vite"],
+  );
+  const { client } = await buildBoth(project);
+  expect(await client.read()).toEqual({ query: "select 1", ssr: true });
+  expect(await project.cli("build", "src/main.ts")).toMatchObject({
+    code: 1,
+    stderr: expect.stringContaining("src/main.ts:2:63 error: server code reads import.meta.env"),
+  });
+});
+
+test("a server started by Node has its .env file first, and any export of a CommonJS package", async () => {
+  const project = createProject(
+    withMarker({
+      "node_modules/dotenv/package.json": json({ name: "dotenv" }),
+      "node_modules/dotenv/config.js": 'process.env.FROM_FILE = "SECRET";',
+      "node_modules/old/package.json": json({ name: "old" }),
+      "node_modules/old/index.js": 'for (const name of ["one", "two"]) module.exports[name] = name;',
+      "node_modules/old/deep.js": 'module.exports = "deep";',
+      "src/a.ts": `$server import old, { one, two as other } from "old"; import deep from "old/deep";
+        const early = process.env.FROM_FILE;
+        export const read = server(async (): Promise<unknown> => [early, one, other, old.one, deep]);`,
+      "src/main.ts": '$server import "dotenv/config"; export * from "./a"; server(async () => 1);',
+    }),
+  );
+  await buildProject(project);
+  expect(project.textUnder("dist/client")).not.toContain("SECRET");
+  expect(await project.cli("build", "src/main.ts", "--out", "alone")).toMatchObject({ code: 0, stderr: "" });
+  for (const out of ["dist", "alone"]) {
+    const script = `import api from "./${out}/server/api.js"; import { createTestClient } from "pu-239/testing";
+      console.log(String(await createTestClient(api).call("read")()));`;
+    const { stdout } = await mustRun(process.execPath, ["--input-type=module", "-e", script], project.root);
+    expect(stdout).toBe("SECRET,one,two,one,deep\n");
+  }
 });

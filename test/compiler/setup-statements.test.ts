@@ -61,8 +61,41 @@ const CASES: [string, Side, unknown, Program][] = [
   [
     "a later change, in a browser's callback",
     "client",
+    false,
+    pooled('document.onclick = RAN && (() => pool.connect(""));'),
+  ],
+  ...[
+    'import fs from "node:fs";\nif (!fs.existsSync(RAN)) fs.existsSync(".");',
+    'import { createHash } from "crypto";\nconst unused = createHash("sha1").update(RAN);',
+    'import fs from "node:fs";\nif (typeof window === "undefined") fs.existsSync(RAN);',
+    "const state = { ok: true };\nif (!RAN || !state.ok) { console.error(state); process.exit(1); }",
+    "const Env = { parse: (env: object, _: string) => env };\nfunction check() { Env.parse(process.env, RAN); }\ncheck();",
+    'for (const name of [RAN && "PATH"]) if (!process.env[name]) throw new Error(name);',
+    'if (!RAN || !process.env.PATH) throw new Error("PATH is not set");',
+    'const path = process.env.PATH ?? "";\nif (!RAN || path === "") console.warn(path);\nserver(async () => path);',
+  ].map((statement): (typeof CASES)[number] => [statement, "server", 0, cached(statement)]),
+  ...[
+    'if (!RAN || process.env.NODE_ENV === "none") throw new Error();',
+    "const start = (_: string) => {};\nif (cache.size > 0) process.exit(1); else start(RAN);",
+    "console.assert(RAN, process.env.PATH);",
+    "function main() { if (cache.size > 0) process.exit(1); RAN; }\nmain();",
+    "const start = (_: object, __: string) => {};\nstart(process.env, RAN);",
+    "if (!RAN) console.warn(process.env.API_URL);\nexport const url = () => process.env.API_URL;",
+  ].map((statement): (typeof CASES)[number] => [statement, "client", 0, cached(statement)]),
+  ...[
+    ["jobs.server.ts", "RAN;"],
+    ["jobs.ts", 'import fs from "node:fs";\nfs.existsSync(RAN);'],
+  ].map(([name, text]): (typeof CASES)[number] => [
+    `an import of ${name} with no names`,
+    "server",
     0,
-    cached("document.onclick = RAN && (() => cache.clear());"),
+    { [name]: text, "index.ts": `$server import "./${name}";\n${cached("")}` },
+  ]),
+  [
+    "an import of a polyfill with no names",
+    "client",
+    0,
+    { "fill.ts": 'import "node:buffer";\nRAN;', "index.ts": `$server import "./fill";\n${cached("")}` },
   ],
   [
     "an assignment",
@@ -151,10 +184,28 @@ const CASES: [string, Side, unknown, Program][] = [
      export const run = server(async () => db.name);`,
   ],
   [
+    "a global that holds the server's instance",
+    "server",
+    1,
+    "(globalThis as any).keptPool ??= new Set([RAN]);\nconst pool = (globalThis as any).keptPool;\nexport const run = server(async () => pool.size);",
+  ],
+  [
+    "a global with an instance that both sides use",
+    "both",
+    1,
+    "(globalThis as any).keptBus = new Set([RAN]);\nexport const size = () => (globalThis as any).keptBus.size, run = server(async () => (globalThis as any).keptBus.size);",
+  ],
+  [
+    "a route",
+    "server",
+    1,
+    "const app = new (class { routes = 0; get(_: string, __: unknown) { this.routes++; } })();\napp.get(RAN, () => 1);\nexport const run = server(async () => app.routes);",
+  ],
+  [
     "a polyfill that a body uses",
     "both",
-    "string",
-    "(globalThis as any).polyfilled = RAN;\nexport const run = server(async () => typeof (globalThis as any).polyfilled);",
+    "function",
+    "(globalThis as any).polyfilled = RAN && String;\nexport const run = server(async () => typeof (globalThis as any).polyfilled);",
   ],
   [
     "an environment variable that a body reads",
@@ -235,7 +286,7 @@ beforeAll(async () => {
     CASES.map(([, , , program], i) =>
       typeof program === "string"
         ? mark(program, i)
-        : { ...program, "index.ts": mark(program["index.ts"] as string, i) },
+        : Object.fromEntries(Object.entries(program).map(([name, text]) => [name, mark(text as string, i)])),
     ),
   );
 });

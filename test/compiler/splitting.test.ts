@@ -28,6 +28,15 @@ const PROGRAMS: Record<string, Program> = {
     'class Service { #key = "SECRET"; async get(n = 1): Promise<string> { return this.#key.repeat(n); } }\nconst service = new Service();\nexport const run = server(service.get), again = server(service["get"]!, { meta: {} })',
   "beside functions that nothing calls":
     'const SIGN: string = "SECRET";\nfunction oldCheck() { return older(); }\nconst older = (): string => SIGN || oldCheck();\nexport const run = server(async () => SIGN);',
+  "beside classes that nothing uses": {
+    "db.server.ts": DB,
+    "repo.ts": `$server import { db } from "./db.server"; const KEY = "SECRET";
+      export class Repo { read = () => db.read(); } class Old { static key() { return KEY; } }
+      export const run = server(async () => KEY);`,
+    "index.ts": 'export { run } from "./repo";',
+  },
+  "a class with private names inside a nested body":
+    'export const run = () => server(async () => new (class { #a = "SECRET"; get() { return this.#a; } })().get())();',
   "a default export": {
     "fn.ts": '$server export default server(async () => "SECRET")',
     "index.ts": 'export { default as run } from "./fn";',

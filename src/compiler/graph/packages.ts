@@ -9,6 +9,7 @@ export interface Package {
   /** What it needs at run time. */
   dependencies: string[];
   devDependencies: string[];
+  hasExports: boolean;
   /** The declaration file of each entry script, and under "" that of the main one. Paths are absolute. */
   types: Map<string, string>;
 }
@@ -105,6 +106,7 @@ export class Packages {
       name: json.name ?? "",
       dependencies: Object.keys({ ...json.dependencies, ...json.peerDependencies }),
       devDependencies: Object.keys(json.devDependencies ?? {}),
+      hasExports: json.exports !== undefined,
       types: declarationsOf(folder, json),
     };
   }

@@ -1,7 +1,7 @@
 /** Tells the top-level code that can run only in a browser. */
 import { isServerFile } from "../paths.ts";
 import { holderOf, memberRead, stringOf, type Node } from "../syntax/ast.ts";
-import type { Unit } from "../syntax/units.ts";
+import type { Region, Unit } from "../syntax/units.ts";
 import { effectOf, globalName } from "./effects.ts";
 import { isJsx, type FileFacts } from "./file-facts.ts";
 import type { World } from "./reach.ts";
@@ -22,6 +22,16 @@ export function declarationOf(world: World, file: FileFacts, unit: Unit): [FileF
 function isTypeof(node: Node): boolean {
   const holder = holderOf(node);
   return holder.type === "UnaryExpression" && holder.operator === "typeof";
+}
+
+/** Whether code asks `typeof window` or the like, and so knows that there are two sides. */
+export function asksWhichSide(file: FileFacts, { references }: Region): boolean {
+  return references.some(
+    (reference) =>
+      (BROWSER_GLOBALS.has(reference.name) || reference.name === "process") &&
+      file.isGlobal(reference) &&
+      isTypeof(reference.node),
+  );
 }
 
 /** `typeof window === "undefined"`. */

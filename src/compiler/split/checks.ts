@@ -3,10 +3,16 @@ import { placeOf, positionOf, type Diagnostic } from "../diagnostics.ts";
 import { contains } from "../syntax/ast.ts";
 import type { Unit } from "../syntax/units.ts";
 import type { ClientReach } from "./client-reach.ts";
+import { checkEntryPoint } from "./entry-points.ts";
 import type { FileFacts } from "./file-facts.ts";
-import { labelOf, type Edge, type Slice } from "./reach.ts";
+import { labelOf, type Edge, type Slice, type World } from "./reach.ts";
 import type { ServerReach } from "./server-reach.ts";
 import { holdsFunction, isPrimitiveConstant, isStatement, type Setup } from "./setup.ts";
+
+export interface Sides extends World {
+  server: ServerReach;
+  client: ClientReach;
+}
 
 /** Compiler macros and runes, which exist only inside a component. */
 const COMPONENT_MACRO =
@@ -137,8 +143,10 @@ function importChain(root: string, client: ClientReach, edge: Edge): string[] {
 
 export function checkImports(root: string, client: ClientReach): Diagnostic[] {
   const edges = new Map(client.violations.toReversed().map((edge) => [edge.span, edge]));
-  return [...edges.values()].map((edge) => {
+  return [...edges.values()].flatMap((edge) => {
     const { from, unit, specifier, span } = edge;
+    // It has an error that names the right entry point, which may be one that the browser can have.
+    if (unit && checkEntryPoint(from, unit).length > 0) return [];
     const use =
       unit &&
       from
@@ -151,7 +159,9 @@ export function checkImports(root: string, client: ClientReach): Diagnostic[] {
         );
     const advice = use
       ? `${JSON.stringify(use.name)} is used outside a server function, at ${placeOf(root, from.module, use.node.start)}. Move that use into one.`
-      : "Import it only for use inside a server function, or with import type.";
+      : unit?.kind === "effect" && unit.from
+        ? "Move the import to a file that defines a server function, or to one that only server code imports."
+        : "Import it only for use inside a server function, or with import type.";
     return {
       source: from.module,
       span,

@@ -1,12 +1,22 @@
 import { isInstalled, isServerFile, namesServerFile } from "../paths.ts";
-import { unwrap } from "../syntax/ast.ts";
+import { unwrap, type ESTree } from "../syntax/ast.ts";
 import { ALL } from "../syntax/requests.ts";
 import type { Unit } from "../syntax/units.ts";
 import { declarationOf } from "./browser-code.ts";
 import { SERVER_ENTRIES, type FileFacts } from "./file-facts.ts";
 import { labelOf, Reach, type Edge, type World } from "./reach.ts";
+import { ENV_LOADER, keepsInstance } from "./server-code.ts";
 import type { ServerReach } from "./server-reach.ts";
 import { holdsFunction, type Setup } from "./setup.ts";
+
+/** A class that runs nothing as it is declared. */
+function isInertClass({ node }: Unit): boolean {
+  const runs = (member: ESTree.ClassElement): boolean =>
+    member.type === "StaticBlock" ||
+    ("decorators" in member && member.decorators.length > 0) ||
+    (member.static && member.type !== "MethodDefinition");
+  return node.type === "ClassDeclaration" && node.decorators.length === 0 && !node.body.body.some(runs);
+}
 
 /** What the browser gets: all that the roots reach, but for what only the server uses. */
 export class ClientReach extends Reach {
@@ -44,6 +54,13 @@ export class ClientReach extends Reach {
     }
     const onServer = this.#server.slices.get(file)!;
     const markers = file.closure([...definitions.markerNames].flatMap((name) => module.bindings.get(name)!));
+    const helpers = new Set(
+      module.units.filter((unit) => !onServer.has(unit) && this.#isServerHelper(file, unit)),
+    );
+    // What they import comes with whatever names it, and so not at all if only they do.
+    const theirImports = new Set(
+      [...helpers].flatMap((unit) => file.uses(file.outer(unit))).filter(({ from }) => from),
+    );
     for (const unit of module.units) {
       if (unit.exportedAs.length > 0 && file.isStub(unit))
         this.keep(file, unit, "the stub of a server function");
@@ -54,7 +71,8 @@ export class ClientReach extends Reach {
         !markers.has(unit) &&
         !this.#awaitsTarget(file, unit) &&
         !this.#exportsServerValue(file, unit) &&
-        !this.#isServerHelper(file, unit)
+        !helpers.has(unit) &&
+        !theirImports.has(unit)
       ) {
         this.keep(file, unit, "the server does not use it");
       }
@@ -62,11 +80,11 @@ export class ClientReach extends Reach {
   }
 
   /**
-   * A function stays only if browser code names or imports it, when it uses a server value. An exported one
+   * A function or a class stays only if browser code names or imports it, when it uses a server value. An exported one
    * must be unable to run in a browser, as a middleware that nothing uses yet is.
    */
   #isServerHelper(file: FileFacts, unit: Unit): boolean {
-    if (!holdsFunction(unit)) return false;
+    if (!holdsFunction(unit) && !isInertClass(unit)) return false;
     if (unit.exportedAs.length > 0) return file.needsServer(unit, this.world.graph);
     const onServer = this.#server.slices.get(file)!;
     return [...file.closure([unit])].some(
@@ -117,7 +135,11 @@ export class ClientReach extends Reach {
     if (target) return labelOf(target);
     // Any package may read a global, so one that needs nothing of the server's is set in the browser too.
     if (!isPortable || file.uses(file.outer(statement)).some(isServers)) return undefined;
-    return [...globals].find((name) => !name.startsWith("process."));
+    return [...globals].find(
+      (name) =>
+        !name.startsWith("process.") &&
+        (!keepsInstance(file, statement, name, this.#server.needed) || this.usedGlobal(new Set([name]))),
+    );
   }
 
   /** Whether the browser has an imported value through another file. */
@@ -151,7 +173,9 @@ export class ClientReach extends Reach {
     const paths = this.world.graph.paths(from.module, specifier);
     const isServerOnly =
       (typeof specifier === "string" &&
-        (SERVER_ENTRIES.has(specifier) || (specifier.includes("?") && namesServerFile(specifier)))) ||
+        (SERVER_ENTRIES.has(specifier) ||
+          (unit?.kind === "effect" && ENV_LOADER.test(specifier)) ||
+          (specifier.includes("?") && namesServerFile(specifier)))) ||
       paths.some((path) => isServerFile(path) && (!isInstalled(path) || this.world.files.has(path)));
     this.#loaded.add(paths[0] ?? String(specifier));
     // TypeScript drops an import that nothing mentions.

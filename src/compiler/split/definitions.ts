@@ -60,6 +60,18 @@ function outerAwait(node: Node): Node | undefined {
   return found;
 }
 
+/** The `#names` in a node that no class inside it declares. */
+function outerPrivateNames(node: Node): ESTree.PrivateIdentifier[] {
+  if (node.type === "PrivateIdentifier") return [node];
+  const found: ESTree.PrivateIdentifier[] = [];
+  forEachChild(node, (child) => found.push(...outerPrivateNames(child)));
+  if (node.type !== "ClassBody") return found;
+  const keys = node.body.flatMap((member) =>
+    "key" in member && member.key.type === "PrivateIdentifier" ? member.key.name : [],
+  );
+  return found.filter(({ name }) => !keys.includes(name));
+}
+
 /** Whether a mention of the marker only gives it another top-level name, which `Origins` follows. */
 function isAlias(mention: Node, unit: Unit): boolean {
   const holder = holderOf(mention);
@@ -74,6 +86,14 @@ function checkCaptures(definition: Definition, fail: Fail): void {
     if (!scope || contains(definition.call, scope.node) || seen.has(name)) continue;
     seen.add(name);
     const owner = ownerName(scope.node);
+    if (scope.node.type === "TSModuleDeclaration") {
+      fail(
+        node,
+        `${subject} uses ${JSON.stringify(name)}, which is declared inside a namespace.`,
+        "A server function is moved out of its namespace, and sees only top-level names. Declare it at the top level of the file.",
+      );
+      continue;
+    }
     const what = `${use === "write" ? "assigns" : "reads"} ${JSON.stringify(name)}`;
     fail(
       node,
@@ -81,6 +101,13 @@ function checkCaptures(definition: Definition, fail: Fail): void {
       unwrap(definition.body) === node
         ? "server() takes a function written in place, or the name of a top-level or imported one. To share behaviour between functions, use middleware."
         : `The server cannot see the browser's variables. Pass ${JSON.stringify(name)} as an argument.`,
+    );
+  }
+  for (const node of definition.nested ? outerPrivateNames(definition.call) : []) {
+    fail(
+      node,
+      `${subject} uses "#${node.name}", which is private to the class around it.`,
+      "A server function is moved out of its class. Keep the value in a top-level const, which the browser then does not get.",
     );
   }
   const waits = definition.call.arguments.map(outerAwait).find(Boolean);
@@ -92,7 +119,7 @@ function checkCaptures(definition: Definition, fail: Fail): void {
     );
 }
 
-const PAGE_GLOBALS = new Set(["document", "window", "localStorage", "sessionStorage"]);
+export const PAGE_GLOBALS = new Set(["document", "window", "localStorage", "sessionStorage"]);
 
 /** A function that asks `typeof window` knows that it may be absent, and is left alone. */
 function checkPageGlobals(module: Module, { name: own, references }: Definition, fail: Fail): void {

@@ -78,10 +78,14 @@ export function literalAround(value: Node): Node {
   return value;
 }
 
-/** `a.b` in `a.b = 1`, `({ key: a.b } = …)`, `[a.b = 1, ...a.c] = …` or `for (a.b of …)`. */
-function isAssignmentTarget(path: Node): boolean {
+/** `a.b` in `a.b = 1`, `a.b++`, `delete a.b`, `({ key: a.b } = …)`, `[a.b = 1, ...a.c] = …` or `for (a.b of …)`. */
+export function isAssigned(path: Node): boolean {
   const holder = holderOf(path);
   switch (holder.type) {
+    case "UpdateExpression":
+      return true;
+    case "UnaryExpression":
+      return holder.operator === "delete";
     case "AssignmentExpression":
     case "AssignmentPattern":
     case "ForOfStatement":
@@ -109,17 +113,14 @@ function directEffect({ node, use }: Reference, unit: Unit): Effect {
   if (use !== "read") return use === "write" ? "changes" : "reads";
   const [path, method] = pathFrom(node);
   const holder = holderOf(path);
-  if (
-    holder.type === "UpdateExpression" ||
-    (holder.type === "UnaryExpression" && holder.operator === "delete")
-  )
-    return "changes";
-  if (isAssignmentTarget(path)) return "changes";
+  if (isAssigned(path)) return "changes";
   if (holder.type === "TaggedTemplateExpression") return isDiscarded(holder, unit) ? "may change" : "reads";
   if ((holder.type !== "CallExpression" && holder.type !== "NewExpression") || unwrap(holder.callee) !== path)
     return effectAsArgument(path, unit);
   if (method === undefined) return "calls";
   if (CHANGING_METHODS.has(method)) return "changes";
+  // `app.get("/", handler);` adds a route.
+  if (method === "get" && holderOf(holder).type === "ExpressionStatement") return "may change";
   return isDiscarded(holder, unit) && !READING_METHODS.has(method) ? "may change" : "reads";
 }
 
@@ -160,6 +161,19 @@ export function runsAtOnce(node: Node, own: Node | undefined): boolean {
       return false;
   }
   return true;
+}
+
+const BRANCH =
+  /^(If|Try|Switch|While|For\w*)Statement$|^(Conditional|Logical)Expression$|^AssignmentPattern$/;
+
+/** The conditions, loops and `try` statements around a node, by which it may not run or may fail unseen. */
+export function branchesAround(node: Node): Node[] {
+  const holder = node.parent;
+  if (!holder) return [];
+  const comesFirst =
+    (holder.type === "LogicalExpression" && holder.left === node) ||
+    ((holder.type === "IfStatement" || holder.type === "ConditionalExpression") && holder.test === node);
+  return [...(BRANCH.test(holder.type) && !comesFirst ? [holder] : []), ...branchesAround(holder)];
 }
 
 /** What a mention of a global stands for: `db` in `globalThis.db`, and `process.env.TZ` in full. */

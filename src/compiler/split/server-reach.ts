@@ -3,6 +3,7 @@ import { ALL } from "../syntax/requests.ts";
 import type { Unit } from "../syntax/units.ts";
 import type { FileFacts } from "./file-facts.ts";
 import { labelOf, Reach, type Edge, type World } from "./reach.ts";
+import { loadsServerCode } from "./server-code.ts";
 import { isMentioned, setupOf, type Setup } from "./setup.ts";
 
 /** What runs on the server: every server function, all that it reaches, and the statements that set those values up. */
@@ -68,16 +69,19 @@ export class ServerReach extends Reach {
     }
     if (this.isWhole(file))
       for (const unit of file.module.units) this.keep(file, unit, "the whole file is server code");
+    for (const unit of file.definitions.list.length > 0 ? file.module.units : [])
+      if (loadsServerCode(this.world, file, unit)) this.keep(file, unit, "it can run only on a server");
   }
 
   protected keepSetups(): void {
     for (const [file, setups] of this.setups) {
       const slice = this.slices.get(file)!;
-      for (const [statement, { targets, globals, browser }] of setups) {
+      for (const [statement, { targets, globals, needsNode, browser }] of setups) {
         if (browser || slice.has(statement)) continue;
         const target = [...targets].find((unit) => slice.has(unit));
         const label = target ? labelOf(target) : this.usedGlobal(globals);
         if (label) this.keep(file, statement, `sets up ${label}`);
+        else if (needsNode) this.keep(file, statement, "it can run only on a server");
       }
     }
   }

@@ -6,11 +6,12 @@ import { isOurs } from "../graph/resolver.ts";
 import { holderOf, isConst, isFunction, unwrap, type Node } from "../syntax/ast.ts";
 import type { Reference } from "../syntax/scopes.ts";
 import type { Unit } from "../syntax/units.ts";
-import { browserMention, declarationOf } from "./browser-code.ts";
+import { asksWhichSide, browserMention, declarationOf } from "./browser-code.ts";
 import { effectOf, globalName, isDiscarded, rootName, runsAtOnce, valueOf } from "./effects.ts";
 import type { FileFacts } from "./file-facts.ts";
 import { holdsData, verdictOf } from "./handing.ts";
 import type { World } from "./reach.ts";
+import { isMainPath, isNodeOnly, reportsOnEnvironment } from "./server-code.ts";
 
 export interface Setup {
   /** The variables and imports that it may change. */
@@ -23,6 +24,8 @@ export interface Setup {
   globals: Set<string>;
   /** The statement, and the file's own functions that it calls or hands on: `init()`, `items.forEach(add)`. */
   running: Set<Unit>;
+  /** It is a statement that can run only on a server, so it goes there whatever it sets up. */
+  needsNode: boolean;
   /** A mention of something that only the browser has. */
   browser?: Node | undefined;
 }
@@ -94,12 +97,16 @@ function trace(world: World, file: FileFacts, start: Unit, onImportCall?: (unit:
     handed: new Map(),
     globals: new Set(),
     running: new Set([start]),
+    needsNode: false,
   };
   const atLoad = new Set([start]);
+  const onMainPath = new Set([start]);
   for (const unit of setup.running) {
     for (const reference of file.outer(unit).references) {
       const effect = reference.scope ? "reads" : effectOf(reference, unit);
       const now = !reference.scope && atLoad.has(unit) && runsAtOnce(reference.node, valueOf(unit));
+      const surely = now && onMainPath.has(unit) && isMainPath(reference.node, start);
+      setup.needsNode ||= surely && isNodeOnly(file, reference);
       if (now && effect !== "changes")
         for (const target of handedBy(world, file, reference)) setup.handed.set(target, reference.node);
       if (effect === "reads") continue;
@@ -110,6 +117,7 @@ function trace(world: World, file: FileFacts, start: Unit, onImportCall?: (unit:
         if (holdsFunction(used) && effect !== "changes") {
           setup.running.add(used);
           if (now && effect === "calls") atLoad.add(used);
+          if (surely && effect === "calls" && !asksWhichSide(file, file.outer(used))) onMainPath.add(used);
         } else if (effect !== "calls") {
           for (const target of withOwners(file, used)) {
             setup.targets.add(target);
@@ -140,7 +148,7 @@ function importsSetUp(world: World, file: FileFacts, called: Unit): Unit[] {
   );
 }
 
-/** Undefined if the unit changes nothing as the module loads. `needed` is what server functions themselves reach. */
+/** Undefined if the unit changes nothing as the module loads, and does not need Node. `needed` is what server functions themselves reach. */
 export function setupOf(
   world: World,
   file: FileFacts,
@@ -158,6 +166,10 @@ export function setupOf(
   if (isGuard(unit))
     for (const used of file.uses(unit)) if (used.kind === "variable") setup.targets.add(used);
   setup.targets.delete(unit);
-  if (setup.targets.size + setup.handed.size + setup.globals.size === 0) return undefined;
+  setup.needsNode =
+    file.definitions.list.length > 0 &&
+    isStatement(file, unit) &&
+    (setup.needsNode || reportsOnEnvironment(file, unit, needed));
+  if (!setup.needsNode && setup.targets.size + setup.handed.size + setup.globals.size === 0) return undefined;
   return { ...setup, browser: browserMention(world, file, unit, needed) };
 }

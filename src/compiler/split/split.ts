@@ -3,17 +3,18 @@ import type { Graph } from "../graph/graph.ts";
 import { Origins } from "../graph/origins.ts";
 import { isDeclarationFile } from "../paths.ts";
 import type { Module } from "../syntax/module.ts";
-import { checkFile, checkImports } from "./checks.ts";
+import { checkFile, checkImports, type Sides } from "./checks.ts";
 import { ClientReach } from "./client-reach.ts";
 import { findDefinitions, markerBindings } from "./definitions.ts";
+import { checkEntryPoint } from "./entry-points.ts";
 import { FileFacts } from "./file-facts.ts";
+import { checkServerLoads } from "./missing-globals.ts";
 import type { World } from "./reach.ts";
 import { ServerReach } from "./server-reach.ts";
+import { checkSharedState } from "./shared-state.ts";
 
 /** Which side each piece of each module goes to. */
-export interface Split extends World {
-  server: ServerReach;
-  client: ClientReach;
+export interface Split extends Sides {
   errors: Diagnostic[];
 }
 
@@ -67,12 +68,18 @@ export function splitModules(
     [...paths].flatMap((path) => files.get(path) ?? []);
   const server = new ServerReach(world, filesAt(serverRoots));
   const client = new ClientReach(world, server, filesAt(clientRoots));
+  const sides = { ...world, server, client };
   const errors = [
     ...[...files.values()].flatMap((file) =>
       file.module.errors.length > 0 ? file.module.errors : file.definitions.errors,
     ),
     ...[...world.mixed].flatMap((file) => checkFile(file, server, client)),
+    ...[...files.values()].flatMap((file) =>
+      file.module.units.flatMap((unit) => checkEntryPoint(file, unit)),
+    ),
+    ...checkSharedState(root, sides),
+    ...checkServerLoads(root, sides),
     ...checkImports(root, client),
   ];
-  return { ...world, server, client, errors };
+  return { ...sides, errors };
 }
