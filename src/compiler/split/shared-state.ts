@@ -92,16 +92,26 @@ function overlap(a: Keys, b: Keys): boolean {
   return a.every((key, i) => key === undefined || b[i] === undefined || key === b[i]);
 }
 
-/** The file's names for top-level literals, its own and imported ones. One that is assigned has an error of its own. */
-function literalsIn(split: Sides, file: FileFacts): Map<string, Unit> {
+/** The top-level literals that both sides have. One that is assigned has an error of its own. */
+function sharedLiterals({ server, client }: Sides): Set<Unit> {
+  const found = new Set<Unit>();
+  for (const [file, onServer] of server.slices) {
+    for (const unit of onServer.keys()) {
+      if (unit.node.type !== "VariableDeclarator" || unit.node.id.type !== "Identifier") continue;
+      const value = valueOf(unit);
+      const isLiteral = value.type === "ObjectExpression" || isCollection(value);
+      if (isLiteral && client.slices.get(file)?.has(unit) && !file.isAssigned(unit)) found.add(unit);
+    }
+  }
+  return found;
+}
+
+/** The file's names for those literals, its own and imported ones. */
+function literalsIn(split: Sides, file: FileFacts, shared: ReadonlySet<Unit>): Map<string, Unit> {
   const found = new Map<string, Unit>();
   for (const unit of file.module.units) {
-    const [owner, declaration] = declarationOf(split, file, unit) ?? [file, unit];
-    const { node } = declaration;
-    if (node.type !== "VariableDeclarator" || node.id.type !== "Identifier" || owner.isAssigned(declaration))
-      continue;
-    const value = valueOf(declaration);
-    if (value.type === "ObjectExpression" || isCollection(value)) found.set(unit.names[0]!, declaration);
+    const declaration = declarationOf(split, file, unit)?.[1] ?? unit;
+    if (shared.has(declaration)) found.set(unit.names[0]!, declaration);
   }
   return found;
 }
@@ -110,9 +120,10 @@ function usesOfLiterals(split: Sides): Map<Unit, Use[]> {
   const uses = new Map<Unit, Use[]>();
   const add = (literal: Unit, use: Use): unknown =>
     (uses.get(literal) ?? uses.set(literal, []).get(literal)!).push(use);
-  for (const file of split.files.values()) {
+  const shared = sharedLiterals(split);
+  for (const file of shared.size > 0 ? split.files.values() : []) {
     if (isInstalled(file.module.path)) continue;
-    const literals = literalsIn(split, file);
+    const literals = literalsIn(split, file, shared);
     const [onClient, onServer] = [split.client.slices.get(file), split.server.slices.get(file)];
     for (const [name, literal] of onClient ? literals : []) {
       if (file.module.markup?.names.has(name))
