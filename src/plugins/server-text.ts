@@ -38,9 +38,13 @@ export function isDataFile(path: string): boolean {
   return !isSourceFile(path) && !isInstalled(path) && !PAGE_ASSET.test(path);
 }
 
-/** Whether only server code imports a data file. */
+/** The files of SQLite and DuckDB, with their journals. Server code opens them by path, so no import shows their use. */
+const DATABASE = /\.(db3?|sqlite3?|duckdb)(-wal|-shm|-journal|\.wal)?$/i;
+
+/** Whether a data file is a database or one that server code imports, and the client does not import it. */
 export function isServerData({ split }: Analysis, path: string): boolean {
-  return isDataFile(path) && split.server.unread.has(path) && !split.client.unread.has(path);
+  const isServers = split.server.unread.has(path) || DATABASE.test(path);
+  return isDataFile(path) && isServers && !split.client.unread.has(path);
 }
 
 export async function holdsServerCode(compiler: Compiler, path: string): Promise<boolean> {
@@ -57,9 +61,10 @@ export async function holdsServerCode(compiler: Compiler, path: string): Promise
 }
 
 export function serverTextError({ settings }: Compiler, path: string): UserError {
-  return new UserError(
-    `${relativeTo(settings.root, path)} holds server code, so the browser cannot be given its text.`,
-  );
+  const reason = DATABASE.test(path)
+    ? "is a database, so the browser cannot be given it. If it is meant for the browser, import it there or move it to the public folder."
+    : "holds server code, so the browser cannot be given its text.";
+  return new UserError(`${relativeTo(settings.root, path)} ${reason}`);
 }
 
 export async function refuseServerText(compiler: Compiler, path: string): Promise<void> {

@@ -1,26 +1,7 @@
 /** Edits that land while the dev server is in the middle of something else. */
-import pu239 from "pu-239/vite";
-import { createServer, type HotPayload } from "vite";
 import { expect, test, vi } from "vitest";
-import { callJson, eventually, page } from "../support/dev.ts";
-import { createProject, onCleanup, type Files } from "../support/project.ts";
-
-/** It has no watcher, so events come only in the order that a test gives them. */
-async function serve(files: Files) {
-  const project = createProject({ "index.html": page("/main.ts"), ...files });
-  const vite = await createServer({
-    root: project.root,
-    configFile: false,
-    logLevel: "silent",
-    plugins: [pu239()],
-    server: { host: "127.0.0.1", port: 0, watch: null },
-  });
-  onCleanup(() => vite.close());
-  await vite.listen();
-  const call = (name: string, ...args: unknown[]) =>
-    callJson(`${vite.resolvedUrls!.local[0]}api`, name, ...args);
-  return { project, vite, call };
-}
+import { eventually } from "../support/dev.ts";
+import { serve } from "./serve.ts";
 
 /** Leaves a first call waiting for a module to connect, and replaces that module meanwhile. */
 async function replaceWhileLoading(ending: string) {
@@ -56,7 +37,7 @@ test("a server module that fails after it has been mended leaves no error behind
 });
 
 test("an open page gets its new stubs though another page has loaded them first", async () => {
-  const { project, vite, call } = await serve({
+  const { project, vite, call, sent } = await serve({
     "types.ts": "export type Id = string;",
     "main.ts": `import { server } from "pu-239";
       import type { Id } from "./types";
@@ -64,8 +45,6 @@ test("an open page gets its new stubs though another page has loaded them first"
       import.meta.hot.accept();`,
   });
   const { client } = vite.environments;
-  const sent: HotPayload[] = [];
-  client.hot.send = (payload: any) => void sent.push(payload);
   const before = await client.transformRequest("/main.ts");
 
   project.write({ "types.ts": "export type Id = number;" });

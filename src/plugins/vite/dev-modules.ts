@@ -4,9 +4,11 @@ import type { DevEnvironment, EnvironmentModuleNode, HotUpdateOptions, ViteDevSe
 import { fileOfServerHalf, type Analysis, type Side } from "../../compiler/analysis.ts";
 import type { Compiler } from "../../compiler/compiler.ts";
 import { isInstalled } from "../../compiler/paths.ts";
+import { missingFiles } from "../missing-files.ts";
 import { holdsServerCode } from "../server-text.ts";
 import { GivenModules } from "./given-modules.ts";
 import { fileOf } from "./modules.ts";
+import { OutsideFiles } from "./outside-files.ts";
 import { PageUpdates } from "./page-updates.ts";
 
 function isEmptyFile(path: string): boolean {
@@ -18,7 +20,7 @@ export class DevModules {
   /** Told whenever the project has been analysed anew. */
   onAnalysis: (() => void) | undefined;
   readonly pages: PageUpdates;
-  readonly #server: ViteDevServer;
+  readonly #outside: OutsideFiles;
   readonly #compiler: Compiler;
   /** For each environment that runs on the server. */
   readonly #given = new Map<DevEnvironment, GivenModules>();
@@ -27,16 +29,17 @@ export class DevModules {
   readonly #helpers = new Set<string>();
 
   constructor(server: ViteDevServer, compiler: Compiler) {
-    this.#server = server;
+    this.#outside = new OutsideFiles(server, compiler.settings.root);
     this.#compiler = compiler;
     this.pages = new PageUpdates(server, compiler, (structural) => this.sync(structural));
   }
 
-  loaded(environment: DevEnvironment, side: Side, id: string, code: string | undefined): void {
-    (side === "client" ? this.pages.givenTo(environment) : this.#of(environment)).loaded(id, code);
+  async loaded(environment: DevEnvironment, side: Side, id: string, code: string | undefined): Promise<void> {
+    const given = side === "client" ? this.pages.givenTo(environment) : this.#of(environment);
+    given.loaded(id, code, await this.#compiler.analyze());
     // Vite watches a file outside the root only if it has read that file itself.
     const path = fileOf(id);
-    if (this.#compiler.graph.modules.has(path) && !isInstalled(path)) this.#watch([path]);
+    if (this.#compiler.graph.modules.has(path) && !isInstalled(path)) this.#outside.watch([path]);
   }
 
   resolved(environment: DevEnvironment, importer: string, target: string, redirected: boolean): void {
@@ -58,7 +61,8 @@ export class DevModules {
     if (analysis === this.#applied) return analysis;
     this.#applied = analysis;
     this.onAnalysis?.();
-    this.#watch(this.#compiler.watchFiles);
+    this.#outside.watch(this.#compiler.watchFiles);
+    this.#outside.expect(missingFiles(this.#compiler));
     if (analysis.errors.length === 0) for (const given of this.#given.values()) given.dropStale(analysis);
     return analysis;
   }
@@ -67,7 +71,12 @@ export class DevModules {
    * The server's modules that are left for Vite to update. Those that only functions use load again at the next
    * call, and Vite would announce a "page reload" for them that no page makes.
    */
-  async serverUpdate({ modules }: HotUpdateOptions): Promise<EnvironmentModuleNode[]> {
+  async serverUpdate(
+    { moduleGraph }: DevEnvironment,
+    { type, file, modules }: HotUpdateOptions,
+  ): Promise<EnvironmentModuleNode[]> {
+    // Vite does this itself only for a file that has changed, not for one that was deleted and written again.
+    if (type !== "update") moduleGraph.onFileChange(file);
     await this.sync();
     const { handler } = this.#compiler.settings;
     return modules.filter((module) => {
@@ -90,9 +99,8 @@ export class DevModules {
     await environment.transformRequest(module?.url ?? `/@fs/${path.replace(/^\//, "")}`);
   }
 
-  #watch(paths: readonly string[]): void {
-    const outside = paths.filter((path) => !path.startsWith(`${this.#compiler.settings.root}/`));
-    if (outside.length > 0) this.#server.watcher.add(outside);
+  close(): void {
+    this.#outside.close();
   }
 
   /** Whether a module that nothing imports is an entry of the user's, and not a server half or a helper that one has let go. */

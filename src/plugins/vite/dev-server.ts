@@ -23,6 +23,7 @@ import { WireCall } from "../../server/wire-call.ts";
 import { serverFolder } from "./build.ts";
 import type { DevModules } from "./dev-modules.ts";
 import { DevService } from "./dev-service.ts";
+import { refuseEarlyReads } from "./early-reads.ts";
 import { fileGuard } from "./file-guard.ts";
 import { Inspector, INSPECTOR_PATH } from "./inspector/inspector.ts";
 
@@ -55,6 +56,7 @@ function announceInspector(server: ViteDevServer): void {
 export function serveInDev(server: ViteDevServer, compiler: Compiler, modules: DevModules): () => void {
   const { settings } = compiler;
   trackContext();
+  refuseEarlyReads(server.environments.ssr, compiler);
   const endpoint = endpointPath(settings);
   const inspector = new Inspector(endpoint, () => modules.sync());
   const app = new DevService(server, settings, modules, (event) => {

@@ -16,17 +16,38 @@ import {
 import { serverFolder } from "./build.ts";
 import type { DevModules } from "./dev-modules.ts";
 
+/** A request's path, without Vite's `base`. */
+function pathIn({ config }: ViteDevServer, url: string): string {
+  const whole = decodeURI(new URL(`http://localhost${url}`).pathname);
+  return whole.startsWith(config.base) ? whole.slice(config.base.length - 1) : whole;
+}
+
 /** The file that a request names, by its real path, which also settles the case of its letters. */
-function fileAt({ config }: ViteDevServer, url: string): string | undefined {
+function fileAt(server: ViteDevServer, url: string): string | undefined {
   try {
-    const whole = decodeURI(new URL(`http://localhost${url}`).pathname);
-    const path = posix.normalize(whole.startsWith(config.base) ? whole.slice(config.base.length - 1) : whole);
-    const file = [path.replace(/^\/@fs(\/(?=\w:))?/, ""), config.root + path]
+    const path = posix.normalize(pathIn(server, url));
+    const file = [path.replace(/^\/@fs(\/(?=\w:))?/, ""), server.config.root + path]
       .slice(path.startsWith("/@fs/") ? 0 : 1)
       .find((candidate) => statSync(candidate, { throwIfNoEntry: false })?.isFile());
     return file && toPosix(realpathSync.native(file));
   } catch {
     // It is no file's name, so Vite will not find one either.
+    return undefined;
+  }
+}
+
+/** The module that a request names as an import would, with no extension, say. A visit to such an address is a page's route. */
+async function moduleAt(
+  server: ViteDevServer,
+  { method, headers, url = "/" }: IncomingMessage,
+): Promise<string | undefined> {
+  if (method !== "GET" && method !== "HEAD") return undefined;
+  if (/^(document|i?frame|fencedframe)$/.test(String(headers["sec-fetch-dest"]))) return undefined;
+  try {
+    const name = pathIn(server, url).replace(/^\/@id\//, "");
+    return (await server.environments.client.moduleGraph.resolveUrl(name))[1];
+  } catch {
+    // Vite meets the same failure, and reports it.
     return undefined;
   }
 }
@@ -43,9 +64,14 @@ function isModuleRequest({ method, headers, url = "" }: IncomingMessage): boolea
   );
 }
 
-/** Another plugin's virtual module may import a file, and the compiler cannot see that. */
+/**
+ * Another plugin's virtual module may import a file, and the compiler cannot see that. An entry with no id is only
+ * a file that a style sheet is rebuilt for, and Tailwind makes one of every file in the project.
+ */
 export function isImported({ moduleGraph }: DevEnvironment, file: string): boolean {
-  return [...(moduleGraph.getModulesByFile(file) ?? [])].some(({ importers }) => importers.size > 0);
+  return [...(moduleGraph.getModulesByFile(file) ?? [])].some(
+    ({ id, importers }) => id !== null && importers.size > 0,
+  );
 }
 
 export function fileGuard(
@@ -66,17 +92,28 @@ export function fileGuard(
       await modules.sync();
       return holdsServerCode(compiler, source);
     }
+    return isServerHelper(file);
+  }
+
+  async function isServerHelper(file: string): Promise<boolean> {
     if (isImported(client, file) || !isServerOnly(await compiler.analyze(), file)) return false;
     return isServerOnly(await modules.sync(), file);
   }
 
-  return (request, response, next) => {
+  async function refusedFile(request: IncomingMessage): Promise<string | undefined> {
     const file = fileAt(server, request.url ?? "/");
+    if (!file) {
+      const module = await moduleAt(server, request);
+      return module && isSourceFile(module) && (await isServerHelper(module)) ? module : undefined;
+    }
     // What Vite itself refuses is not read, unless it is a module of the app's.
-    if (!file || !(compiler.graph.modules.has(file) || isFileLoadingAllowed(client.config, file)))
-      return next();
-    isRefused(file, request).then((refused) => {
-      if (!refused) return next();
+    if (!compiler.graph.modules.has(file) && !isFileLoadingAllowed(client.config, file)) return undefined;
+    return (await isRefused(file, request)) ? file : undefined;
+  }
+
+  return (request, response, next) => {
+    refusedFile(request).then((file) => {
+      if (!file) return next();
       const { message } = serverTextError(compiler, file);
       server.config.logger.warn(message, { timestamp: true });
       response.writeHead(403, { "content-type": "text/plain; charset=utf-8" }).end(message);

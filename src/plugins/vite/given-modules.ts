@@ -1,6 +1,6 @@
 import type { DevEnvironment, EnvironmentModuleNode } from "vite";
 import type { Analysis, Side } from "../../compiler/analysis.ts";
-import { codeOf, importsServerHalf } from "./modules.ts";
+import { codeOf, importsServerHalf, targetsOf } from "./modules.ts";
 
 /** Stands for a module of which open pages hold different versions. No half equals it. */
 const SEVERAL_VERSIONS = "\0";
@@ -11,6 +11,8 @@ export class GivenModules {
   readonly code = new Map<string, string | undefined>();
   readonly #environment: DevEnvironment;
   readonly #side: Side;
+  /** Vite keeps a module's imports as it has resolved them, even after `a.ts` has become `a.tsx` or `a/index.ts`. */
+  readonly #targets = new Map<string, string | undefined>();
   /** For each importer, whether each of its imports went to a server half. */
   readonly #redirects = new Map<string, Map<string, boolean>>();
 
@@ -19,10 +21,27 @@ export class GivenModules {
     this.#side = side;
   }
 
-  loaded(id: string, code: string | undefined): void {
+  loaded(id: string, code: string | undefined, analysis: Analysis): void {
+    const targets = targetsOf(analysis, id, this.#side);
     // One page may load new code before the others have been told of it, and they must still be told.
-    const isAhead = this.#side === "client" && this.code.has(id) && this.code.get(id) !== code;
+    const isAhead =
+      this.#side === "client" &&
+      this.code.has(id) &&
+      (this.code.get(id) !== code || this.#targets.get(id) !== targets);
     this.code.set(id, isAhead ? SEVERAL_VERSIONS : code);
+    this.#targets.set(id, targets);
+  }
+
+  /** Has a module count as stale, whatever it would be given now. */
+  expire(id: string): void {
+    if (this.code.has(id)) this.code.set(id, SEVERAL_VERSIONS);
+  }
+
+  /** Stops following a module. Pages still hold it, so it gets a new address for when it is imported again. */
+  forget(module: EnvironmentModuleNode): void {
+    this.code.delete(module.id!);
+    this.#environment.moduleGraph.invalidateModule(module);
+    module.lastHMRTimestamp = Date.now();
   }
 
   resolved(importer: string, target: string, redirected: boolean): void {
@@ -35,8 +54,10 @@ export class GivenModules {
     const ids: string[] = [];
     for (const [id, was] of this.code) {
       const now = codeOf(analysis, id, this.#side);
-      if (now !== was) ids.push(id);
+      const targets = targetsOf(analysis, id, this.#side);
+      if (now !== was || targets !== this.#targets.get(id)) ids.push(id);
       this.code.set(id, now);
+      this.#targets.set(id, targets);
     }
     for (const [id, targets] of this.#redirects) {
       if ([...targets].every(([target, was]) => importsServerHalf(analysis, id, target) === was)) continue;

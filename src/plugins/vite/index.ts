@@ -94,7 +94,7 @@ export default function pu239(options: PluginOptions = {}): Plugin[] {
         side,
         dev !== undefined || Boolean(environment.config.build.sourcemap),
       );
-      if (isModuleId(id)) dev?.loaded(environment as DevEnvironment, side, id, loaded?.code);
+      if (isModuleId(id)) await dev?.loaded(environment as DevEnvironment, side, id, loaded?.code);
       return loaded as Rolldown.LoadResult;
     } catch (error) {
       if (side === "client") dev?.pages.failed();
@@ -284,7 +284,8 @@ export default function pu239(options: PluginOptions = {}): Plugin[] {
     },
 
     closeBundle() {
-      const { compiler, borrowed, stopServing } = runOf(this.environment);
+      const { compiler, borrowed, dev, stopServing } = runOf(this.environment);
+      dev?.close();
       stopServing?.();
       if (!borrowed && (this.environment.mode !== "build" || !this.meta.watchMode)) compiler.close();
     },
@@ -299,7 +300,9 @@ export default function pu239(options: PluginOptions = {}): Plugin[] {
       order: "pre",
       handler(update) {
         const { environment } = this;
-        return sideOf(environment) === "client" ? undefined : runOf(environment).dev?.serverUpdate(update);
+        return sideOf(environment) === "client"
+          ? undefined
+          : runOf(environment).dev?.serverUpdate(environment, update);
       },
     },
   };

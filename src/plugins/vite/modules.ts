@@ -6,6 +6,9 @@ import type { Compiler } from "../../compiler/compiler.ts";
 import { UserError } from "../../compiler/diagnostics.ts";
 import type { SourceMap } from "../../compiler/emit/editor.ts";
 import { isSourceFile } from "../../compiler/paths.ts";
+import type { FileFacts } from "../../compiler/split/file-facts.ts";
+import type { Slice } from "../../compiler/split/reach.ts";
+import type { Request } from "../../compiler/syntax/requests.ts";
 import {
   asksForText,
   isComponentPart,
@@ -38,6 +41,23 @@ export function codeOf(analysis: Analysis, id: string, base: Side): string | und
   return id === API_ID
     ? analysis.apiModule((path) => analysis.serverHalfId(path))
     : analysis.half(fileOf(id), sideOf(id, base))?.code;
+}
+
+/** The imports that are left in a file's client half. */
+export function keptSpecifiers(file: FileFacts, slice: Slice): Request["specifier"][] {
+  return [...slice.keys()].flatMap((unit) => [
+    ...(unit.from && !file.isErased(unit) ? [unit.from.specifier] : []),
+    ...file.outer(unit).requests.map(({ specifier }) => specifier),
+  ]);
+}
+
+/** Where an id's imports lead now, as a text to compare. Undefined if the compiler does not know the file. */
+export function targetsOf({ split }: Analysis, id: string, base: Side): string | undefined {
+  const file = split.files.get(fileOf(id));
+  if (!file) return undefined;
+  const slice = base === "client" && split.mixed.has(file) && split.client.slices.get(file);
+  const specifiers = slice ? keptSpecifiers(file, slice) : file.module.specifiers;
+  return specifiers.map((specifier) => split.graph.paths(file.module, specifier)).join("\0");
 }
 
 /** Whether an id is a module of the user's, rather than a part of a component or a file taken as text. */

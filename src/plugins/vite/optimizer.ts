@@ -4,7 +4,7 @@ import type { Rolldown } from "vite";
 import type { Compiler } from "../../compiler/compiler.ts";
 import type { Settings } from "../../compiler/config.ts";
 import { isInstalled, toPosix } from "../../compiler/paths.ts";
-import { fileOf, loadModule } from "./modules.ts";
+import { fileOf, keptSpecifiers, loadModule } from "./modules.ts";
 
 /**
  * For Vite's dependency optimizer, which reads files by itself. Its scan must not follow the imports that only
@@ -19,12 +19,7 @@ export function optimizerPlugin(settings: Settings, compiler: () => Compiler): R
       const file = analysis && analysis.mixedFile(fileOf(toPosix(importer).replace(/^virtual-module:/, "")));
       const slice = file && !isInstalled(file.module.path) && analysis.split.client.slices.get(file);
       if (!slice || !file.module.specifiers.includes(specifier)) return null;
-      const isKept = [...slice.keys()].some(
-        (unit) =>
-          (unit.from?.specifier === specifier && !file.isErased(unit)) ||
-          file.outer(unit).requests.some((request) => request.specifier === specifier),
-      );
-      return isKept ? null : { id: specifier, external: true };
+      return keptSpecifiers(file, slice).includes(specifier) ? null : { id: specifier, external: true };
     },
     load(id) {
       // A linked package is bundled too, if `optimizeDeps.include` names it. The app's own files are only scanned.

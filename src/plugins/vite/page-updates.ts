@@ -12,7 +12,9 @@ import type { BuildError } from "../../compiler/diagnostics.ts";
 import { FileStamps } from "../../compiler/file-stamps.ts";
 import { isSourceFile } from "../../compiler/paths.ts";
 import { readMarkup } from "../../compiler/syntax/markup.ts";
+import { isComponentPart } from "../server-text.ts";
 import { GivenModules } from "./given-modules.ts";
+import { fileOf, isModuleId } from "./modules.ts";
 
 /** How long after reporting a file's change the watcher may miss the next, with a margin. */
 const WATCHER_BLIND_MS = 150;
@@ -76,6 +78,8 @@ export class PageUpdates {
     // This waits a moment for a file that an editor has emptied and not yet written.
     if (type === "update") await Promise.resolve(read()).catch(() => undefined);
     this.#lookAgainAt(file);
+    // Vite has cut a deleted file off from its imports, and a new file comes with the modules that failed for want of one.
+    if (type !== "update") for (const { id } of modules) if (id) this.givenTo(environment).expire(id);
     const analysis = await this.#sync(type !== "update" && isSourceFile(file) && this.#matters(file));
     const held = this.#held;
     if (analysis.errors.length > 0) {
@@ -104,14 +108,30 @@ export class PageUpdates {
     const given = this.givenTo(environment);
     const before = given.code.get(file);
     const stale = new Set(given.dropStale(analysis).map((module) => module.file!));
-    const isUnchanged = ({ file: path }: EnvironmentModuleNode): boolean =>
-      path !== null && analysis.mixedFile(path) !== undefined && given.code.has(path) && !stale.has(path);
+    // An entry with no id stands for the whole file, which Tailwind scans for classes.
+    const isUnchanged = ({ id, file: path }: EnvironmentModuleNode): boolean =>
+      id !== null &&
+      path !== null &&
+      analysis.mixedFile(path) !== undefined &&
+      given.code.has(path) &&
+      !stale.has(path);
     // A framework's plugin has picked the parts of an edited component, a style alone say, but it cannot see stubs change.
     const isPicked = scriptsOf(file, before) === scriptsOf(file, given.code.get(file));
     const unpicked = [...stale].flatMap((path) =>
       path === file && isPicked ? [] : [...(environment.moduleGraph.getModulesByFile(path) ?? [])],
     );
-    return [...new Set([...picked, ...unpicked])].filter((module) => !isUnchanged(module));
+    const updates = [...new Set([...picked, ...unpicked])].filter((module) => !isUnchanged(module));
+    // To update one of these would reload the page, or have it fetch the file, which would then be a root for good.
+    const unused = updates.filter(({ id }) => id !== null && this.#isUnused(analysis, id));
+    for (const module of unused) given.forget(module);
+    return updates.filter((module) => !unused.includes(module));
+  }
+
+  /** Whether a module is one that pages have stopped importing. */
+  #isUnused({ split }: Analysis, id: string): boolean {
+    const path = fileOf(id);
+    const isCompiled = (isModuleId(id) || isComponentPart(id)) && this.#compiler.graph.covers(path);
+    return isCompiled && !split.client.reached.has(split.files.get(path)!);
   }
 
   /** A page that opens while the code is broken may connect too late for the error that stopped it loading. */
