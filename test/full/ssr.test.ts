@@ -87,7 +87,11 @@ describe("server-side rendering", () => {
         server.listen(0, "127.0.0.1", () => console.log("http://127.0.0.1:" + server.address().port + "/"));`,
     },
     ["vite"],
-  ).link(["vue", "@vitejs/plugin-vue", "svelte", "@sveltejs/vite-plugin-svelte"], TOOLS);
+  );
+  // Not before, since they are installed only once the tests start.
+  beforeAll(
+    () => void project.link(["vue", "@vitejs/plugin-vue", "svelte", "@sveltejs/vite-plugin-svelte"], TOOLS),
+  );
 
   async function expectOneCache(url: string): Promise<void> {
     await callJson(`${url}/api`, "put", "called", "over HTTP");

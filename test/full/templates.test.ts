@@ -225,6 +225,7 @@ describe.each(Object.entries(FRAMEWORKS))("the %s template", (name, { file, app,
     test("edits to the markup and to an imported type reach the page", async () => {
       project.edit(component, ">Ask<", ">Ask again<");
       await tab.page.getByText("Ask again").waitFor();
+      if (name === "vue") expect(await count()).toBe("1");
       project.edit("src/types.ts", "name: string", "name: string; polite?: boolean");
       // The old stub's id is gone, so only a new stub can get this answer.
       project.edit("src/db.server.ts", "SECRET_DB", "SECRET_LATER");
@@ -253,6 +254,29 @@ describe.each(Object.entries(FRAMEWORKS))("the %s template", (name, { file, app,
         await expectAnswer(tab, String(pause));
       }
     });
+
+    if (name === "vue") {
+      test("an edit to the template alone also brings the stubs that a page has missed", async () => {
+        const other = await openPage();
+        let [connected, deaf] = [false, false];
+        await other.page.routeWebSocket(/token=/, (socket) =>
+          socket.connectToServer().onMessage((message) => {
+            connected = true;
+            if (!deaf) socket.send(message);
+          }),
+        );
+        await other.page.goto(dev.url);
+        await eventually(() => expect(connected).toBe(true));
+        await other.page.waitForSelector("#ask");
+        deaf = true;
+        project.write({ "src/db.server.ts": "export const decorate = (_: string): number => 239;" });
+        await expectAnswer(tab, "239");
+        deaf = false;
+        project.edit(component, "</button>", "</button><i>later</i>");
+        await expectAnswer(other, "239");
+        await other.context.close();
+      });
+    }
 
     if (demo.includes("<style")) {
       test("an edit that is made while another file is broken arrives when that is mended", async () => {

@@ -34,9 +34,15 @@ export class DevModules {
     this.pages = new PageUpdates(server, compiler, (structural) => this.sync(structural));
   }
 
-  async loaded(environment: DevEnvironment, side: Side, id: string, code: string | undefined): Promise<void> {
+  loaded(
+    environment: DevEnvironment,
+    side: Side,
+    id: string,
+    code: string | undefined,
+    analysis: Analysis,
+  ): void {
     const given = side === "client" ? this.pages.givenTo(environment) : this.#of(environment);
-    given.loaded(id, code, await this.#compiler.analyze());
+    given.loaded(id, code, analysis);
     // Vite watches a file outside the root only if it has read that file itself.
     const path = fileOf(id);
     if (this.#compiler.graph.modules.has(path) && !isInstalled(path)) this.#outside.watch([path]);

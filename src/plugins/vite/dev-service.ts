@@ -81,6 +81,11 @@ export class DevService {
       // One after another, in the order in which a build runs them.
       for (const id of ids) sources.push(this.#fresh(id) ?? (await this.#server.ssrLoadModule(id)));
       return sources;
+    } catch (error) {
+      // The cure may be no edit: a package is installed, or a database comes up. So the next call tries again.
+      for (const module of moduleGraph.idToModuleMap.values())
+        if (module.ssrError) moduleGraph.invalidateModule(module);
+      throw error;
     } finally {
       // Vite keeps a run's exports or error even if an edit came meanwhile, and would give them to every later call.
       // The time stays that of the edit, or calls that overlap would each take this for a new one.

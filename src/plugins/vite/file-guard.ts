@@ -96,6 +96,8 @@ export function fileGuard(
   }
 
   async function isServerHelper(file: string): Promise<boolean> {
+    // Vite's own client must load when the analysis fails, or no page could show the error or hear of its end.
+    if (isInstalled(file)) return false;
     if (isImported(client, file) || !isServerOnly(await compiler.analyze(), file)) return false;
     return isServerOnly(await modules.sync(), file);
   }

@@ -27,7 +27,7 @@ export class GivenModules {
     const isAhead =
       this.#side === "client" &&
       this.code.has(id) &&
-      (this.code.get(id) !== code || this.#targets.get(id) !== targets);
+      (this.code.get(id) !== code || this.#hasMoved(id, targets));
     this.code.set(id, isAhead ? SEVERAL_VERSIONS : code);
     this.#targets.set(id, targets);
   }
@@ -55,7 +55,7 @@ export class GivenModules {
     for (const [id, was] of this.code) {
       const now = codeOf(analysis, id, this.#side);
       const targets = targetsOf(analysis, id, this.#side);
-      if (now !== was || targets !== this.#targets.get(id)) ids.push(id);
+      if (now !== was || this.#hasMoved(id, targets)) ids.push(id);
       this.code.set(id, now);
       this.#targets.set(id, targets);
     }
@@ -68,5 +68,10 @@ export class GivenModules {
     const stale = ids.flatMap((id) => moduleGraph.getModuleById(id) ?? []);
     for (const module of stale) moduleGraph.invalidateModule(module);
     return stale;
+  }
+
+  /** A file that the compiler first met as it was loaded has nothing to compare with. */
+  #hasMoved(id: string, targets: string | undefined): boolean {
+    return (this.#targets.get(id) ?? targets) !== targets;
   }
 }

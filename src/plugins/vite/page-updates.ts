@@ -12,6 +12,7 @@ import type { BuildError } from "../../compiler/diagnostics.ts";
 import { FileStamps } from "../../compiler/file-stamps.ts";
 import { isSourceFile } from "../../compiler/paths.ts";
 import { readMarkup } from "../../compiler/syntax/markup.ts";
+import { missingFiles } from "../missing-files.ts";
 import { isComponentPart } from "../server-text.ts";
 import { GivenModules } from "./given-modules.ts";
 import { fileOf, isModuleId } from "./modules.ts";
@@ -80,14 +81,15 @@ export class PageUpdates {
     this.#lookAgainAt(file);
     // Vite has cut a deleted file off from its imports, and a new file comes with the modules that failed for want of one.
     if (type !== "update") for (const { id } of modules) if (id) this.givenTo(environment).expire(id);
-    const analysis = await this.#sync(type !== "update" && isSourceFile(file) && this.#matters(file));
-    const held = this.#held;
-    if (analysis.errors.length > 0) {
-      this.#held = new Set([...(held ?? []), ...modules]);
+    const analysis = await this.#checked(this.#movesImports(type, file)).catch((error: Error) => {
       // Vite's client reloads the page if its first update finds an overlay, so let this be the first.
-      if (!held) environment.hot.send(NO_UPDATE);
-      this.#report(analysis);
-    }
+      if (!this.#held) environment.hot.send(NO_UPDATE);
+      this.#held = new Set([...(this.#held ?? []), ...modules]);
+      // Vite shows what this hook throws in the overlay only.
+      this.#server.config.logger.error(error.message, { timestamp: true });
+      throw error;
+    });
+    const held = this.#held;
     this.#held = undefined;
     const updates = this.#changed(environment, analysis, file, [...modules, ...(held ?? [])]);
     const own = updates.filter((module) => module.file === file);
@@ -137,7 +139,11 @@ export class PageUpdates {
   /** A page that opens while the code is broken may connect too late for the error that stopped it loading. */
   async #greet(client: { send(payload: HotPayload): void }): Promise<void> {
     try {
-      (await this.#sync()).check();
+      if (await this.#checked(false).catch(() => undefined)) return;
+      // The cure may be one that no watcher sees, such as an install, and reloading is how a user tries again.
+      const analysis = await this.#checked(true);
+      for (const given of this.#given.values()) given.dropStale(analysis);
+      this.#server.environments.client.hot.send({ type: "full-reload" });
     } catch (error) {
       this.failed();
       const { message, id, loc } = error as BuildError;
@@ -157,18 +163,22 @@ export class PageUpdates {
     this.#looks.set(file, setTimeout(look, WATCHER_BLIND_MS).unref());
   }
 
-  /** Vite shows what a `hotUpdate` hook throws in the overlay only. */
-  #report(analysis: Analysis): void {
-    try {
-      analysis.check();
-    } catch (error) {
-      this.#server.config.logger.error((error as Error).message, { timestamp: true });
-      throw error;
-    }
+  /** Rejects if the code has errors, or cannot be analysed at all, as when a tsconfig does not parse. */
+  async #checked(structural: boolean): Promise<Analysis> {
+    const analysis = await this.#sync(structural);
+    analysis.check();
+    return analysis;
   }
 
-  /** Files that a build writes come and go too, and are no reason to start the checker again. */
-  #matters(file: string): boolean {
-    return !file.startsWith(`${this.#compiler.settings.outDir}/`) && !/\.timestamp-[^/]*$/.test(file);
+  /** Whether imports may now lead elsewhere. Finding out starts the checker again. */
+  #movesImports(type: HotUpdateOptions["type"], file: string): boolean {
+    // Files that a build writes come and go too.
+    if (file.startsWith(`${this.#compiler.settings.outDir}/`) || /\.timestamp-[^/]*$/.test(file))
+      return false;
+    // The watcher does not look into node_modules, but adding a package changes package.json.
+    if (/\/(package|[jt]sconfig[^/]*)\.json$/.test(file)) return true;
+    if (type === "update") return false;
+    // Server code may write JSON at every call.
+    return isSourceFile(file) || this.#held !== undefined || missingFiles(this.#compiler).includes(file);
   }
 }

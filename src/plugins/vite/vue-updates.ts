@@ -1,0 +1,28 @@
+import type { Plugin } from "vite";
+import { PREFIX } from "../../compiler/emit/prelude.ts";
+
+/** Vue's plugin exports this from a component in which only the template has changed. */
+const TEMPLATE_ONLY = "export const _rerender_only = ";
+
+/** A stub's first argument is the bytes of its id. */
+const STUB_ID = new RegExp(`(?<=${PREFIX.replace("$", "\\$")}(?:stub|streamStub)\\(\\s*\\[)[\\d\\s,]+`, "g");
+
+/**
+ * Vue's plugin judges a change against the text that it last compiled, which a page may never have fetched. After
+ * an edit to a type and then one to the template, the page would keep its old stubs. So each page compares them.
+ */
+export const vueUpdates: Plugin = {
+  name: "pu-239:vue-updates",
+  apply: "serve",
+  enforce: "post",
+  transform: {
+    filter: { id: /\.vue$/, code: "__VUE_HMR_RUNTIME__" },
+    handler(code) {
+      const ids = JSON.stringify(code.match(STUB_ID)?.join(";").replace(/\s/g, "") ?? "");
+      const held = "import.meta.hot.data.pu239Ids";
+      const checked = code.replace(TEMPLATE_ONLY, `${TEMPLATE_ONLY}${held} === ${ids} && `);
+      // No mapped code has moved.
+      return { code: `${checked}\n${held} = ${ids};`, map: null };
+    },
+  },
+};
