@@ -22,6 +22,17 @@ test("options that an import cycle reads too early are an error, and not options
   expect([await call("me"), await call("wipe")]).toMatchObject(["Ada", { code: "forbidden" }]);
 });
 
+test("so are options that their module no longer exports", async () => {
+  const { project, call } = await serve({
+    "main.ts": `import { server } from "pu-239"; import { guarded } from "./auth.server";
+      export const wipe = server(async () => "wiped", { ...guarded });`,
+    "auth.server.ts": `export const guarded = { use: [] };`,
+  });
+  expect(await call("wipe")).toBe("wiped");
+  project.edit("auth.server.ts", "guarded", "signedIn");
+  expect(await call("wipe")).toMatchObject({ message: '/auth.server.ts has no export named "guarded"' });
+});
+
 describe("with a style sheet that is built from every file, as Tailwind's is", () => {
   const scanner: Plugin = {
     name: "scanner",

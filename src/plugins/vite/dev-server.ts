@@ -23,9 +23,9 @@ import { WireCall } from "../../server/wire-call.ts";
 import { serverFolder } from "./build.ts";
 import type { DevModules } from "./dev-modules.ts";
 import { DevService } from "./dev-service.ts";
-import { refuseEarlyReads } from "./early-reads.ts";
 import { fileGuard } from "./file-guard.ts";
 import { Inspector, INSPECTOR_PATH } from "./inspector/inspector.ts";
+import { makeImportsStrict } from "./strict-imports.ts";
 
 function callLine({ name = "?", outcome, durationMs, requestBytes, responseBytes }: CallEvent): string {
   return printable(
@@ -56,7 +56,7 @@ function announceInspector(server: ViteDevServer): void {
 export function serveInDev(server: ViteDevServer, compiler: Compiler, modules: DevModules): () => void {
   const { settings } = compiler;
   trackContext();
-  refuseEarlyReads(server.environments.ssr, compiler);
+  makeImportsStrict(server.environments.ssr, compiler);
   const endpoint = endpointPath(settings);
   const inspector = new Inspector(endpoint, () => modules.sync());
   const app = new DevService(server, settings, modules, (event) => {
