@@ -24,6 +24,7 @@ export default defineConfig({
           ...shared,
           name: "full",
           include: ["test/full/**/*.test.ts"],
+          globalSetup: "test/full/install-packages.ts",
           testTimeout: 300_000,
           hookTimeout: 600_000,
         },

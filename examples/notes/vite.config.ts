@@ -4,6 +4,6 @@ import { defineConfig } from "vite";
 
 export default defineConfig({
   plugins: [pu239(), react()],
-  // Vite would otherwise serve every file of this folder in development, the database too.
+  // Vite would otherwise serve the other files of this folder in development too.
   server: { fs: { allow: ["index.html", "src", "node_modules"] } },
 });

@@ -98,8 +98,6 @@ async function clientOf(project: Project, folder: string, url: string) {
 const note = { text: "hi", at: new Date(5) };
 const answer = { text: "HI SECRET_HELPER SECRET_BODY SECRET_DRIVER", at: new Date(5) };
 
-beforeAll(() => mustRun(process.execPath, ["scripts/install.js", TOOLS], REPO));
-
 describe("one app", () => {
   let project: Project;
   let url: string;

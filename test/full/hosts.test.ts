@@ -7,7 +7,7 @@ import { buildApp, TRANSPORTS } from "../runtime/app.ts";
 import { contract } from "../runtime/contract.ts";
 import { rawSocket } from "../runtime/wire.ts";
 import type { Built } from "../support/compile.ts";
-import { mustRun, REPO, start, type Running } from "../support/project.ts";
+import { REPO, start, type Running } from "../support/project.ts";
 
 const HOSTS = join(REPO, "test/full/hosts");
 const QUIET = { DENO_NO_UPDATE_CHECK: "1", DO_NOT_TRACK: "1" };
@@ -15,7 +15,6 @@ const QUIET = { DENO_NO_UPDATE_CHECK: "1", DO_NOT_TRACK: "1" };
 let app: Built;
 
 beforeAll(async () => {
-  await mustRun(process.execPath, ["scripts/install.js", HOSTS], REPO);
   const entries = readdirSync(join(HOSTS, "fixtures")).map((name) => [
     name,
     readFileSync(join(HOSTS, "fixtures", name)),

@@ -28,7 +28,6 @@ const MANAGERS = {
 const sources = { tarball: "", git: "" };
 
 beforeAll(async () => {
-  await mustRun(process.execPath, ["scripts/install.js", TOOLS], REPO);
   // Packing builds, and other tests are using the checkout's build.
   const clone = await freshClone();
   const packed = tempFolder();

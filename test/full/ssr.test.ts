@@ -1,8 +1,8 @@
 import { join } from "node:path";
-import { beforeAll, describe, expect, test } from "vitest";
+import { describe, expect, test } from "vitest";
 import { openPage } from "../support/browser.ts";
 import { ask, callJson, page, vite, viteConfig } from "../support/dev.ts";
-import { createProject, mustRun, REPO, run, start } from "../support/project.ts";
+import { createProject, REPO, run, start } from "../support/project.ts";
 
 const TOOLS = join(REPO, "test/full/frameworks");
 
@@ -20,8 +20,6 @@ const app = {
     export const echo = server(async (value: { text: string }) => value);
     export const guarded = server(async () => 1, { use: [() => { throw new RpcError("forbidden", "no entry"); }] });`,
 };
-
-beforeAll(() => mustRun(process.execPath, ["scripts/install.js", TOOLS], REPO));
 
 describe("server-side rendering", () => {
   const project = createProject(
@@ -87,11 +85,7 @@ describe("server-side rendering", () => {
         server.listen(0, "127.0.0.1", () => console.log("http://127.0.0.1:" + server.address().port + "/"));`,
     },
     ["vite"],
-  );
-  // Not before, since they are installed only once the tests start.
-  beforeAll(
-    () => void project.link(["vue", "@vitejs/plugin-vue", "svelte", "@sveltejs/vite-plugin-svelte"], TOOLS),
-  );
+  ).link(["vue", "@vitejs/plugin-vue", "svelte", "@sveltejs/vite-plugin-svelte"], TOOLS);
 
   async function expectOneCache(url: string): Promise<void> {
     await callJson(`${url}/api`, "put", "called", "over HTTP");

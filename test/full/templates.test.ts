@@ -4,7 +4,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { beforeAll, describe, expect, test } from "vitest";
 import { openPage, type Tab } from "../support/browser.ts";
 import { ask, eventually, startVite, unpacked, vite } from "../support/dev.ts";
-import { mustRun, Project, REPO, run, tempFolder, type Running } from "../support/project.ts";
+import { Project, REPO, run, tempFolder, type Running } from "../support/project.ts";
 
 const TOOLS = join(REPO, "test/full/frameworks");
 
@@ -91,8 +91,6 @@ output { color: rgb(1, 2, 3); }
 </style>`,
   },
 };
-
-beforeAll(() => mustRun(process.execPath, ["scripts/install.js", TOOLS], REPO));
 
 describe.each(Object.entries(FRAMEWORKS))("the %s template", (name, { file, app, demo, place }) => {
   const component = `src/${file}`;

@@ -3,7 +3,7 @@ import { cpSync } from "node:fs";
 import { join } from "node:path";
 import { beforeAll, expect, test } from "vitest";
 import { buildBoth, type Built } from "../support/compile.ts";
-import { createProject, mustRun, REPO } from "../support/project.ts";
+import { createProject } from "../support/project.ts";
 
 const FOLDER = join(import.meta.dirname, "type-libraries");
 const PACKAGES = [
@@ -21,7 +21,6 @@ const PACKAGES = [
 let built: Built;
 
 beforeAll(async () => {
-  await mustRun(process.execPath, ["scripts/install.js", FOLDER], REPO);
   const project = createProject({}, ["@types/node"]).link(PACKAGES, FOLDER);
   cpSync(join(FOLDER, "fixtures"), project.path("src"), { recursive: true });
   built = await buildBoth(project, { plugin: { types: "src/wire.ts" } });
