@@ -5,6 +5,7 @@ import { pathToFileURL } from "node:url";
 import { gzipSync } from "node:zlib";
 import avsc from "avsc";
 import { build } from "rolldown";
+import { withPage } from "../support/browser.js";
 import { figure, printTable, times, withSpread } from "../support/report.js";
 import { geometricMean } from "../support/rounds.js";
 import { BENCH, buildApp, NODE_24 } from "../support/workspace.js";
