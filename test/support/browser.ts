@@ -20,6 +20,9 @@ const FLAGS = [
   "--disable-sync",
 ];
 
+/** With no locale, as on a fresh Linux, Chromium refuses a download's name unless it is ASCII. */
+const ENV = { ...process.env, LC_ALL: "C.UTF-8" };
+
 /** Long enough for a dev server's first page on a busy machine. */
 const TIMEOUT_MS = 60_000;
 
@@ -44,7 +47,7 @@ let launched: Promise<Browser> | undefined;
 
 /** Starts on first use, and closes after the last test of the file. */
 export function launchBrowser(): Promise<Browser> {
-  launched ??= chromium.launch({ executablePath: findChromium(), args: FLAGS }).then((browser) => {
+  launched ??= chromium.launch({ executablePath: findChromium(), args: FLAGS, env: ENV }).then((browser) => {
     onCleanup(() => browser.close());
     return browser;
   });
