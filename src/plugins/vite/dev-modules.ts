@@ -5,7 +5,6 @@ import { fileOfServerHalf, type Analysis, type Side } from "../../compiler/analy
 import type { Compiler } from "../../compiler/compiler.ts";
 import { isInstalled } from "../../compiler/paths.ts";
 import { missingFiles } from "../missing-files.ts";
-import { holdsServerCode } from "../server-text.ts";
 import { GivenModules } from "./given-modules.ts";
 import { fileOf } from "./modules.ts";
 import { OutsideFiles } from "./outside-files.ts";
@@ -92,17 +91,6 @@ export class DevModules {
         ({ id, importers }) => importers.size === 0 && id !== handler && this.#isRendered(id),
       );
     });
-  }
-
-  /**
-   * Vue's plugin cuts a component's parts from the text that it last compiled, and reads the file itself if an
-   * edit or a restart has made it forget. Compiling the component first keeps it to this side's half.
-   */
-  async compileComponent(environment: DevEnvironment, path: string): Promise<void> {
-    if (!(await holdsServerCode(this.#compiler, path))) return;
-    const module = environment.moduleGraph.getModuleById(path);
-    if (module) environment.moduleGraph.invalidateModule(module);
-    await environment.transformRequest(module?.url ?? `/@fs/${path.replace(/^\//, "")}`);
   }
 
   close(): void {

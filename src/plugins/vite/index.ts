@@ -31,6 +31,7 @@ import { API_ALIAS, API_ID, fileOf, importsServerHalf, isModuleId, loadModule } 
 import { optimizerPlugin } from "./optimizer.ts";
 import { screenPlugin } from "./screen.ts";
 import { addEntries, hostResolver, viteOptions } from "./setup.ts";
+import { loadVuePart } from "./vue-parts.ts";
 import { vueUpdates } from "./vue-updates.ts";
 
 export type PluginOptions = Config;
@@ -87,8 +88,7 @@ export default function pu239(options: PluginOptions = {}): Plugin[] {
       return null;
     try {
       if (dev && compiler.hasChanged(path)) await dev.sync();
-      if (path.endsWith(".vue") && isComponentPart(id))
-        await dev?.compileComponent(environment as DevEnvironment, path);
+
       // Taken first: were it awaited once the code is made, that code could be out of date before it is recorded.
       const isFollowed = id === API_ID || (isModuleId(id) && compiler.graph.covers(path));
       const analysis = dev && isFollowed && (await compiler.analyze());
@@ -99,6 +99,8 @@ export default function pu239(options: PluginOptions = {}): Plugin[] {
         dev !== undefined || Boolean(environment.config.build.sourcemap),
       );
       if (analysis) dev.loaded(environment as DevEnvironment, side, id, loaded?.code, analysis);
+      if (dev && path.endsWith(".vue") && isComponentPart(id))
+        return await loadVuePart(this, compiler, id, side);
       return loaded as Rolldown.LoadResult;
     } catch (error) {
       if (side === "client") dev?.pages.failed();
