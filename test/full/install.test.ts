@@ -3,7 +3,7 @@ import { cpSync, existsSync, readdirSync, rmSync, symlinkSync } from "node:fs";
 import { join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { beforeAll, describe, expect, test } from "vitest";
-import { openPage } from "../support/browser.ts";
+import { closeContext, openPage } from "../support/browser.ts";
 import { freshClone } from "../support/clone.ts";
 import { bytesOf, hexOf } from "../support/hex.ts";
 import { mustRun, Project, REPO, run, start, tempFolder, type Running } from "../support/project.ts";
@@ -55,7 +55,7 @@ async function expectWorkingApp(serve: () => Promise<Running>) {
   await before.page.getByText("Stock").click();
   await before.page.getByText("rice").waitFor();
   expect(before.errors).toEqual([]);
-  await before.context.close();
+  await closeContext(before.context);
   await first.stop();
 
   const server = await serve();

@@ -5,7 +5,7 @@ import type { AddressInfo } from "node:net";
 import type { Page } from "playwright-core";
 import { configure, http } from "pu-239/client";
 import { afterAll, afterEach, beforeAll, describe, expect, test, vi } from "vitest";
-import { launchBrowser, openPage, type Tab } from "../support/browser.ts";
+import { closeContext, launchBrowser, openPage, type Tab } from "../support/browser.ts";
 import { buildProject } from "../support/compile.ts";
 import { installExample, startScript } from "../support/examples.ts";
 import { mustRun, onCleanup, type Project, type Running } from "../support/project.ts";
@@ -41,7 +41,7 @@ beforeAll(async () => {
 });
 
 afterEach(async () => {
-  for (const context of (await launchBrowser()).contexts()) await context.close();
+  for (const context of (await launchBrowser()).contexts()) await closeContext(context);
 });
 
 const click = (page: Page, name: string | RegExp) => page.getByRole("button", { name }).first().click();

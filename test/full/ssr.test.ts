@@ -1,6 +1,6 @@
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
-import { openPage } from "../support/browser.ts";
+import { closeContext, openPage } from "../support/browser.ts";
 import { ask, callJson, page, vite, viteConfig } from "../support/dev.ts";
 import { createProject, REPO, run, start } from "../support/project.ts";
 
@@ -100,7 +100,7 @@ describe("server-side rendering", () => {
     const tab = await openPage(dev.url);
     await tab.page.waitForFunction("window.get");
     expect(await tab.page.evaluate(`configure({ transport: websocket() }), get("called")`)).toBe("over HTTP");
-    await tab.context.close();
+    await closeContext(tab.context);
     project.edit("src/app.ts", "SECRET_NOTHING", "SECRET_EDITED");
     expect(await callJson(`${dev.url}/api`, "get", "called")).toBe("SECRET_EDITED");
     expect((await ask(dev.url)).text).toContain("<main>SECRET_EDITED,");

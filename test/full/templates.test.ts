@@ -1,8 +1,8 @@
-import { cpSync, readdirSync } from "node:fs";
+import { appendFileSync, cpSync, readdirSync } from "node:fs";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { beforeAll, describe, expect, test } from "vitest";
-import { openPage, type Tab } from "../support/browser.ts";
+import { closeContext, openPage, type Tab } from "../support/browser.ts";
 import { ask, eventually, startVite, unpacked, vite } from "../support/dev.ts";
 import { Project, REPO, run, tempFolder, type Running } from "../support/project.ts";
 
@@ -154,7 +154,7 @@ describe.each(Object.entries(FRAMEWORKS))("the %s template", (name, { file, app,
     const tab = await openPage(preview.url);
     await expectAnswer(tab, "Ada SECRET_BODY SECRET_DB");
     expect(tab.errors).toEqual([]);
-    await tab.context.close();
+    await closeContext(tab.context);
     await preview.stop();
   });
 
@@ -177,7 +177,7 @@ describe.each(Object.entries(FRAMEWORKS))("the %s template", (name, { file, app,
           );
       });
       await tab.page.goto(dev.url);
-      return async () => (await tab.context.close(), await dev.stop());
+      return async () => (await closeContext(tab.context), await dev.stop());
     });
 
     test("a call answers", async () => {
@@ -192,8 +192,12 @@ describe.each(Object.entries(FRAMEWORKS))("the %s template", (name, { file, app,
       project.edit("src/db.server.ts", "text + ", "text.trim() + ");
       // Updates come in order, so once this one shows, any for the body has been applied.
       const sheet = readdirSync(project.path("src")).find((each) => each.endsWith(".css"))!;
-      project.write({ [`src/${sheet}`]: `${project.read(`src/${sheet}`)}\n#ask { order: 7 }` });
-      await tab.page.waitForFunction(() => getComputedStyle(document.querySelector("#ask")!).order === "7");
+      // On a busy machine Vite's own watcher may miss a save of a style sheet.
+      await eventually(async () => {
+        appendFileSync(project.path(`src/${sheet}`), "\n#ask { order: 7 }");
+        const isApplied = () => getComputedStyle(document.querySelector("#ask")!).order === "7";
+        await tab.page.waitForFunction(isApplied, undefined, { timeout: 2000 });
+      });
       expect(await count()).toBe("1");
     });
 
@@ -272,7 +276,7 @@ describe.each(Object.entries(FRAMEWORKS))("the %s template", (name, { file, app,
         deaf = false;
         project.edit(component, "</button>", "</button><i>later</i>");
         await expectAnswer(other, "239");
-        await other.context.close();
+        await closeContext(other.context);
       });
     }
 

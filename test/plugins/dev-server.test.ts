@@ -241,26 +241,29 @@ describe("an edit takes effect on the next call", () => {
 });
 
 describe("the server restarts", () => {
+  /** Vite misses a change that comes on the heels of a restart, so the save may need repeating. */
+  const saveConfig = (config: string, check: () => unknown) =>
+    eventually(() => {
+      project.write({ "pu-239.config.ts": `export default ${config};` });
+      return vi.waitFor(check, { timeout: 5000 });
+    });
+
   test("when .env changes", async () => {
     project.edit(".env", "SECRET_ENV", "second");
     await eventually(async () => expect(await call("token")).toBe("second"));
   });
 
   test("but goes on as it was if the new config is wrong", async () => {
-    project.write({ "pu-239.config.ts": `export default { endpiont: "/rpc" };` });
-    await eventually(() =>
+    await saveConfig(`{ endpiont: "/rpc" }`, () =>
       expect(dev.output()).toContain('unknown key "endpiont". Did you mean "endpoint"?'),
     );
     expect(await call("token")).toBe("second");
   });
 
   test("when the config changes", async () => {
-    const moved = async () => expect(await callJson(`${dev.url}/rpc`, "token")).toBe("second");
-    // Vite misses a change that comes on the heels of the last, so the save may need repeating.
-    await eventually(() => {
-      project.write({ "pu-239.config.ts": `export default { endpoint: "/rpc" };` });
-      return vi.waitFor(moved, { timeout: 5000 });
-    });
+    await saveConfig(`{ endpoint: "/rpc" }`, async () =>
+      expect(await callJson(`${dev.url}/rpc`, "token")).toBe("second"),
+    );
   });
 });
 

@@ -16,6 +16,8 @@ export async function serve(files: Files, { root = "", plugins = [] as Plugin[] 
     configFile: false,
     logLevel: "silent",
     plugins: [pu239(), ...plugins],
+    // The optimizer would go on writing its cache while the project is being removed.
+    optimizeDeps: { noDiscovery: true },
     server: {
       host: "127.0.0.1",
       port: 0,

@@ -1,6 +1,7 @@
 /** The system's Chromium, shared by the tests of one file. */
 import { accessSync, constants } from "node:fs";
 import { delimiter, resolve } from "node:path";
+import { setTimeout as sleep } from "node:timers/promises";
 import {
   chromium,
   type Browser,
@@ -52,6 +53,11 @@ export function launchBrowser(): Promise<Browser> {
     return browser;
   });
   return launched;
+}
+
+/** Chromium may never confirm it if a page is reloading. The context then ends with the browser. */
+export async function closeContext(context: BrowserContext): Promise<void> {
+  await Promise.race([context.close(), sleep(10_000, undefined, { ref: false })]);
 }
 
 export interface Tab {
