@@ -55,3 +55,35 @@ test("an open page gets its new stubs though another page has loaded them first"
   vite.watcher.emit("change", project.path("types.ts"));
   await eventually(() => expect(sent).toMatchObject([{ type: "update", updates: [{ path: "/main.ts" }] }]));
 });
+
+test("old stubs that are still being compiled do not import the new ones, and so run after them", async () => {
+  let release: (() => void) | undefined;
+  const slow = {
+    name: "slow",
+    transform: (_: string, id: string, options?: { ssr?: boolean }) =>
+      !id.endsWith("main.ts") || options?.ssr || release
+        ? undefined
+        : new Promise<void>((resolve) => (release = resolve)),
+  };
+  const { project, call, get, report, sent } = await serve(
+    {
+      "types.ts": "export type Id = string;",
+      // React's plugin has each module import itself.
+      "main.ts": `import { server } from "pu-239";
+        import * as self from "./main.ts";
+        import type { Id } from "./types";
+        export const find = server(async (id: Id) => id);
+        import.meta.hot.accept(() => self.find);`,
+    },
+    { plugins: [slow] },
+  );
+  const old = get("main.ts");
+  await eventually(() => expect(release).toBeDefined());
+  project.write({ "types.ts": "export type Id = number;" });
+  const updated = report("change", "types.ts");
+  expect(await call("find", 5)).toBe(5);
+  release!();
+  expect((await old).text).toContain('import * as self from "/main.ts";');
+  await updated;
+  expect(sent).toMatchObject([{ type: "update", updates: [{ path: "/main.ts" }] }]);
+});

@@ -29,6 +29,18 @@ function scriptsOf(path: string, code = ""): string {
 }
 
 /**
+ * Waits for Vite to finish what it is compiling of these modules. Their old code would otherwise import the update's
+ * new addresses, and a React component, which imports itself, would run after its replacement and stay.
+ */
+async function finishRequests(environment: DevEnvironment, modules: EnvironmentModuleNode[]): Promise<void> {
+  // Vite has no public way to tell.
+  const { _pendingRequests: pending } = environment as {
+    _pendingRequests?: Map<string, { request: Promise<unknown> }>;
+  };
+  await Promise.allSettled(modules.flatMap(({ url }) => pending?.get(url)?.request ?? []));
+}
+
+/**
  * Updates the modules of files other than the edited one. They cannot be left to the `hotUpdate` hooks that follow,
  * which take every module for the edited file's: Svelte's then loads that file for the browser, server file or not.
  */
@@ -96,6 +108,7 @@ export class PageUpdates {
     const others = updates.filter((module) => module.file !== file);
     // The overlay may be another plugin's, which failed before this hook was reached.
     if (own.length === 0 && (held || modules.length > 0)) environment.hot.send(NO_UPDATE);
+    await finishRequests(environment, updates);
     if (others.length > 0) await updateOthers(environment, others);
     return own;
   }
