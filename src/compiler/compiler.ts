@@ -73,6 +73,11 @@ export class Compiler {
     return this.#stamps.hasChanged(path);
   }
 
+  /** Whether any file has been emptied since it was read. */
+  hasEmptiedFile(): boolean {
+    return this.#stamps.hasEmptied();
+  }
+
   /** The user's files that the analysis rests on. */
   get watchFiles(): string[] {
     return this.#stamps.paths.filter((path) => existsSync(path));

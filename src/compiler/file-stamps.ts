@@ -18,6 +18,13 @@ export class FileStamps {
     return this.#stamps.has(path) && this.#stamps.get(path) !== stampOf(path);
   }
 
+  hasEmptied(): boolean {
+    return [...this.#stamps].some(([path, known]) => {
+      const stamp = stampOf(path);
+      return stamp !== known && stamp.endsWith(" 0");
+    });
+  }
+
   get paths(): string[] {
     return [...this.#stamps.keys()];
   }

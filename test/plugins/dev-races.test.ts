@@ -87,3 +87,25 @@ test("old stubs that are still being compiled do not import the new ones, and so
   await updated;
   expect(sent).toMatchObject([{ type: "update", updates: [{ path: "/main.ts" }] }]);
 });
+
+test("a module that loads while a call waits for an emptied file does not fail", async () => {
+  const { project, vite, call } = await serve({
+    "helper.ts": `export const text = "old";`,
+    "main.ts": `import { server } from "pu-239"; import { text } from "./helper";
+      export const read = server(async () => text);`,
+  });
+  expect(await call("read")).toBe("old");
+  project.write({ "helper.ts": "" });
+  const loaded = new Promise((resolve) =>
+    vite.httpServer!.once("request", async () => {
+      // The call's wait has begun by then, and its timers have had no turn.
+      for (let turn = 0; turn < 100; turn++) await Promise.resolve();
+      resolve(vite.environments.client.pluginContainer.load(project.path("main.ts")));
+    }),
+  );
+  const waiting = call("read");
+  expect(await loaded).toMatchObject({ code: expect.stringContaining("stub") });
+  project.write({ "helper.ts": `export const text = "new";` });
+  await waiting;
+  expect(await call("read")).toBe("new");
+});

@@ -1,4 +1,3 @@
-import { statSync } from "node:fs";
 import { setTimeout as sleep } from "node:timers/promises";
 import type { DevEnvironment, EnvironmentModuleNode, HotUpdateOptions, ViteDevServer } from "vite";
 import { fileOfServerHalf, type Analysis, type Side } from "../../compiler/analysis.ts";
@@ -9,10 +8,6 @@ import { GivenModules } from "./given-modules.ts";
 import { fileOf } from "./modules.ts";
 import { OutsideFiles } from "./outside-files.ts";
 import { PageUpdates } from "./page-updates.ts";
-
-function isEmptyFile(path: string): boolean {
-  return statSync(path, { throwIfNoEntry: false })?.size === 0;
-}
 
 /** Keeps Vite's module graphs in step with the compiler: a change in one file can alter the halves of others. */
 export class DevModules {
@@ -54,12 +49,9 @@ export class DevModules {
 
   /** Takes in what has changed on disk, whether or not the watcher has said so yet, and drops stale server modules. */
   async sync(structural = false): Promise<Analysis> {
+    // An editor empties a file before it writes it. Taken in, that moment would be an error to all who ask meanwhile.
+    for (let tries = 0; tries < 10 && this.#compiler.hasEmptiedFile(); tries++) await sleep(10);
     const changed = this.#compiler.refresh(structural);
-    // An editor empties a file before it writes it, and that moment must not show as an error.
-    for (let tries = 0; tries < 10 && changed.some(isEmptyFile); tries++) {
-      await sleep(10);
-      changed.push(...this.#compiler.refresh());
-    }
     for (const { moduleGraph } of this.#given.keys())
       for (const file of changed) moduleGraph.onFileChange(file);
     const analysis = await this.#compiler.analyze();
