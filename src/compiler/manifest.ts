@@ -93,22 +93,13 @@ function reviveLayout(json: unknown): Layout {
   return root;
 }
 
-type ManifestJson = Omit<Manifest, "endpoint" | "functions"> & {
-  endpoint?: string;
-  functions: Entry<unknown, unknown>[];
-};
-
-/** A manifest of any version, with its functions unchecked. */
-export function readManifestJson(path: string): ManifestJson {
-  const json = readJson(path, readExactText) as Partial<ManifestJson> | null;
+export function readManifest(path: string): Manifest {
+  const json = readJson(path, readExactText) as Omit<Partial<Manifest>, "functions"> & {
+    functions?: Entry<unknown, unknown>[];
+  };
   if (typeof json?.version !== "number" || !Array.isArray(json.functions)) {
     throw new UserError(`${path} is not a pu-239 manifest: it has no "version" and "functions".`);
   }
-  return json as ManifestJson;
-}
-
-export function readManifest(path: string): Manifest {
-  const json = readManifestJson(path);
   if (json.version !== MANIFEST_VERSION) {
     throw new UserError(
       `${path} has the manifest version ${json.version}, and this release reads version ${MANIFEST_VERSION}. Upgrade pu-239.`,

@@ -2,7 +2,7 @@
 import { existsSync, readdirSync, realpathSync } from "node:fs";
 import type { Compiler } from "./compiler.ts";
 import { UserError } from "./diagnostics.ts";
-import { readManifestJson } from "./manifest.ts";
+import { readManifest } from "./manifest.ts";
 import { toPosix } from "./paths.ts";
 
 /** What a file manager, or git, keeps in a folder that is otherwise empty. */
@@ -22,7 +22,7 @@ export function refuseSourceIn({ graph }: Compiler, folder: string): void {
 
 function hasOurManifest(folder: string): boolean {
   try {
-    readManifestJson(`${folder}/manifest.json`);
+    readManifest(`${folder}/manifest.json`);
     return true;
   } catch {
     return false;

@@ -115,3 +115,10 @@ test("a server-side rendering build replaces its own output, and a client's buil
   await build(configOf(project));
   expect(existsSync(project.path("dist/server/api.js"))).toBe(true);
 });
+
+test("another tool's manifest does not pass for that of an earlier build", async () => {
+  const manifest = '{ "version": 1, "functions": ["theirs"] }';
+  const app = createProject({ "main.ts": "export {};", "dist/server/manifest.json": manifest });
+  expect((await app.cli("build", "main.ts")).stderr).toContain("has no manifest.json");
+  expect(app.read("dist/server/manifest.json")).toBe(manifest);
+});
