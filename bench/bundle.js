@@ -3,7 +3,7 @@ import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { gzipSync } from "node:zlib";
 import { build } from "vite";
-import pu239 from "../dist/plugins/vite/index.js";
+import pu239 from "../dist/frameworks/vite.js";
 import { printTable } from "./support/report.js";
 import { createWorkspace } from "./support/workspace.js";
 

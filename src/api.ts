@@ -1,4 +1,4 @@
-import type { Api } from "./server/api.ts";
+import type { Api } from "./server/core/api.ts";
 
 function uncompiled(): never {
   throw new Error(

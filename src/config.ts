@@ -1,4 +1,4 @@
-import type { Config } from "./compiler/config.ts";
+import type { Config } from "./compiler/project/config.ts";
 
 export type { Config };
 

@@ -1,9 +1,9 @@
 import type { ServerFunction } from "./protocol/calls.ts";
-import type { ServerOptions } from "./server/options.ts";
+import type { ServerOptions } from "./server/core/options.ts";
 
 export type { CallOptions, ServerFunction, Upload } from "./protocol/calls.ts";
 export { RpcError, type ErrorCode } from "./protocol/errors.ts";
-export type { CacheOptions, ServerOptions } from "./server/options.ts";
+export type { CacheOptions, ServerOptions } from "./server/core/options.ts";
 
 // The bound has no call signature, since TypeScript would take an unannotated parameter's type from it.
 /**

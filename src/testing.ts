@@ -1,19 +1,19 @@
 /** Calls through the real codecs, middleware and limits, with no socket. */
-import { http } from "./client/http.ts";
+import { http } from "./client/transports/http.ts";
 import { sendCached, sendUpload, writeUploadArguments } from "./client/sends.ts";
 import { streamStub } from "./client/stream-stub.ts";
 import { stub } from "./client/stub.ts";
 import type { Transport } from "./client/transport.ts";
-import { closureCodec } from "./postcard/closures.ts";
-import { layoutToJson } from "./postcard/layout-json.ts";
-import type { Layout } from "./postcard/layout.ts";
+import { closureCodec } from "./postcard/codegen/closures.ts";
+import { layoutToJson } from "./postcard/layout/layout-json.ts";
+import type { Layout } from "./postcard/layout/layout.ts";
 import type { AnyServerFunction, ServerFunction } from "./protocol/calls.ts";
 import { formatCodec, formatPrefix } from "./protocol/format.ts";
 import { selectByName } from "./protocol/names.ts";
 import { idBytes } from "./protocol/wire.ts";
-import { contentsOf, createApi, type Api } from "./server/api.ts";
-import { cookieValue } from "./server/cookies.ts";
-import { endpointOf, typesOf, type Endpoint } from "./server/endpoint.ts";
+import { contentsOf, createApi, type Api } from "./server/core/api.ts";
+import { cookieValue } from "./server/core/cookies.ts";
+import { endpointOf, typesOf, type Endpoint } from "./server/core/endpoint.ts";
 import { createHandler, type HandlerOptions, type Values } from "./server/index.ts";
 
 export interface TestClientOptions extends HandlerOptions {

@@ -11,8 +11,11 @@ const MAY_IMPORT = {
   client: ["protocol", "postcard"],
   server: ["protocol", "postcard"],
   compiler: ["protocol", "postcard"],
-  plugins: ["compiler", "server", "protocol", "postcard"],
-  cli: ["compiler", "server", "client", "protocol", "postcard"],
+  generators: ["compiler", "protocol", "postcard"],
+  bundlers: ["compiler", "protocol", "postcard"],
+  dev: ["bundlers", "compiler", "server", "protocol", "postcard"],
+  frameworks: ["dev", "bundlers", "compiler", "server", "protocol", "postcard"],
+  cli: ["generators", "compiler", "server", "client", "protocol", "postcard"],
   internal: ["client", "server", "protocol", "postcard"],
 };
 
@@ -55,7 +58,9 @@ test("imports run one way", () => {
 });
 
 test("the client, the server and the codec import no package and nothing of Node's", () => {
-  const portable = imports.filter(({ file }) => !/^(compiler|plugins|cli|server\/node)\//.test(file));
+  const portable = imports.filter(
+    ({ file }) => !/^(compiler|generators|bundlers|dev|frameworks|cli|server\/node)\//.test(file),
+  );
   const foreign = portable.filter(
     ({ target, isType }) => !isType && (!target || /^(compiler|server\/node)\//.test(target)),
   );
@@ -79,6 +84,6 @@ test("what generated code imports never reaches the code that evaluates strings"
   const evaluating = files.filter((file) =>
     /\bnew Function\(|\beval\(/.test(readFileSync(`${REPO}/src/${file}`, "utf8")),
   );
-  expect(evaluating).toEqual(["postcard/compile.ts"]);
+  expect(evaluating).toEqual(["postcard/codegen/compile.ts"]);
   expect(reached).not.toContain(evaluating[0]);
 });

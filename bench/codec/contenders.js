@@ -5,8 +5,8 @@ import * as cbor from "cbor-x";
 import * as msgpackr from "msgpackr";
 import protobuf from "protobufjs";
 import * as postcard from "../../dist/postcard/index.js";
-import { createReader, readToEnd } from "../../dist/postcard/reader.js";
-import { encode } from "../../dist/postcard/writer.js";
+import { createReader, readToEnd } from "../../dist/postcard/wire/reader.js";
+import { encode } from "../../dist/postcard/wire/writer.js";
 import { contentsOf } from "../../dist/server/api.js";
 import { TREE_DEPTH } from "./data.js";
 

@@ -3,7 +3,7 @@ import { cpSync, mkdirSync, rmSync, symlinkSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { build } from "vite";
-import pu239 from "../../dist/plugins/vite/index.js";
+import pu239 from "../../dist/frameworks/vite.js";
 
 export const BENCH = fileURLToPath(new URL("..", import.meta.url));
 export const REPO = join(BENCH, "..");

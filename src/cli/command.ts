@@ -1,5 +1,5 @@
 import { parseArgs } from "node:util";
-import { suggest } from "../compiler/suggest.ts";
+import { suggest } from "../compiler/project/suggest.ts";
 
 /** The command line is wrong. The exit code is 2. */
 export class UsageError extends Error {}

@@ -1,7 +1,7 @@
 #!/usr/bin/env node
 import { createRequire } from "node:module";
 import { UserError } from "../compiler/diagnostics.ts";
-import { suggest } from "../compiler/suggest.ts";
+import { suggest } from "../compiler/project/suggest.ts";
 import { columns, helpOf, parseCommand, UsageError, type Command } from "./command.ts";
 import { print, printError } from "./output.ts";
 

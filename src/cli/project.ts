@@ -3,17 +3,17 @@ import { existsSync } from "node:fs";
 import { isBuiltin } from "node:module";
 import type { Analysis } from "../compiler/analysis.ts";
 import type { Compiler } from "../compiler/compiler.ts";
-import type { Config } from "../compiler/config.ts";
+import type { Config } from "../compiler/project/config.ts";
 import { placeOf, UserError } from "../compiler/diagnostics.ts";
-import { readManifest, type Manifest } from "../compiler/manifest.ts";
-import { packageNameOf } from "../compiler/paths.ts";
+import { readManifest, type Manifest } from "../compiler/emit/manifest.ts";
+import { packageNameOf } from "../compiler/project/paths.ts";
 import type { Flag, Invocation } from "./command.ts";
 import { printWarning } from "./output.ts";
 
 export async function openProject(overrides: Config): Promise<Compiler> {
   const [{ Compiler }, { loadSettings }] = await Promise.all([
     import("../compiler/compiler.ts"),
-    import("../compiler/load-config.ts"),
+    import("../compiler/project/load-config.ts"),
   ]);
   return new Compiler(await loadSettings(".", overrides, "the command line"));
 }

@@ -1,12 +1,12 @@
 /** The calls that need an HTTP request of their own. A stub imports only the one that it uses. */
-import { concat } from "../postcard/binary.ts";
-import { badValue, within } from "../postcard/misfit.ts";
-import type { Bytes, Write } from "../postcard/writer.ts";
+import { concat } from "../postcard/wire/binary.ts";
+import { badValue, within } from "../postcard/wire/misfit.ts";
+import type { Bytes, Write } from "../postcard/wire/writer.ts";
 import { toBase64Url } from "../protocol/base64.ts";
 import type { Upload } from "../protocol/calls.ts";
 import { encodeCount } from "../protocol/frames.ts";
 import { UPLOAD_ID } from "../protocol/wire.ts";
-import { bodyOf } from "./http.ts";
+import { bodyOf } from "./transports/http.ts";
 import type { Send } from "./stub.ts";
 
 /** The largest request sent by GET. As base64 it keeps a URL under the 2,048 characters that every proxy takes. */

@@ -1,5 +1,5 @@
-import { createReader, readToEnd, type Read } from "../postcard/reader.ts";
-import { encode, type Bytes, type Write } from "../postcard/writer.ts";
+import { createReader, readToEnd, type Read } from "../postcard/wire/reader.ts";
+import { encode, type Bytes, type Write } from "../postcard/wire/writer.ts";
 import {
   watchCall,
   withOptions,
@@ -9,7 +9,7 @@ import {
 } from "../protocol/calls.ts";
 import { decodeError } from "../protocol/error-body.ts";
 import { decodeFrames, END, ERROR, ITEM, type Frame } from "../protocol/frames.ts";
-import { responseFrames } from "./response-frames.ts";
+import { responseFrames } from "./transports/response-frames.ts";
 import { uploadBody, wholeBody } from "./sends.ts";
 import { currentTransport, DECODING, ENCODING, failure, SENDING } from "./stub.ts";
 import { settings, type CallInfo, type RichTransport } from "./transport.ts";

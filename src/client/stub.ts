@@ -1,9 +1,9 @@
-import { explain } from "../postcard/misfit.ts";
-import { createReader, readToEnd, type Read } from "../postcard/reader.ts";
-import { encode, type Bytes, type Write } from "../postcard/writer.ts";
+import { explain } from "../postcard/wire/misfit.ts";
+import { createReader, readToEnd, type Read } from "../postcard/wire/reader.ts";
+import { encode, type Bytes, type Write } from "../postcard/wire/writer.ts";
 import { watchCall, withOptions, type AnyServerFunction } from "../protocol/calls.ts";
 import { isRpcError, RpcError } from "../protocol/errors.ts";
-import { http } from "./http.ts";
+import { http } from "./transports/http.ts";
 import { settings, type CallInfo, type RichTransport } from "./transport.ts";
 
 /** How a function's request is handed to the transport. */

@@ -1,4 +1,4 @@
-import type { CodecLimits } from "../postcard/limits.ts";
+import type { CodecLimits } from "../postcard/wire/limits.ts";
 import type { Frame } from "../protocol/frames.ts";
 
 /** What a transport is told about the call that it carries. */

@@ -1,12 +1,12 @@
-import type { Settings } from "./config.ts";
+import type { Settings } from "./project/config.ts";
 import { BuildError, type Diagnostic } from "./diagnostics.ts";
 import { apiModule } from "./emit/api-module.ts";
 import { clientHalf } from "./emit/client-half.ts";
 import type { Half } from "./emit/editor.ts";
 import { renderHalf } from "./emit/render-half.ts";
 import { serverHalf } from "./emit/server-half.ts";
-import { checkIds, type CompiledFile, type CompiledFunction } from "./functions.ts";
-import { manifestOf, type Manifest } from "./manifest.ts";
+import { checkIds, type CompiledFile, type CompiledFunction } from "./types/functions.ts";
+import { manifestOf, type Manifest } from "./emit/manifest.ts";
 import type { FileFacts } from "./split/file-facts.ts";
 import { loadsServerCode } from "./split/server-code.ts";
 import type { Split } from "./split/split.ts";

@@ -1,15 +1,15 @@
 import { existsSync } from "node:fs";
 import { Analysis, type Side } from "./analysis.ts";
-import type { Settings } from "./config.ts";
+import type { Settings } from "./project/config.ts";
 import { UserError } from "./diagnostics.ts";
 import type { Half } from "./emit/editor.ts";
-import { FileStamps } from "./file-stamps.ts";
+import { FileStamps } from "./project/file-stamps.ts";
 import { Graph } from "./graph/graph.ts";
 import { Packages } from "./graph/packages.ts";
 import { Resolver, type HostResolver } from "./graph/resolver.ts";
-import { isDeclarationFile, isInstalled, isServerFile, relativeTo } from "./paths.ts";
+import { isDeclarationFile, isInstalled, isServerFile, relativeTo } from "./project/paths.ts";
 import { splitModules } from "./split/split.ts";
-import { TypeCache } from "./type-cache.ts";
+import { TypeCache } from "./types/type-cache.ts";
 
 /** One project, kept up to date as its files change. Every plugin and the CLI work through this. */
 export class Compiler {

@@ -1,4 +1,4 @@
-import { relativeTo } from "./paths.ts";
+import { relativeTo } from "./project/paths.ts";
 
 export interface Span {
   start: number;

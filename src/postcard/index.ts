@@ -8,7 +8,7 @@ export {
 export { deserializeCrc32, serializeCrc32, tryDeserializeCrc32 } from "./framing/checksum.ts";
 export { deserializeCobs, serializeCobs, tryDeserializeCobs, type CobsOptions } from "./framing/cobs.ts";
 export { CRC_32_ISCSI, CRC_32_ISO_HDLC, CRC_32_MPEG_2, type Crc32Algorithm } from "./framing/crc32.ts";
-export type { Conversion } from "./layout.ts";
+export type { Conversion } from "./layout/layout.ts";
 export * from "./library/builders.ts";
 export { deserialize, tryDeserialize, type DeserializeResult } from "./library/deserialize.ts";
 export { DeserializeError, SerializeError } from "./library/errors.ts";
@@ -18,4 +18,4 @@ export { andThen, err, ok, unwrap, type Result } from "./library/result.ts";
 export type * from "./library/schema.ts";
 export { serialize, serializedSize, serializeInto, trySerialize } from "./library/serialize.ts";
 export * from "./library/zigzag.ts";
-export type { CodecLimits } from "./limits.ts";
+export type { CodecLimits } from "./wire/limits.ts";

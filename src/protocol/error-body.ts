@@ -1,8 +1,8 @@
 /** A failure on the wire: the tuple (code, message, data). */
-import { readAny, writeAny } from "../postcard/any.ts";
-import { createReader, readToEnd } from "../postcard/reader.ts";
-import { readString, writeString } from "../postcard/strings.ts";
-import { encode, type Bytes } from "../postcard/writer.ts";
+import { readAny, writeAny } from "../postcard/wire/any.ts";
+import { createReader, readToEnd } from "../postcard/wire/reader.ts";
+import { readString, writeString } from "../postcard/wire/strings.ts";
+import { encode, type Bytes } from "../postcard/wire/writer.ts";
 import { RpcError, type ErrorCode } from "./errors.ts";
 
 export function encodeError({ code, message, data }: RpcError): Bytes {

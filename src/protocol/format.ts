@@ -1,13 +1,13 @@
 /** A user's format in place of postcard. Values pass through the postcard codec on their way, which checks them. */
-import { isBytes, writeRaw } from "../postcard/binary.ts";
-import { closureCodec, type Codec } from "../postcard/closures.ts";
-import { layoutFromJson, type LayoutJson } from "../postcard/layout-json.ts";
-import { reachable, type Conversions, type Layout } from "../postcard/layout.ts";
-import type { CodecLimits } from "../postcard/limits.ts";
-import { badValue, explain, Misfit } from "../postcard/misfit.ts";
-import { createReader } from "../postcard/reader.ts";
-import { writeString } from "../postcard/strings.ts";
-import { encode, type Bytes } from "../postcard/writer.ts";
+import { isBytes, writeRaw } from "../postcard/wire/binary.ts";
+import { closureCodec, type Codec } from "../postcard/codegen/closures.ts";
+import { layoutFromJson, type LayoutJson } from "../postcard/layout/layout-json.ts";
+import { reachable, type Conversions, type Layout } from "../postcard/layout/layout.ts";
+import type { CodecLimits } from "../postcard/wire/limits.ts";
+import { badValue, explain, Misfit } from "../postcard/wire/misfit.ts";
+import { createReader } from "../postcard/wire/reader.ts";
+import { writeString } from "../postcard/wire/strings.ts";
+import { encode, type Bytes } from "../postcard/wire/writer.ts";
 import { FORMAT_ID } from "./wire.ts";
 
 /** What the config's `format` module exports. */

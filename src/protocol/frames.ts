@@ -1,8 +1,8 @@
 /** Frames carry batches, streams and sockets. Each is the tuple (call: u32, kind: u8, payload: bytes). */
-import { concat, readView } from "../postcard/binary.ts";
-import { readU8, readU32 } from "../postcard/numbers.ts";
-import { createReader, readToEnd, readVarint } from "../postcard/reader.ts";
-import { encode, writeVarint, type Bytes } from "../postcard/writer.ts";
+import { concat, readView } from "../postcard/wire/binary.ts";
+import { readU8, readU32 } from "../postcard/wire/numbers.ts";
+import { createReader, readToEnd, readVarint } from "../postcard/wire/reader.ts";
+import { encode, writeVarint, type Bytes } from "../postcard/wire/writer.ts";
 
 // From the server.
 export const RESULT = 0;

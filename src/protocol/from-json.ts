@@ -1,5 +1,5 @@
 /** Reads the JSON spelling of a value, with every check that the postcard codec makes. */
-import { closureCodec, type Codec } from "../postcard/closures.ts";
+import { closureCodec, type Codec } from "../postcard/codegen/closures.ts";
 import {
   checkLength,
   entryStep,
@@ -9,10 +9,10 @@ import {
   takesKey,
   type Properties,
   type TypedArrayClass,
-} from "../postcard/collections.ts";
-import { fromPlain } from "../postcard/custom.ts";
-import { expectedMembers, expectedTags, itemOf, keyFilter, tupleShape } from "../postcard/kinds.ts";
-import { fieldsInKeyOrder, minBytes, recursionPoints } from "../postcard/layout.ts";
+} from "../postcard/wire/collections.ts";
+import { fromPlain } from "../postcard/codegen/custom.ts";
+import { expectedMembers, expectedTags, itemOf, keyFilter, tupleShape } from "../postcard/layout/kinds.ts";
+import { fieldsInKeyOrder, minBytes, recursionPoints } from "../postcard/layout/layout.ts";
 import type {
   Conversions,
   Layout,
@@ -20,13 +20,13 @@ import type {
   StructLayout,
   TupleLayout,
   UnionLayout,
-} from "../postcard/layout.ts";
-import { MAX_DEPTH, MAX_EMPTY_ELEMENTS, type CodecLimits } from "../postcard/limits.ts";
-import { badValue, Misfit, within } from "../postcard/misfit.ts";
-import { tooDeep } from "../postcard/nesting.ts";
-import { createReader } from "../postcard/reader.ts";
-import { elementStep, propertyStep } from "../postcard/type-text.ts";
-import { encode, type Bytes } from "../postcard/writer.ts";
+} from "../postcard/layout/layout.ts";
+import { MAX_DEPTH, MAX_EMPTY_ELEMENTS, type CodecLimits } from "../postcard/wire/limits.ts";
+import { badValue, Misfit, within } from "../postcard/wire/misfit.ts";
+import { tooDeep } from "../postcard/wire/nesting.ts";
+import { createReader } from "../postcard/wire/reader.ts";
+import { elementStep, propertyStep } from "../postcard/layout/type-text.ts";
+import { encode, type Bytes } from "../postcard/wire/writer.ts";
 import { at, blobFromJson, unknownProperty, unspell } from "./json-leaves.ts";
 import { planOf } from "./json-unions.ts";
 

@@ -1,9 +1,9 @@
 /** Reads the spellings of the values that JSON lacks: dates, bytes, bigints, files and the like. */
-import { entryStep, isRecord } from "../postcard/collections.ts";
-import { classOf } from "../postcard/kinds.ts";
-import type { Layout } from "../postcard/layout.ts";
-import { badValue, Misfit, within } from "../postcard/misfit.ts";
-import type { Bytes } from "../postcard/writer.ts";
+import { entryStep, isRecord } from "../postcard/wire/collections.ts";
+import { classOf } from "../postcard/layout/kinds.ts";
+import type { Layout } from "../postcard/layout/layout.ts";
+import { badValue, Misfit, within } from "../postcard/wire/misfit.ts";
+import type { Bytes } from "../postcard/wire/writer.ts";
 import { fromBase64 } from "./base64.ts";
 
 /** As RFC 3339 allows, a space may stand for the T. `strftime` writes an offset with no colon. */

@@ -1,7 +1,7 @@
 /** Which members of a union a JSON value may be. A refusal is an exception, which costs too much to try them all. */
-import { isRecord } from "../postcard/collections.ts";
-import { classOf, discriminant } from "../postcard/kinds.ts";
-import type { Layout, Literal, StructLayout, UnionLayout } from "../postcard/layout.ts";
+import { isRecord } from "../postcard/wire/collections.ts";
+import { classOf, discriminant } from "../postcard/layout/kinds.ts";
+import type { Layout, Literal, StructLayout, UnionLayout } from "../postcard/layout/layout.ts";
 
 export interface UnionPlan {
   /** The literal members' values. */

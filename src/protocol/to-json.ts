@@ -1,9 +1,14 @@
 /** Writes the JSON spelling of a value that is known to fit its layout. */
-import { isBytes } from "../postcard/binary.ts";
-import { setOwn, takesKey, type Properties } from "../postcard/collections.ts";
-import { isNone, keyFilter, tupleShape } from "../postcard/kinds.ts";
-import { fieldsInKeyOrder, type Conversions, type Layout, type StructLayout } from "../postcard/layout.ts";
-import { chooserFor, fieldValue } from "../postcard/union-choice.ts";
+import { isBytes } from "../postcard/wire/binary.ts";
+import { setOwn, takesKey, type Properties } from "../postcard/wire/collections.ts";
+import { isNone, keyFilter, tupleShape } from "../postcard/layout/kinds.ts";
+import {
+  fieldsInKeyOrder,
+  type Conversions,
+  type Layout,
+  type StructLayout,
+} from "../postcard/layout/layout.ts";
+import { chooserFor, fieldValue } from "../postcard/codegen/union-choice.ts";
 import { toBase64 } from "./base64.ts";
 
 /** Spells plain data by what it is at run time. */

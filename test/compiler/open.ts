@@ -1,5 +1,5 @@
 import { Compiler } from "../../dist/compiler/compiler.js";
-import { settingsOf, type Config } from "../../dist/compiler/config.js";
+import { settingsOf, type Config } from "../../dist/compiler/project/config.js";
 import { onCleanup, type Project } from "../support/project.ts";
 
 /** The compiler with no bundler around it, which is quicker where no half is run. */

@@ -1,7 +1,7 @@
 // The command and its files. test/full/rust-generated.test.ts compiles what it writes.
 import { existsSync, mkdirSync, statSync, symlinkSync, utimesSync } from "node:fs";
 import { expect, test } from "vitest";
-import { codeSpan, pascalCase, Scope, snakeCase, stringLiteral } from "../../dist/compiler/rust/syntax.js";
+import { codeSpan, pascalCase, Scope, snakeCase, stringLiteral } from "../../dist/generators/rust/syntax.js";
 import { createProject } from "../support/project.ts";
 
 const failed = (code: number, text: string) => ({ code, stdout: "", stderr: expect.stringContaining(text) });

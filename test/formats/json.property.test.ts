@@ -1,9 +1,9 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { closureCodec } from "../../dist/postcard/closures.js";
-import { reachable } from "../../dist/postcard/layout.js";
-import { Misfit } from "../../dist/postcard/misfit.js";
-import { encode } from "../../dist/postcard/writer.js";
+import { closureCodec } from "../../dist/postcard/codegen/closures.js";
+import { reachable } from "../../dist/postcard/layout/layout.js";
+import { Misfit } from "../../dist/postcard/wire/misfit.js";
+import { encode } from "../../dist/postcard/wire/writer.js";
 import { fromJson } from "../../dist/protocol/from-json.js";
 import { toJson } from "../../dist/protocol/to-json.js";
 import { conversions, randomLayout, randomValueOf } from "../postcard/random-layouts.ts";

@@ -1,11 +1,11 @@
 /** Exact answers for layouts that no builder makes. */
 import { describe, expect, test } from "vitest";
-import { closureCodec } from "../../dist/postcard/closures.js";
-import { compileCodec } from "../../dist/postcard/compile.js";
-import { CodecGenerator } from "../../dist/postcard/generate/generator.js";
-import type { Layout, StructLayout } from "../../dist/postcard/layout.js";
-import { createReader } from "../../dist/postcard/reader.js";
-import { encode } from "../../dist/postcard/writer.js";
+import { closureCodec } from "../../dist/postcard/codegen/closures.js";
+import { compileCodec } from "../../dist/postcard/codegen/compile.js";
+import { CodecGenerator } from "../../dist/postcard/codegen/generator.js";
+import type { Layout, StructLayout } from "../../dist/postcard/layout/layout.js";
+import { createReader } from "../../dist/postcard/wire/reader.js";
+import { encode } from "../../dist/postcard/wire/writer.js";
 import { bytesOf, hexOf } from "../support/hex.ts";
 import { read, written } from "./run-codec.ts";
 

@@ -1,9 +1,9 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { closureCodec } from "../../dist/postcard/closures.js";
-import { compileCodec } from "../../dist/postcard/compile.js";
-import { createReader } from "../../dist/postcard/reader.js";
-import { encode } from "../../dist/postcard/writer.js";
+import { closureCodec } from "../../dist/postcard/codegen/closures.js";
+import { compileCodec } from "../../dist/postcard/codegen/compile.js";
+import { createReader } from "../../dist/postcard/wire/reader.js";
+import { encode } from "../../dist/postcard/wire/writer.js";
 import { forAll } from "../support/property.ts";
 
 const letters = fc.constantFrom("a", " ", "é", "Ж", "語", "🎉", "\ufeff", "\ud800");

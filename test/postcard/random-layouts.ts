@@ -1,6 +1,6 @@
 /** Random layouts, with the kinds that only the compiler produces, and values for them. */
 import fc from "fast-check";
-import { TYPED_ARRAY_ITEMS, type Layout } from "../../dist/postcard/layout.js";
+import { TYPED_ARRAY_ITEMS, type Layout } from "../../dist/postcard/layout/layout.js";
 import { awkwardName, integer, objectOf, primitive, PRIMITIVE_KINDS, text } from "./random-values.ts";
 
 const few = { maxLength: 3 };

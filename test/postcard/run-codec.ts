@@ -1,8 +1,8 @@
 /** Runs a layout's codec with no library around it. A misfit is an outcome; any other exception fails the test. */
-import type { Codec } from "../../dist/postcard/closures.js";
-import { Misfit } from "../../dist/postcard/misfit.js";
-import { createReader } from "../../dist/postcard/reader.js";
-import { encode } from "../../dist/postcard/writer.js";
+import type { Codec } from "../../dist/postcard/codegen/closures.js";
+import { Misfit } from "../../dist/postcard/wire/misfit.js";
+import { createReader } from "../../dist/postcard/wire/reader.js";
+import { encode } from "../../dist/postcard/wire/writer.js";
 
 function refusal(error: unknown) {
   if (!(error instanceof Misfit)) throw error;

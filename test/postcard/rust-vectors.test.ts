@@ -41,7 +41,7 @@ describe.each(["node", "browser"] as const)("resolved for %s", (platform) => {
     if (platform === "browser") {
       expect(
         output[0].moduleIds.filter((id) => /text(\.node)?\.js$/.test(id) && !id.includes("type-")),
-      ).toEqual([at("../../dist/postcard/text.js")]);
+      ).toEqual([at("../../dist/postcard/wire/text.js")]);
     }
     const report = JSON.parse(
       execFileSync(process.execPath, [...flags, program, file], { encoding: "utf8" }),

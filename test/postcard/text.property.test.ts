@@ -1,10 +1,10 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import { Misfit } from "../../dist/postcard/misfit.js";
-import { createReader, readLength } from "../../dist/postcard/reader.js";
-import * as webText from "../../dist/postcard/text.js";
-import * as nodeText from "../../dist/postcard/text.node.js";
-import { encode } from "../../dist/postcard/writer.js";
+import { Misfit } from "../../dist/postcard/wire/misfit.js";
+import { createReader, readLength } from "../../dist/postcard/wire/reader.js";
+import * as webText from "../../dist/postcard/wire/text.js";
+import * as nodeText from "../../dist/postcard/wire/text.node.js";
+import { encode } from "../../dist/postcard/wire/writer.js";
 import { forAll } from "../support/property.ts";
 
 const unit = fc.constantFrom("a", "\0", "\x7f", "\x80", "é", "Ā", "€", "😀", "\ud800", "\udc00", "\ufeff");

@@ -1,10 +1,10 @@
 import { posix } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import type { Compiler } from "../../compiler/compiler.ts";
-import { CONFIG_FILES } from "../../compiler/config.ts";
+import { CONFIG_FILES } from "../../compiler/project/config.ts";
 import { counted, UserError } from "../../compiler/diagnostics.ts";
-import { FileStamps } from "../../compiler/file-stamps.ts";
-import { isInstalled, relativeTo } from "../../compiler/paths.ts";
+import { FileStamps } from "../../compiler/project/file-stamps.ts";
+import { isInstalled, relativeTo } from "../../compiler/project/paths.ts";
 import type { Command } from "../command.ts";
 import { print, printError } from "../output.ts";
 import { openProject, requireRoots, rootsOf, warnOfOpenImports } from "../project.ts";
@@ -17,7 +17,9 @@ async function buildOnce(compiler: Compiler): Promise<string[]> {
   const analysis = await compiler.analyze();
   analysis.check();
   warnOfOpenImports(compiler, analysis);
-  const inputs = await (await import("../../compiler/server-bundle.ts")).bundleServer(compiler, analysis);
+  const inputs = await (
+    await import("../../compiler/emit/server-bundle.ts")
+  ).bundleServer(compiler, analysis);
   const { root, outDir } = compiler.settings;
   const { length } = analysis.endpoints;
   print(

@@ -1,11 +1,11 @@
 import { existsSync } from "node:fs";
-import { http } from "../../client/http.ts";
+import { http } from "../../client/transports/http.ts";
 import { stub } from "../../client/stub.ts";
 import { UserError } from "../../compiler/diagnostics.ts";
-import { readManifest, type Manifest } from "../../compiler/manifest.ts";
-import { closureCodec } from "../../postcard/closures.ts";
-import { conversionNames, type Conversion, type Conversions } from "../../postcard/layout.ts";
-import { explain } from "../../postcard/misfit.ts";
+import { readManifest, type Manifest } from "../../compiler/emit/manifest.ts";
+import { closureCodec } from "../../postcard/codegen/closures.ts";
+import { conversionNames, type Conversion, type Conversions } from "../../postcard/layout/layout.ts";
+import { explain } from "../../postcard/wire/misfit.ts";
 import { isRpcError, RpcError, type ErrorCode } from "../../protocol/errors.ts";
 import { fromJson } from "../../protocol/from-json.ts";
 import { selectByName } from "../../protocol/names.ts";
@@ -131,7 +131,7 @@ async function callEitherWay(target: Target, manifestFile: string | undefined): 
     return await callInJson(target);
   } catch (error) {
     if (!isRpcError(error) || (error.data as { json?: boolean } | undefined)?.json !== false) throw error;
-    const built = `${await (await import("../../compiler/load-config.ts")).configuredOutDir(".")}/server/manifest.json`;
+    const built = `${await (await import("../../compiler/project/load-config.ts")).configuredOutDir(".")}/server/manifest.json`;
     if (existsSync(built)) return callInPostcard(target, readManifest(built));
     throw new UserError(`${error.message} Or pass its build's manifest with --manifest.`);
   }

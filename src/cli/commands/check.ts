@@ -1,6 +1,6 @@
-import { findBreaks } from "../../compiler/compatibility.ts";
+import { findBreaks } from "../../compiler/emit/compatibility.ts";
 import { counted } from "../../compiler/diagnostics.ts";
-import { readManifest } from "../../compiler/manifest.ts";
+import { readManifest } from "../../compiler/emit/manifest.ts";
 import type { Command } from "../command.ts";
 import { print } from "../output.ts";
 import { currentManifest, MANIFEST_FLAG } from "../project.ts";

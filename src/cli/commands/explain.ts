@@ -1,7 +1,7 @@
 import { existsSync, realpathSync } from "node:fs";
 import type { Analysis } from "../../compiler/analysis.ts";
 import { positionOf, UserError } from "../../compiler/diagnostics.ts";
-import { absolute, isServerFile, isSourceFile } from "../../compiler/paths.ts";
+import { absolute, isServerFile, isSourceFile } from "../../compiler/project/paths.ts";
 import type { FileFacts } from "../../compiler/split/file-facts.ts";
 import type { Unit } from "../../compiler/syntax/units.ts";
 import { columns, type Command } from "../command.ts";

@@ -1,8 +1,8 @@
 import { lstatSync, mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import { basename, dirname, join, resolve } from "node:path";
 import { counted, UserError } from "../../compiler/diagnostics.ts";
-import { GENERATED_MARK, generateCrate } from "../../compiler/rust/crate.ts";
-import { isCrateName } from "../../compiler/rust/syntax.ts";
+import { GENERATED_MARK, generateCrate } from "../../generators/rust/crate.ts";
+import { isCrateName } from "../../generators/rust/syntax.ts";
 import { UsageError, type Command } from "../command.ts";
 import { print } from "../output.ts";
 import { currentManifest, MANIFEST_FLAG } from "../project.ts";

@@ -1,4 +1,4 @@
-import { manifestText, signatureText } from "../../compiler/manifest.ts";
+import { manifestText, signatureText } from "../../compiler/emit/manifest.ts";
 import { columns, type Command } from "../command.ts";
 import { print } from "../output.ts";
 import { currentManifest, MANIFEST_FLAG } from "../project.ts";

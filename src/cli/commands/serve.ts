@@ -4,9 +4,9 @@ import { createServer } from "node:http";
 import type { AddressInfo } from "node:net";
 import { resolve } from "node:path";
 import { pathToFileURL } from "node:url";
-import { CONFIG_FILES } from "../../compiler/config.ts";
+import { CONFIG_FILES } from "../../compiler/project/config.ts";
 import { UserError } from "../../compiler/diagnostics.ts";
-import { contentsOf, type Api } from "../../server/api.ts";
+import { contentsOf, type Api } from "../../server/core/api.ts";
 import { pathOf } from "../../server/node/exchange.ts";
 import { GracefulStop } from "../../server/node/graceful.ts";
 import { createNodeHandler } from "../../server/node/handler.ts";
@@ -27,7 +27,7 @@ const INTERRUPT_GRACE_MS = 1000;
 /** The config is read only for its output folder. All else that it says is in the build. */
 async function defaultFolder(): Promise<string> {
   if (!CONFIG_FILES.some((name) => existsSync(name))) return "dist";
-  return (await import("../../compiler/load-config.ts")).configuredOutDir(".");
+  return (await import("../../compiler/project/load-config.ts")).configuredOutDir(".");
 }
 
 async function loadApi(folder: string): Promise<Api> {

@@ -1,5 +1,5 @@
-import { literalText } from "../../postcard/type-text.ts";
-import { endpointPath, type PlainHandlerOptions, type Settings } from "../config.ts";
+import { literalText } from "../../postcard/layout/type-text.ts";
+import { endpointPath, type PlainHandlerOptions, type Settings } from "../project/config.ts";
 import { FUNCTIONS_EXPORT } from "./server-half.ts";
 
 /** JSON alone would turn a limit of `Infinity` into `null`. */

@@ -1,9 +1,9 @@
-import { literalText } from "../../postcard/type-text.ts";
+import { literalText } from "../../postcard/layout/type-text.ts";
 import { formatPrefix } from "../../protocol/format.ts";
 import { idBytes } from "../../protocol/wire.ts";
-import { formatName, type Settings } from "../config.ts";
-import type { CompiledFunction } from "../functions.ts";
-import { namesServerFile } from "../paths.ts";
+import { formatName, type Settings } from "../project/config.ts";
+import type { CompiledFunction } from "../types/functions.ts";
+import { namesServerFile } from "../project/paths.ts";
 import { SERVER_ENTRIES, type FileFacts } from "../split/file-facts.ts";
 import type { Slice } from "../split/reach.ts";
 import { holderOf, type Node } from "../syntax/ast.ts";

@@ -6,7 +6,7 @@ import { isBuiltin } from "node:module";
 import type { Plugin } from "rolldown";
 import { parseSync } from "rolldown/utils";
 import { isOurs, resolveAsNode } from "../graph/resolver.ts";
-import { readText } from "../read-text.ts";
+import { readText } from "../project/read-text.ts";
 import { PREFIX } from "./prelude.ts";
 
 function isCommonJs(specifier: string, folder: string): boolean {

@@ -1,9 +1,9 @@
 import { posix } from "node:path";
-import { CodecGenerator } from "../../postcard/generate/generator.ts";
-import { conversionsCode, layoutCode } from "../../postcard/generate/embed.ts";
-import type { Layout } from "../../postcard/layout.ts";
-import { literalText, propertyStep } from "../../postcard/type-text.ts";
-import type { Settings } from "../config.ts";
+import { CodecGenerator } from "../../postcard/codegen/generator.ts";
+import { conversionsCode, layoutCode } from "../../postcard/codegen/embed.ts";
+import type { Layout } from "../../postcard/layout/layout.ts";
+import { literalText, propertyStep } from "../../postcard/layout/type-text.ts";
+import type { Settings } from "../project/config.ts";
 import type { Module } from "../syntax/module.ts";
 
 /** Starts every name in generated code. Vue and Svelte reserve a leading `$` or `_`. */

@@ -1,5 +1,5 @@
-import { isIdentifierName, literalText } from "../../postcard/type-text.ts";
-import type { CompiledFunction } from "../functions.ts";
+import { isIdentifierName, literalText } from "../../postcard/layout/type-text.ts";
+import type { CompiledFunction } from "../types/functions.ts";
 import type { FileFacts } from "../split/file-facts.ts";
 import type { Slice } from "../split/reach.ts";
 import type { Unit } from "../syntax/units.ts";

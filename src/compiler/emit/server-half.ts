@@ -1,7 +1,7 @@
-import { layoutToJson } from "../../postcard/layout-json.ts";
-import { literalText } from "../../postcard/type-text.ts";
-import { formatName, type Settings } from "../config.ts";
-import type { CompiledFunction } from "../functions.ts";
+import { layoutToJson } from "../../postcard/layout/layout-json.ts";
+import { literalText } from "../../postcard/layout/type-text.ts";
+import { formatName, type Settings } from "../project/config.ts";
+import type { CompiledFunction } from "../types/functions.ts";
 import type { FileFacts } from "../split/file-facts.ts";
 import type { Slice } from "../split/reach.ts";
 import { unwrap } from "../syntax/ast.ts";

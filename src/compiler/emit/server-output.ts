@@ -1,5 +1,5 @@
 import type { Analysis } from "../analysis.ts";
-import { manifestText } from "../manifest.ts";
+import { manifestText } from "./manifest.ts";
 import { commonJsImports } from "./commonjs-imports.ts";
 
 /** How a server build writes its files. */

@@ -1,6 +1,6 @@
 import { existsSync } from "node:fs";
-import { isInstalled, isSourceFile } from "../paths.ts";
-import { isGarbled, NOT_UTF8, readText } from "../read-text.ts";
+import { isInstalled, isSourceFile } from "../project/paths.ts";
+import { isGarbled, NOT_UTF8, readText } from "../project/read-text.ts";
 import { contains } from "../syntax/ast.ts";
 import { parseModule, type Module } from "../syntax/module.ts";
 import type { Request } from "../syntax/requests.ts";

@@ -1,7 +1,7 @@
 import { existsSync, realpathSync } from "node:fs";
 import { posix } from "node:path";
-import { absolute, isInstalled, toPosix } from "../paths.ts";
-import { readJson } from "../read-text.ts";
+import { absolute, isInstalled, toPosix } from "../project/paths.ts";
+import { readJson } from "../project/read-text.ts";
 
 export interface Package {
   folder: string;

@@ -2,7 +2,7 @@ import { isBuiltin } from "node:module";
 import { posix, resolve } from "node:path";
 import { ResolverFactory, type ResolveOptions } from "rolldown/experimental";
 import { globSync } from "tinyglobby";
-import { toPosix } from "../paths.ts";
+import { toPosix } from "../project/paths.ts";
 
 /** A bundler's own resolver, which knows its aliases and plugins. It gives a file's path, or nothing. */
 export type HostResolver = (specifier: string, importer: string) => Promise<string | undefined>;

@@ -1,5 +1,5 @@
 /** Tells the top-level code that can run only in a browser. */
-import { isServerFile } from "../paths.ts";
+import { isServerFile } from "../project/paths.ts";
 import { holderOf, memberRead, stringOf, type Node } from "../syntax/ast.ts";
 import type { Region, Unit } from "../syntax/units.ts";
 import { effectOf, globalName } from "./effects.ts";

@@ -1,4 +1,4 @@
-import { isInstalled, isServerFile, namesServerFile } from "../paths.ts";
+import { isInstalled, isServerFile, namesServerFile } from "../project/paths.ts";
 import { unwrap, type ESTree } from "../syntax/ast.ts";
 import { ALL } from "../syntax/requests.ts";
 import type { Unit } from "../syntax/units.ts";

@@ -2,9 +2,9 @@
 import { posix } from "node:path";
 import { fileURLToPath } from "node:url";
 import type { Diagnostic } from "../diagnostics.ts";
-import { absolute, isInstalled } from "../paths.ts";
-import { readJson, readText } from "../read-text.ts";
-import { suggest } from "../suggest.ts";
+import { absolute, isInstalled } from "../project/paths.ts";
+import { readJson, readText } from "../project/read-text.ts";
+import { suggest } from "../project/suggest.ts";
 import { holderOf, memberRead, type Node } from "../syntax/ast.ts";
 import { parseModule } from "../syntax/module.ts";
 import { ALL } from "../syntax/requests.ts";

@@ -1,6 +1,6 @@
 import { isBuiltin } from "node:module";
 import type { Graph } from "../graph/graph.ts";
-import { isServerFile } from "../paths.ts";
+import { isServerFile } from "../project/paths.ts";
 import { contains, memberRead, unwrap, type Node } from "../syntax/ast.ts";
 import type { Module } from "../syntax/module.ts";
 import { ALL } from "../syntax/requests.ts";

@@ -1,5 +1,5 @@
 /** Judges a call that is handed a value, as its receiver or an argument, whether or not its result is used. */
-import { packageNameOf } from "../paths.ts";
+import { packageNameOf } from "../project/paths.ts";
 import { forEachChild, holderOf, isFunction, namesOf, unwrap, type Node } from "../syntax/ast.ts";
 import type { Reference } from "../syntax/scopes.ts";
 import type { Unit } from "../syntax/units.ts";

@@ -1,6 +1,6 @@
 /** Code that the server would run, and that uses what a server does not have. */
 import { placeOf, type Diagnostic } from "../diagnostics.ts";
-import { isInstalled } from "../paths.ts";
+import { isInstalled } from "../project/paths.ts";
 import { holderOf, isFunction, memberRead, type Node } from "../syntax/ast.ts";
 import { asksWhichSide } from "./browser-code.ts";
 import { PAGE_GLOBALS } from "./definitions.ts";

@@ -1,5 +1,5 @@
 /** Tells the top-level statements that can run only on a server, whether or not they set a value up. */
-import { isServerFile } from "../paths.ts";
+import { isServerFile } from "../project/paths.ts";
 import { forEachChild, holderOf, memberRead, unwrap, type Node } from "../syntax/ast.ts";
 import type { Reference } from "../syntax/scopes.ts";
 import type { Region, Unit } from "../syntax/units.ts";

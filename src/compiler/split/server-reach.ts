@@ -1,4 +1,4 @@
-import { isServerFile } from "../paths.ts";
+import { isServerFile } from "../project/paths.ts";
 import { ALL } from "../syntax/requests.ts";
 import type { Unit } from "../syntax/units.ts";
 import type { FileFacts } from "./file-facts.ts";

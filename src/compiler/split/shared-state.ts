@@ -1,6 +1,6 @@
 /** Finds the lists, maps and objects that one side changes, and of which the other side would see an unchanged copy. */
 import { placeOf, type Diagnostic } from "../diagnostics.ts";
-import { isInstalled } from "../paths.ts";
+import { isInstalled } from "../project/paths.ts";
 import { holderOf, isConst, keyName, memberRead, unwrap, type Node } from "../syntax/ast.ts";
 import type { Unit } from "../syntax/units.ts";
 import { asksWhichSide, declarationOf } from "./browser-code.ts";

@@ -1,7 +1,7 @@
 import type { Diagnostic } from "../diagnostics.ts";
 import type { Graph } from "../graph/graph.ts";
 import { Origins } from "../graph/origins.ts";
-import { isDeclarationFile } from "../paths.ts";
+import { isDeclarationFile } from "../project/paths.ts";
 import type { Module } from "../syntax/module.ts";
 import { checkFile, checkImports, type Sides } from "./checks.ts";
 import { ClientReach } from "./client-reach.ts";

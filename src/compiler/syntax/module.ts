@@ -1,6 +1,6 @@
 import { parseSync } from "rolldown/utils";
 import type { Diagnostic, SourceText, Span } from "../diagnostics.ts";
-import { isDeclarationFile } from "../paths.ts";
+import { isDeclarationFile } from "../project/paths.ts";
 import type { Node } from "./ast.ts";
 import { readMarkup, type Language, type Markup } from "./markup.ts";
 import { requestAt, requireAt, typeSpecifiers, type Request } from "./requests.ts";

@@ -9,7 +9,7 @@ import {
   type Layout,
   type StructLayout,
   type UnionLayout,
-} from "../../postcard/layout.ts";
+} from "../../postcard/layout/layout.ts";
 
 type Key = readonly (string | number | bigint)[];
 export type Ranks = ReadonlyMap<Layout, number>;

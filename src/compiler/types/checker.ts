@@ -11,10 +11,10 @@ import {
   type Symbol as TsSymbol,
   type Type,
 } from "typescript/sync";
-import type { Settings } from "../config.ts";
+import type { Settings } from "../project/config.ts";
 import type { Span } from "../diagnostics.ts";
-import { isInstalled } from "../paths.ts";
-import { readText } from "../read-text.ts";
+import { isInstalled } from "../project/paths.ts";
+import { readText } from "../project/read-text.ts";
 import { canonicalize, fingerprint } from "./canonical.ts";
 import { Deriver } from "./derive.ts";
 import type { CheckedFile, FunctionQuestion, FunctionTypes } from "./question.ts";

@@ -9,7 +9,7 @@ import type {
   Type,
   UnionType,
 } from "typescript/sync";
-import type { Layout, TupleElement } from "../../postcard/layout.ts";
+import type { Layout, TupleElement } from "../../postcard/layout/layout.ts";
 import { forbiddenFields } from "./canonical.ts";
 import { openMapping, specialShape, structShape } from "./objects.ts";
 import { fromAny, problems, PROBLEMS } from "./problems.ts";

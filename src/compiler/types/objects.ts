@@ -7,7 +7,7 @@ import type {
   Type,
   TypeReference,
 } from "typescript/sync";
-import type { Field, Index, Layout, StructLayout } from "../../postcard/layout.ts";
+import type { Field, Index, Layout, StructLayout } from "../../postcard/layout/layout.ts";
 import { forbiddenFields } from "./canonical.ts";
 import type { Deriver } from "./derive.ts";
 import { PROBLEMS } from "./problems.ts";

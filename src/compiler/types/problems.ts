@@ -1,6 +1,6 @@
 /** Types that cannot be sent. Each stands in its layout as a leaf, so that one build reports all of them, with their paths. */
-import { partsOf, type Layout } from "../../postcard/layout.ts";
-import { elementStep, propertyStep } from "../../postcard/type-text.ts";
+import { partsOf, type Layout } from "../../postcard/layout/layout.ts";
+import { elementStep, propertyStep } from "../../postcard/layout/type-text.ts";
 
 export interface Problem {
   /** Completes "… is": `a function`. */

@@ -1,5 +1,5 @@
 /** What the rest of the compiler asks of the checker, and what it gets back. Nothing here is TypeScript's own. */
-import type { Layout, Literal, TupleLayout } from "../../postcard/layout.ts";
+import type { Layout, Literal, TupleLayout } from "../../postcard/layout/layout.ts";
 import type { Span } from "../diagnostics.ts";
 
 /** A file as the checker is to see it. */

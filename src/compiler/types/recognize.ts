@@ -1,7 +1,7 @@
 /** What can be told of a type or a property by itself, with no question to the checker. */
 import { SymbolFlags, TypeFlags, type Symbol as TsSymbol, type Type } from "typescript/sync";
-import { SCALAR_MIN_BYTES, TYPED_ARRAY_ITEMS } from "../../postcard/layout.ts";
-import type { Layout, ScalarKind, TypedArrayLayout } from "../../postcard/layout.ts";
+import { SCALAR_MIN_BYTES, TYPED_ARRAY_ITEMS } from "../../postcard/layout/layout.ts";
+import type { Layout, ScalarKind, TypedArrayLayout } from "../../postcard/layout/layout.ts";
 import { PROBLEMS, type Problem } from "./problems.ts";
 
 export type Shape = Layout | Problem;

@@ -9,7 +9,7 @@ import {
   type Type,
   type TypeReference,
 } from "typescript/sync";
-import { reachable, type Layout, type TupleElement, type TupleLayout } from "../../postcard/layout.ts";
+import { reachable, type Layout, type TupleElement, type TupleLayout } from "../../postcard/layout/layout.ts";
 import type { Deriver } from "./derive.ts";
 import { findParts, fromAny, problems, PROBLEMS } from "./problems.ts";
 import type { TypeFault } from "./question.ts";

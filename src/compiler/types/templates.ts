@@ -1,5 +1,5 @@
 /** Template literal types as regular expressions. */
-import type { PatternLayout } from "../../postcard/layout.ts";
+import type { PatternLayout } from "../../postcard/layout/layout.ts";
 
 export type Placeholder = "string" | "number" | "bigint";
 

@@ -11,7 +11,7 @@ import {
 } from "typescript/sync";
 import { globSync } from "tinyglobby";
 import { UserError } from "../diagnostics.ts";
-import { absolute, isInstalled } from "../paths.ts";
+import { absolute, isInstalled } from "../project/paths.ts";
 
 export type CompilerOptions = Parameters<API["createProgram"]>[1];
 

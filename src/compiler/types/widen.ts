@@ -2,7 +2,13 @@
  * A literal type is part of the browser's codec, and TypeScript infers such types from server code: the result of
  * `ok ? "the key" : null` is `"the key" | null`. So those literals are sent as any other value.
  */
-import { partsOf, reachable, type Layout, type Literal, type ScalarKind } from "../../postcard/layout.ts";
+import {
+  partsOf,
+  reachable,
+  type Layout,
+  type Literal,
+  type ScalarKind,
+} from "../../postcard/layout/layout.ts";
 import { forbiddenFields } from "./canonical.ts";
 
 /** The literals that come from an expression, and not from a type or `as const`. */

@@ -4,8 +4,8 @@ import { codecOf } from "../library/codec-of.ts";
 import { DeserializeError, deserializeError } from "../library/errors.ts";
 import { attempt, err, type Result } from "../library/result.ts";
 import type { InferType, InputType, Schema } from "../library/schema.ts";
-import { Misfit } from "../misfit.ts";
-import type { Bytes } from "../writer.ts";
+import { Misfit } from "../wire/misfit.ts";
+import type { Bytes } from "../wire/writer.ts";
 import { deserializeCobs, serializeCobs, type CobsOptions } from "./cobs.ts";
 import { checkAlgorithm } from "./crc32.ts";
 

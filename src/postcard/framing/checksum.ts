@@ -4,10 +4,10 @@ import { DeserializeError } from "../library/errors.ts";
 import { attempt, type Result } from "../library/result.ts";
 import type { InferType, InputType, Schema } from "../library/schema.ts";
 import { withBytes } from "../library/serialize.ts";
-import type { CodecLimits } from "../limits.ts";
-import { badBytes } from "../misfit.ts";
-import { take, type Read } from "../reader.ts";
-import type { Bytes } from "../writer.ts";
+import type { CodecLimits } from "../wire/limits.ts";
+import { badBytes } from "../wire/misfit.ts";
+import { take, type Read } from "../wire/reader.ts";
+import type { Bytes } from "../wire/writer.ts";
 import { crc32, type Crc32Algorithm } from "./crc32.ts";
 
 export function withChecksum(message: Uint8Array, algorithm: Crc32Algorithm): Bytes {

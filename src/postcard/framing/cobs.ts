@@ -7,10 +7,10 @@ import { DeserializeError } from "../library/errors.ts";
 import { attempt, type Result } from "../library/result.ts";
 import type { InferType, InputType, Schema } from "../library/schema.ts";
 import { withBytes } from "../library/serialize.ts";
-import type { CodecLimits } from "../limits.ts";
-import { badBytes } from "../misfit.ts";
-import type { Reader } from "../reader.ts";
-import type { Bytes } from "../writer.ts";
+import type { CodecLimits } from "../wire/limits.ts";
+import { badBytes } from "../wire/misfit.ts";
+import type { Reader } from "../wire/reader.ts";
+import type { Bytes } from "../wire/writer.ts";
 import { checksummed, withChecksum } from "./checksum.ts";
 import type { Crc32Algorithm } from "./crc32.ts";
 

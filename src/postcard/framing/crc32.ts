@@ -1,5 +1,5 @@
 /** CRC-32 in any of its variants. */
-import { badValue } from "../misfit.ts";
+import { badValue } from "../wire/misfit.ts";
 
 /** A variant's parameters, named as in Rust's `crc::Algorithm`. */
 export interface Crc32Algorithm {

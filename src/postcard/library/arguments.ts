@@ -1,7 +1,7 @@
 /** Checks on what callers pass beside a schema and a value. A `NaN` that slipped through would turn a limit off. */
-import { isBytes } from "../binary.ts";
-import type { CodecLimits } from "../limits.ts";
-import { badValue } from "../misfit.ts";
+import { isBytes } from "../wire/binary.ts";
+import type { CodecLimits } from "../wire/limits.ts";
+import { badValue } from "../wire/misfit.ts";
 
 export function checkBuffer(buffer: unknown, offset: number): void {
   if (!isBytes(buffer)) badValue("the bytes as a Uint8Array", buffer);

@@ -1,5 +1,5 @@
 /** The schema builders. They only describe: a schema is checked and compiled when it is first used. */
-import type { Conversion } from "../layout.ts";
+import type { Conversion } from "../layout/layout.ts";
 import type * as s from "./schema.ts";
 
 /** Rust's `bool`. */

@@ -1,6 +1,6 @@
-import { closureCodec, type Codec } from "../closures.ts";
-import { compileCodec } from "../compile.ts";
-import { isScalar } from "../layout.ts";
+import { closureCodec, type Codec } from "../codegen/closures.ts";
+import { compileCodec } from "../codegen/compile.ts";
+import { isScalar } from "../layout/layout.ts";
 import { lower } from "./lower.ts";
 import type { Schema } from "./schema.ts";
 

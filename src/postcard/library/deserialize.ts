@@ -1,5 +1,5 @@
-import type { CodecLimits } from "../limits.ts";
-import { createReader, type Read, type Reader } from "../reader.ts";
+import type { CodecLimits } from "../wire/limits.ts";
+import { createReader, type Read, type Reader } from "../wire/reader.ts";
 import { checkBuffer, checkLimits } from "./arguments.ts";
 import { codecOf } from "./codec-of.ts";
 import { DeserializeError, deserializeError } from "./errors.ts";

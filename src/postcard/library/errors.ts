@@ -1,5 +1,5 @@
-import { explain, Misfit } from "../misfit.ts";
-import { isStackOverflow, STACK_FULL } from "../nesting.ts";
+import { explain, Misfit } from "../wire/misfit.ts";
+import { isStackOverflow, STACK_FULL } from "../wire/nesting.ts";
 
 interface Place {
   path?: string;

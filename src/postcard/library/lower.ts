@@ -1,8 +1,8 @@
 /** Turns a builder schema into the layout that codecs are made from, and refuses one that makes no sense. */
-import { isRecord } from "../collections.ts";
-import type { Conversion, Conversions, Field, Layout } from "../layout.ts";
-import { describe } from "../misfit.ts";
-import { propertyStep } from "../type-text.ts";
+import { isRecord } from "../wire/collections.ts";
+import type { Conversion, Conversions, Field, Layout } from "../layout/layout.ts";
+import { describe } from "../wire/misfit.ts";
+import { propertyStep } from "../layout/type-text.ts";
 import type { EnumVariant, Fields, Items, Schema } from "./schema.ts";
 
 /** Schemas open at once. Stops a `lazy` that makes a new schema each time, before the stack runs out. */

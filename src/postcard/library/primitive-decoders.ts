@@ -1,6 +1,6 @@
 /** One decoder for each primitive, for bytes that are read by hand. Each row is pure, so bundlers drop the unused. */
-import type { Read } from "../reader.ts";
-import * as scalars from "../scalars.ts";
+import type { Read } from "../wire/reader.ts";
+import * as scalars from "../wire/scalars.ts";
 import { readMessage, type DeserializeResult } from "./deserialize.ts";
 import { DeserializeError } from "./errors.ts";
 import { attempt, type Result } from "./result.ts";

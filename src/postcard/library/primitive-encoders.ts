@@ -1,6 +1,6 @@
 /** One encoder for each primitive, for bytes that are put together by hand. Each row is pure, so bundlers drop the unused. */
-import * as scalars from "../scalars.ts";
-import type { Write } from "../writer.ts";
+import * as scalars from "../wire/scalars.ts";
+import type { Write } from "../wire/writer.ts";
 import { SerializeError } from "./errors.ts";
 import { attempt, type Result } from "./result.ts";
 import { writeMessage } from "./serialize.ts";

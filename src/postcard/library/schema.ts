@@ -1,5 +1,5 @@
 /** What the builders return: plain objects, which also carry the type of their values for TypeScript. */
-import type { Conversion } from "../layout.ts";
+import type { Conversion } from "../layout/layout.ts";
 
 export interface BaseSchema<Kind extends string, Value = unknown> {
   readonly kind: Kind;

@@ -1,6 +1,6 @@
-import type { CodecLimits } from "../limits.ts";
-import { Misfit } from "../misfit.ts";
-import { encode, type Bytes, type Write, type Writer } from "../writer.ts";
+import type { CodecLimits } from "../wire/limits.ts";
+import { Misfit } from "../wire/misfit.ts";
+import { encode, type Bytes, type Write, type Writer } from "../wire/writer.ts";
 import { checkBuffer, checkLimits } from "./arguments.ts";
 import { codecOf } from "./codec-of.ts";
 import { SerializeError, serializeError } from "./errors.ts";

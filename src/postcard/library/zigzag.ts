@@ -1,7 +1,7 @@
 /** The mapping that gives small negative numbers short varints: 0, -1, 1, -2 become 0, 1, 2, 3. */
-import { describe } from "../misfit.ts";
-import { unzigzag, zigzag } from "../numbers.ts";
-import { unzigzagBig, zigzagBig } from "../wide-numbers.ts";
+import { describe } from "../wire/misfit.ts";
+import { unzigzag, zigzag } from "../wire/numbers.ts";
+import { unzigzagBig, zigzagBig } from "../wire/wide-numbers.ts";
 import { VarintDecodeError } from "./primitive-decoders.ts";
 import { VarintEncodeError } from "./primitive-encoders.ts";
 

@@ -1,7 +1,7 @@
-import type { Values } from "../context.ts";
+import type { Values } from "../core/context.ts";
 import { bodyCut, type Exchange, type Reply } from "../http/exchange.ts";
 import { headersSent } from "../http/respond.ts";
-import { Outbox } from "../outbox.ts";
+import { Outbox } from "../core/outbox.ts";
 
 /** A standard `Request`, and the making of its `Response`. */
 export class FetchExchange implements Exchange {

@@ -1,6 +1,6 @@
-import type { Peer } from "../peer.ts";
-import type { Service } from "../service.ts";
-import { SocketSession } from "../socket-session.ts";
+import type { Peer } from "../core/peer.ts";
+import type { Service } from "../core/service.ts";
+import { SocketSession } from "../socket/session.ts";
 
 /** The part of the standard `WebSocket` that a server uses. */
 export interface ServerSocket {

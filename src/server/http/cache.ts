@@ -1,10 +1,10 @@
 /** GET, for the functions that opt in with `cache`. */
-import type { Bytes } from "../../postcard/writer.ts";
+import type { Bytes } from "../../postcard/wire/writer.ts";
 import { fromBase64, toBase64Url } from "../../protocol/base64.ts";
 import { RpcError } from "../../protocol/errors.ts";
 import { POSTCARD_TYPE } from "../../protocol/wire.ts";
-import type { CacheOptions } from "../options.ts";
-import type { WireCall } from "../wire-call.ts";
+import type { CacheOptions } from "../core/options.ts";
+import type { WireCall } from "../core/wire-call.ts";
 import { queryOf, type Exchange, type Reply } from "./exchange.ts";
 
 /** Decodes a GET. False unless it is a call of a `cache` function: GET runs nothing else. */

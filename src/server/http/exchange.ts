@@ -1,8 +1,8 @@
-import type { Bytes } from "../../postcard/writer.ts";
+import type { Bytes } from "../../postcard/wire/writer.ts";
 import { RpcError, STATUS_BY_CODE } from "../../protocol/errors.ts";
-import type { Outbox } from "../outbox.ts";
-import type { Peer } from "../peer.ts";
-import type { ReadChunk } from "../request-body.ts";
+import type { Outbox } from "../core/outbox.ts";
+import type { Peer } from "../core/peer.ts";
+import type { ReadChunk } from "../core/request-body.ts";
 
 /** One HTTP request, as a host presents it. */
 export interface Exchange extends Peer {

@@ -1,12 +1,12 @@
 /** Plain calls in JSON, for `curl` and for languages without postcard. */
-import { explain } from "../../postcard/misfit.ts";
+import { explain } from "../../postcard/wire/misfit.ts";
 import { RpcError } from "../../protocol/errors.ts";
 import { fromJson } from "../../protocol/from-json.ts";
 import { selectByName } from "../../protocol/names.ts";
 import { spell, toJson } from "../../protocol/to-json.ts";
-import { typesOf } from "../endpoint.ts";
-import type { RequestBody } from "../request-body.ts";
-import { malformed, type WireCall } from "../wire-call.ts";
+import { typesOf } from "../core/endpoint.ts";
+import type { RequestBody } from "../core/request-body.ts";
+import { malformed, type WireCall } from "../core/wire-call.ts";
 import { queryOf, statusOf, type Exchange, type Reply } from "./exchange.ts";
 
 export function isJson(exchange: Exchange): boolean {

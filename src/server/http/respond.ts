@@ -1,14 +1,14 @@
 /** From an HTTP request to its reply, whatever the host. */
 import { RpcError } from "../../protocol/errors.ts";
 import { BATCH_ID, FRAMES_TYPE, POSTCARD_TYPE } from "../../protocol/wire.ts";
-import { finish, openStream, pumpStream, type Answering } from "../answer.ts";
-import { startBatch } from "../batch.ts";
-import { crossSiteRefusal, listedOrigin } from "../origin.ts";
-import { Outbox } from "../outbox.ts";
-import { sealHeaders } from "../peer.ts";
-import { decodeUpload, isUpload, limitOf, RequestBody, type ReadChunk } from "../request-body.ts";
-import type { Service } from "../service.ts";
-import { WireCall } from "../wire-call.ts";
+import { finish, openStream, pumpStream, type Answering } from "../core/answer.ts";
+import { startBatch } from "../core/batch.ts";
+import { crossSiteRefusal, listedOrigin } from "./origin.ts";
+import { Outbox } from "../core/outbox.ts";
+import { sealHeaders } from "../core/peer.ts";
+import { decodeUpload, isUpload, limitOf, RequestBody, type ReadChunk } from "../core/request-body.ts";
+import type { Service } from "../core/service.ts";
+import { WireCall } from "../core/wire-call.ts";
 import { cachedReply, decodeGet } from "./cache.ts";
 import { bodyAlreadyRead, statusOf, type Exchange, type Reply } from "./exchange.ts";
 import { answerJson, isJson, jsonFailure } from "./json.ts";

@@ -2,12 +2,12 @@
  * The short way for the commonest request: a small plain call. It does what `respond` does with one promise
  * in place of a dozen, which matters most when async-local storage watches each.
  */
-import type { Bytes } from "../../postcard/writer.ts";
+import type { Bytes } from "../../postcard/wire/writer.ts";
 import { BATCH_ID, POSTCARD_TYPE } from "../../protocol/wire.ts";
-import { finish } from "../answer.ts";
-import { isUpload, oneChunk } from "../request-body.ts";
-import type { Service } from "../service.ts";
-import { WireCall } from "../wire-call.ts";
+import { finish } from "../core/answer.ts";
+import { isUpload, oneChunk } from "../core/request-body.ts";
+import type { Service } from "../core/service.ts";
+import { WireCall } from "../core/wire-call.ts";
 import { bodyCut, type Exchange, type Reply } from "./exchange.ts";
 import { isJson } from "./json.ts";
 import { answerDecoded, failureReply, guardOrigin, respond } from "./respond.ts";

@@ -1,10 +1,10 @@
 import type { IncomingMessage, ServerResponse } from "node:http";
 import type { Socket } from "node:net";
 
-import type { Values } from "../context.ts";
+import type { Values } from "../core/context.ts";
 import { bodyCut, type Exchange, type Reply } from "../http/exchange.ts";
 import { headersSent } from "../http/respond.ts";
-import { Outbox } from "../outbox.ts";
+import { Outbox } from "../core/outbox.ts";
 
 /** How long the unread rest of a request is discarded after its answer. Browsers read no answer until they have sent it all. */
 const DISCARD_MS = 10_000;

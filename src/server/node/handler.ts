@@ -1,12 +1,12 @@
 import type { IncomingMessage, ServerResponse } from "node:http";
 import type { Duplex } from "node:stream";
-import { serviceOf, type Api } from "../api.ts";
-import type { HostOptions } from "../handler.ts";
+import { serviceOf, type Api } from "../core/api.ts";
+import type { HostOptions } from "../fetch/handler.ts";
 import type { Reply } from "../http/exchange.ts";
 import { respond } from "../http/respond.ts";
 import { respondToWhole, smallBodyLength } from "../http/small-call.ts";
-import type { HandlerOptions } from "../options.ts";
-import type { Service } from "../service.ts";
+import type { HandlerOptions } from "../core/options.ts";
+import type { Service } from "../core/service.ts";
 import { NodeExchange } from "./exchange.ts";
 import { asksForWebSocket, serveWithoutUpgrade } from "./other-upgrades.ts";
 import { Sockets } from "./sockets.ts";

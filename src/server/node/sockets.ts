@@ -1,11 +1,11 @@
 import type { IncomingMessage } from "node:http";
 import type { Duplex } from "node:stream";
 import { WebSocketServer, type WebSocket } from "ws";
-import type { Values } from "../context.ts";
-import { crossSiteRefusal } from "../origin.ts";
-import { plainPeer } from "../peer.ts";
-import type { Service } from "../service.ts";
-import { SocketSession } from "../socket-session.ts";
+import type { Values } from "../core/context.ts";
+import { crossSiteRefusal } from "../http/origin.ts";
+import { plainPeer } from "../core/peer.ts";
+import type { Service } from "../core/service.ts";
+import { SocketSession } from "../socket/session.ts";
 import { headerOf, headersOf } from "./exchange.ts";
 
 /** The shortest wait for a pong, however quick the heartbeats. */

@@ -1,0 +1,97 @@
+/**
+ * For esbuild, through its own callbacks. unplugin's `load` cannot both fail and name the files to watch: it
+ * drops the error, and esbuild would then bundle the file as it is.
+ */
+import { basename, extname } from "node:path";
+import type { UnpluginOptions } from "unplugin";
+import { API_FILE } from "../../compiler/project/api-file.ts";
+import { absolute, toPosix, SOURCE_ID } from "../../compiler/project/paths.ts";
+import type { PluginOptions } from "./options.ts";
+import { Session } from "./session.ts";
+
+interface Problems {
+  errors?: { text: string }[];
+}
+
+/** The part of esbuild's plugin interface that the plugin uses. */
+interface Build {
+  initialOptions: {
+    absWorkingDir?: string;
+    platform?: string;
+    alias?: Record<string, string>;
+    loader?: Record<string, string>;
+    metafile?: boolean;
+  };
+  onStart(run: () => void): void;
+  onResolve(options: { filter: RegExp }, run: () => { path: string }): void;
+  onLoad(
+    options: { filter: RegExp; namespace: string },
+    run: (file: { path: string; suffix: string; with: { type?: string } }) => Promise<object>,
+  ): void;
+  onEnd(run: (result: { metafile?: { inputs: object } }) => Promise<Problems>): void;
+  onDispose(run: () => void): void;
+}
+
+function setUp(build: Build, options: PluginOptions): void {
+  const {
+    absWorkingDir: folder = process.cwd(),
+    platform = "browser",
+    alias = {},
+    loader,
+  } = build.initialOptions;
+  const session = new Session(options, {
+    folder,
+    forBrowser: platform === "browser",
+    alias: Object.fromEntries(
+      Object.entries(alias).map(([from, to]) => [from, to.startsWith(".") ? absolute(folder, to) : to]),
+    ),
+  });
+  const offered = new Set<string>();
+  build.initialOptions.metafile = true;
+
+  build.onStart(() => {
+    offered.clear();
+    session.begin();
+  });
+  build.onResolve({ filter: /^pu-239\/api$/ }, () => ({ path: API_FILE }));
+
+  build.onLoad({ filter: SOURCE_ID, namespace: "file" }, async ({ path, suffix, with: { type } }) => {
+    offered.add(toPosix(path));
+    const watchFiles: string[] = [];
+    try {
+      const half = await session.load(path + (type ? "?raw" : suffix), (file) => watchFiles.push(file));
+      if (!half) return { watchFiles };
+      const extension = extname(path);
+      if (/vue|svelte/.test(extension))
+        throw new Error(
+          `${basename(path)} has server functions, and esbuild cannot pass one plugin's output to another. Move them to a script file.`,
+        );
+      const map = half.map && Buffer.from(JSON.stringify(half.map(basename(path)))).toString("base64");
+      return {
+        contents: map ? `${half.code}\n//# sourceMappingURL=data:application/json;base64,${map}` : half.code,
+        loader: loader?.[extension] ?? extension.replace(/^\.[cm]?/, ""),
+        watchFiles,
+      };
+    } catch (error) {
+      return { errors: [{ text: (error as Error).message }], watchFiles };
+    }
+  });
+
+  // esbuild stops at the first plugin that loads a file, so one that stands earlier can bundle server code.
+  build.onEnd(async ({ metafile }) => {
+    const taken = Object.keys(metafile?.inputs ?? {})
+      .map((name) => absolute(folder, name.replace(/^[\w-]{2,}:|\?.*/g, "")))
+      .filter((path) => SOURCE_ID.test(path) && !offered.has(path));
+    const errors = [];
+    for (const path of taken) {
+      const error = await session.checkUncompiled(path).catch((thrown: Error) => thrown);
+      if (error) errors.push({ text: `${error.message} Another plugin has loaded it: put pu239() first.` });
+    }
+    return { errors };
+  });
+  build.onDispose(() => session.close());
+}
+
+export function esbuildHooks(options: PluginOptions): Partial<UnpluginOptions> {
+  return { esbuild: { setup: (build: unknown) => setUp(build as Build, options) } };
+}

@@ -1,0 +1,41 @@
+/** What the plugin takes from Vite's config, and what it adds to it. */
+import { isAbsolute } from "node:path";
+import { createIdResolver, type ResolvedConfig, type UserConfig } from "vite";
+import type { Compiler } from "../../compiler/compiler.ts";
+import type { HostResolver } from "../../compiler/graph/resolver.ts";
+import { absolute, isSourceFile, toPosix } from "../../compiler/project/paths.ts";
+import { API_ALIAS, fileOf } from "./modules.ts";
+
+export function hostResolver(config: ResolvedConfig): HostResolver {
+  const resolve = createIdResolver(config, { scan: true } as object);
+  const environment = {
+    name: "client",
+    config: { ...config, ...config.environments.client },
+    getTopLevelConfig: () => config,
+    logger: config.logger,
+  };
+  return async (specifier, importer) => {
+    const id = await resolve(environment as never, specifier, importer).catch(() => undefined);
+    return id && isAbsolute(id) ? fileOf(toPosix(id)) : undefined;
+  };
+}
+
+export function addEntries(compiler: Compiler, { root, environments }: ResolvedConfig): void {
+  const { lib, rolldownOptions, ssr } = environments.client!.build;
+  const input = ssr ? undefined : (rolldownOptions.input ?? (lib ? lib.entry : undefined));
+  const entries = (typeof input === "string" ? [input] : Object.values(input ?? {})).filter(isSourceFile);
+  for (const entry of entries) compiler.addRoot(absolute(root, entry), "client");
+  if (entries.length === 0) compiler.addDefaultRoot();
+}
+
+export function viteOptions(config: UserConfig, bundled: string[]): UserConfig {
+  return {
+    resolve: { alias: [{ find: /^pu-239\/api$/, replacement: API_ALIAS }] },
+    // One copy of the runtime must serve the app, its stubs and its dependencies.
+    optimizeDeps: { exclude: ["pu-239"] },
+    ssr: {
+      noExternal: bundled,
+      ...(config.ssr?.external !== true && config.ssr?.noExternal !== true && { external: ["pu-239"] }),
+    },
+  };
+}

@@ -1,0 +1,75 @@
+/** Builds the server half alone, with no bundler of the user's. */
+import { mkdirSync, rmSync, writeFileSync } from "node:fs";
+import { basename, dirname } from "node:path";
+import { stripVTControlCharacters } from "node:util";
+import { build, type Plugin } from "rolldown";
+import type { Analysis } from "../analysis.ts";
+import { API_FILE, API_SPECIFIER } from "../project/api-file.ts";
+import type { Compiler } from "../compiler.ts";
+import { BuildError, UserError } from "../diagnostics.ts";
+import { SERVER_OUTPUT, serverAssets } from "./server-output.ts";
+import { fullSpecifier, isExternal } from "./externals.ts";
+import { checkServerFolder } from "./output-folders.ts";
+import { toPosix } from "../project/paths.ts";
+import { checkViteEnv } from "../split/missing-globals.ts";
+
+function serverPlugin(compiler: Compiler, analysis: Analysis): Plugin {
+  return {
+    name: "pu-239",
+    resolveId(specifier, importer) {
+      if (specifier === API_SPECIFIER) return API_FILE;
+      if (!importer) return null;
+      // The compiler's own answer comes first, so that both agree on aliases and extensions.
+      const module = compiler.graph.modules.get(toPosix(importer));
+      const folder = dirname(toPosix(importer));
+      if (isExternal(compiler, specifier, folder))
+        return { id: fullSpecifier(compiler, specifier, folder), external: true };
+      const target = module && compiler.graph.target(module, specifier);
+      return target && analysis.mixedFile(target.path) ? target.path : null;
+    },
+    async load(id) {
+      const path = toPosix(id);
+      if (path === API_FILE) return analysis.apiModule((file) => file);
+      const half = await compiler.transform(path, "server");
+      return (
+        half && {
+          code: half.code,
+          map: half.map(basename(path)),
+          moduleType: compiler.graph.modules.get(path)!.language,
+        }
+      );
+    },
+    generateBundle() {
+      for (const asset of serverAssets(analysis)) this.emitFile(asset);
+    },
+  };
+}
+
+/** Writes `server/` under the output folder, and returns the files that went into it. A failed build leaves the last one in place. */
+export async function bundleServer(compiler: Compiler, analysis: Analysis): Promise<string[]> {
+  const { root, outDir, alias } = compiler.settings;
+  const dir = `${outDir}/server`;
+  checkServerFolder(compiler);
+  const errors = checkViteEnv(analysis.split);
+  if (errors.length > 0) throw new BuildError(root, [...analysis.errors, ...errors]);
+  const { output } = await build({
+    input: { api: API_FILE },
+    cwd: root,
+    platform: "node",
+    write: false,
+    resolve: { alias },
+    transform: { target: "node20" },
+    plugins: [serverPlugin(compiler, analysis)],
+    onLog: (level, log, handle) =>
+      handle(log.code === "UNRESOLVED_IMPORT" && !log.id?.includes("node_modules") ? "error" : level, log),
+    output: { ...SERVER_OUTPUT, dir, sourcemap: true },
+  }).catch((error: Error) => {
+    throw new UserError(stripVTControlCharacters(error.message));
+  });
+  rmSync(`${dir}/chunks`, { recursive: true, force: true });
+  for (const file of output) {
+    mkdirSync(dirname(`${dir}/${file.fileName}`), { recursive: true });
+    writeFileSync(`${dir}/${file.fileName}`, file.type === "chunk" ? file.code : file.source);
+  }
+  return output.flatMap((file) => (file.type === "chunk" ? file.moduleIds : []));
+}

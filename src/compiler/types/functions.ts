@@ -1,0 +1,121 @@
+/** Puts a function's syntax, types and options together, and gives it its id. */
+import { reachable } from "../../postcard/layout/layout.ts";
+import type { Named } from "../../protocol/names.ts";
+import type { Settings } from "../project/config.ts";
+import { placeOf, type Diagnostic, type Fail, type Span } from "../diagnostics.ts";
+import type { Origins } from "../graph/origins.ts";
+import type { Packages } from "../graph/packages.ts";
+import { hashId, tokensOf } from "./ids.ts";
+import { relativeTo } from "../project/paths.ts";
+import type { Definition } from "../split/definitions.ts";
+import type { FileFacts } from "../split/file-facts.ts";
+import { stubOptions, type StubOptions, type WrittenOptions } from "./stub-options.ts";
+import { isFunction, unwrap, type Node } from "../syntax/ast.ts";
+import type { Module } from "../syntax/module.ts";
+import type { FunctionTypes, TypeFault } from "./question.ts";
+
+export interface CompiledFunction extends Named {
+  id: bigint;
+  module: Module;
+  /** Where the module is, in words that are the same on every machine. */
+  file: string;
+  definition: Definition;
+  types: FunctionTypes;
+  options: StubOptions;
+}
+
+export interface CompiledFile {
+  functions: CompiledFunction[];
+  errors: Diagnostic[];
+}
+
+export interface Surroundings {
+  settings: Settings;
+  packages: Packages;
+  origins: Origins;
+}
+
+function faultSpan({ body, call }: Definition, { parameter }: TypeFault): Span {
+  const fn = unwrap(body);
+  if (!isFunction(fn)) return body;
+  if (parameter !== undefined) return fn.params[parameter] ?? fn.params.at(-1) ?? body;
+  return fn.returnType?.typeAnnotation ?? call.callee;
+}
+
+/** The code of a function, followed to its declaration if it is given by name. */
+function bodyTokens(module: Module, body: Node, origins: Origins): string[] {
+  const origin = origins.ofExpression(module, body);
+  return origin?.kind === "unit" ? tokensOf(origin.module, origin.unit.node) : tokensOf(module, body);
+}
+
+export function compileFile(
+  file: FileFacts,
+  written: readonly WrittenOptions[],
+  allTypes: readonly FunctionTypes[],
+  around: Surroundings,
+): CompiledFile {
+  const { module } = file;
+  const { settings, packages, origins } = around;
+  const errors: Diagnostic[] = [];
+  const fail: Fail = (span, message, hint) => void errors.push({ source: module, span, message, hint });
+  const pack = packages.of(module.path);
+  const path = relativeTo(pack?.folder ?? settings.root, module.path);
+  const shownPath = pack?.name && pack !== packages.at(settings.root) ? `${pack.name}/${path}` : path;
+
+  const byName = new Map<string, Definition[]>();
+  for (const definition of file.definitions.list)
+    byName.set(definition.scopedName, [...(byName.get(definition.scopedName) ?? []), definition]);
+
+  const functions = file.definitions.list.map((definition, i): CompiledFunction => {
+    const { name, scopedName, anonymous, borrowed, body, call } = definition;
+    const types = allTypes[i]!;
+    const subject = `server function ${JSON.stringify(name)}`;
+    for (const fault of types.faults)
+      fail(faultSpan(definition, fault), `${subject} ${fault.message}`, fault.hint);
+    if (
+      settings.format &&
+      [...reachable([types.args, types.result])].some(({ kind }) => kind === "file" || kind === "blob")
+    ) {
+      fail(
+        call.callee,
+        `${subject} has a File or Blob, which the config's "format" cannot carry.`,
+        "Use a Uint8Array, or an Upload as the last parameter.",
+      );
+    }
+    const options = stubOptions(written[i]!, types, subject, fail);
+    const identity = typeof options.id === "string" ? [options.id] : [pack?.name ?? "", path, scopedName];
+    const namesakes = byName.get(scopedName)!;
+    const isNameless = anonymous || (borrowed && namesakes.length > 1);
+    const hashesBody = settings.ids === "body" || (isNameless && options.id === undefined);
+    const id =
+      typeof options.id === "bigint"
+        ? options.id
+        : hashId(identity, types.fingerprint, hashesBody ? bodyTokens(module, body, origins) : undefined);
+    const repeats = namesakes.indexOf(definition);
+    return {
+      id,
+      name,
+      qualifiedName: `${shownPath}:${scopedName}${repeats ? `~${repeats + 1}` : ""}`,
+      module,
+      file: shownPath,
+      definition,
+      types,
+      options,
+    };
+  });
+  return { functions, errors };
+}
+
+export function checkIds(root: string, functions: readonly CompiledFunction[]): Diagnostic[] {
+  const first = new Map<bigint, CompiledFunction>();
+  return functions.flatMap((fn) => {
+    const other = first.get(fn.id);
+    if (!other) return first.set(fn.id, fn) && [];
+    return {
+      source: fn.module,
+      span: fn.definition.call.callee,
+      message: `server function ${JSON.stringify(fn.name)} has the same id as ${JSON.stringify(other.name)} at ${placeOf(root, other.module, other.definition.call.start)}.`,
+      hint: 'Rename one of them, or give it an "id" option of its own.',
+    };
+  });
+}

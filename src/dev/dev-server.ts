@@ -1,0 +1,126 @@
+/** Serves the functions from Vite's own servers. */
+import type { EventEmitter } from "node:events";
+import { existsSync } from "node:fs";
+import type { IncomingMessage } from "node:http";
+import { isIP } from "node:net";
+import type { Duplex } from "node:stream";
+import { pathToFileURL } from "node:url";
+import type { PreviewServer, ViteDevServer } from "vite";
+import type { Compiler } from "../compiler/compiler.ts";
+import { endpointPath, type Settings } from "../compiler/project/config.ts";
+import { printable, UserError } from "../compiler/diagnostics.ts";
+import { RpcError } from "../protocol/errors.ts";
+import type { Api } from "../server/core/api.ts";
+import { trackContext } from "../server/core/context.ts";
+import { failureReply } from "../server/http/respond.ts";
+import { NodeExchange, pathOf } from "../server/node/exchange.ts";
+import { createNodeHandler, serveRequest } from "../server/node/handler.ts";
+import { asksForWebSocket, serveWithoutUpgrade } from "../server/node/other-upgrades.ts";
+import { refuseUpgrade, Sockets } from "../server/node/sockets.ts";
+import type { CallEvent } from "../server/core/options.ts";
+import { crossSiteRefusal } from "../server/http/origin.ts";
+import { WireCall } from "../server/core/wire-call.ts";
+import { serverFolder } from "../bundlers/vite/build.ts";
+import type { DevModules } from "./reload/dev-modules.ts";
+import { DevService } from "./dev-service.ts";
+import { fileGuard } from "./guards/file-guard.ts";
+import { Inspector, INSPECTOR_PATH } from "./inspector/inspector.ts";
+import { makeImportsStrict } from "./guards/strict-imports.ts";
+
+function callLine({ name = "?", outcome, durationMs, requestBytes, responseBytes }: CallEvent): string {
+  return printable(
+    `${name} ${outcome} ${durationMs.toFixed(1)} ms, ${requestBytes} B in, ${responseBytes} B out`,
+  ).replace(/\s/g, " ");
+}
+
+/** Vite checks a request's host against DNS rebinding, but not that of a socket which it does not own. */
+function isAllowedHost({ config }: ViteDevServer, { headers }: IncomingMessage): boolean {
+  const { allowedHosts, https, host: listening } = config.server;
+  const host = (headers.host ?? "").replace(/:\d+$/, "").replace(/^\[|\]$/g, "");
+  if (allowedHosts === true || https || isIP(host) || host === listening) return true;
+  return [".localhost", ...allowedHosts].some((allowed) =>
+    allowed.startsWith(".") ? `.${host}`.endsWith(allowed) : host === allowed,
+  );
+}
+
+function announceInspector(server: ViteDevServer): void {
+  const printUrls = server.printUrls.bind(server);
+  server.printUrls = () => {
+    printUrls();
+    const [url] = [...(server.resolvedUrls?.local ?? []), ...(server.resolvedUrls?.network ?? [])];
+    if (url) server.config.logger.info(`  ➜  pu-239:  ${new URL(INSPECTOR_PATH, url).href}`);
+  };
+}
+
+/** Returns a function that ends the connections which would keep the server from closing. */
+export function serveInDev(server: ViteDevServer, compiler: Compiler, modules: DevModules): () => void {
+  const { settings } = compiler;
+  trackContext();
+  makeImportsStrict(server.environments.ssr, compiler);
+  const endpoint = endpointPath(settings);
+  const inspector = new Inspector(endpoint, () => modules.sync());
+  const app = new DevService(server, settings, modules, (event) => {
+    server.config.logger.info(callLine(event), { timestamp: true });
+    inspector.record(event);
+  });
+  modules.onAnalysis = () => inspector.sourceChanged();
+  const sockets = new Sockets(() => app.get());
+
+  server.middlewares.use((request, response, next) => {
+    const path = pathOf(request);
+    if (path === INSPECTOR_PATH || path.startsWith(`${INSPECTOR_PATH}/`))
+      return inspector.serve(request, response);
+    if (path !== endpoint) return next();
+    app.get().then(
+      (service) => serveRequest(service, request, response),
+      (error: unknown) => {
+        const exchange = new NodeExchange(request, response, undefined);
+        const failure =
+          crossSiteRefusal((name) => exchange.header(name), {}) ??
+          (error instanceof UserError ? new RpcError("internal", error.message) : error);
+        if (error instanceof UserError) server.config.logger.error(error.message);
+        exchange.send(failureReply(new WireCall(app.serviceFor([], {}), exchange), exchange, failure));
+      },
+    );
+  });
+
+  server.middlewares.use(fileGuard(server, compiler, modules));
+
+  const upgrade = (request: IncomingMessage, socket: Duplex, head: Buffer): void => {
+    if (pathOf(request) !== endpoint) return;
+    if (!asksForWebSocket(request)) return serveWithoutUpgrade(request, socket, head);
+    if (!isAllowedHost(server, request))
+      return refuseUpgrade(socket, "403 Forbidden", "this host is not in Vite's server.allowedHosts");
+    socket.on("error", () => socket.destroy());
+    app.get().then(
+      (service) => sockets.upgrade(service, request, socket, head),
+      () => refuseUpgrade(socket, "500 Internal Server Error", "the server code does not load"),
+    );
+  };
+  const { middlewareMode } = server.config.server;
+  const listener: EventEmitter | undefined =
+    server.httpServer ?? (typeof middlewareMode === "object" ? middlewareMode.server : undefined);
+  listener?.on("upgrade", upgrade);
+  announceInspector(server);
+
+  return () => {
+    listener?.off("upgrade", upgrade);
+    sockets.terminate();
+    inspector.close();
+  };
+}
+
+export async function serveInPreview(server: PreviewServer, settings: Settings): Promise<void> {
+  const file = `${serverFolder(settings)}/api.js`;
+  if (!existsSync(file)) throw new UserError(`cannot find ${file}. Run vite build first.`);
+  const handler = createNodeHandler(((await import(pathToFileURL(file).href)) as { default: Api }).default);
+  const isCall = (request: IncomingMessage): boolean => pathOf(request) === endpointPath(settings);
+  server.middlewares.use((request, response, next) =>
+    isCall(request) ? handler(request, response) : next(),
+  );
+  server.httpServer.on(
+    "upgrade",
+    (request: IncomingMessage, socket: Duplex, head: Buffer) =>
+      (isCall(request) || !asksForWebSocket(request)) && handler.upgrade(request, socket, head),
+  );
+}

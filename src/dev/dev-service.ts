@@ -1,0 +1,105 @@
+import type { ViteDevServer } from "vite";
+import type { Settings } from "../compiler/project/config.ts";
+import { FUNCTIONS_EXPORT } from "../compiler/emit/server-half.ts";
+import { createApi, serviceOf } from "../server/core/api.ts";
+import type { CallEvent, HandlerOptions } from "../server/core/options.ts";
+import type { Service } from "../server/core/service.ts";
+import type { DevModules } from "./reload/dev-modules.ts";
+
+type Exports = Record<string, unknown>;
+
+/** The app's functions as they are on disk now. They run in Vite's `ssr` environment, beside any server-side rendering. */
+export class DevService {
+  readonly #server: ViteDevServer;
+  readonly #settings: Settings;
+  readonly #modules: DevModules;
+  readonly #onCall: (event: CallEvent) => void;
+  #current: { sources: Exports[]; service: Service } | undefined;
+
+  constructor(
+    server: ViteDevServer,
+    settings: Settings,
+    modules: DevModules,
+    onCall: (event: CallEvent) => void,
+  ) {
+    this.#server = server;
+    this.#settings = settings;
+    this.#modules = modules;
+    this.#onCall = onCall;
+  }
+
+  /** Rejects if the code does not compile or load. */
+  async get(): Promise<Service> {
+    const analysis = await this.#modules.sync();
+    analysis.check();
+    const { handler } = this.#settings;
+    const ids = [
+      ...(typeof handler === "string" ? [handler] : []),
+      ...analysis.endpointFiles().map((path) => analysis.serverHalfId(path)),
+    ];
+    const sources = await this.#load(ids);
+    const current = this.#current;
+    if (
+      current?.sources.length === sources.length &&
+      sources.every((exports, i) => exports === current.sources[i])
+    )
+      return current.service;
+
+    const halves = sources.slice(typeof handler === "string" ? 1 : 0);
+    const options = (typeof handler === "string" ? sources[0]!.default : (handler ?? {})) as
+      | HandlerOptions
+      | undefined;
+    if (!options)
+      throw new Error(`${handler as string} is the config's "handler" module, but it has no default export`);
+    const functions = halves.flatMap((exports) => (exports[FUNCTIONS_EXPORT] as () => unknown[])());
+    const service = this.serviceFor(functions, options);
+    this.#current = { sources, service };
+    return service;
+  }
+
+  serviceFor(functions: unknown[], options: HandlerOptions): Service {
+    const onError: HandlerOptions["onError"] = (error, event) => {
+      if (error instanceof Error) this.#server.ssrFixStacktrace(error);
+      if (options.onError) return options.onError(error, event);
+      return console.error("pu-239: %s failed:", JSON.stringify(event.name ?? "a request"), error);
+    };
+    const api = createApi(functions, { options });
+    return serviceOf(api, {
+      json: true,
+      exposeErrors: options.exposeErrors ?? true,
+      onError,
+      onCall: this.#onCall,
+    });
+  }
+
+  async #load(ids: string[]): Promise<Exports[]> {
+    const { moduleGraph } = this.#server.environments.ssr;
+    const editedAt = (id: string): number => moduleGraph.getModuleById(id)?.lastInvalidationTimestamp ?? 0;
+    const before = ids.map(editedAt);
+    try {
+      const sources: Exports[] = [];
+      // One after another, in the order in which a build runs them.
+      for (const id of ids) sources.push(this.#fresh(id) ?? (await this.#server.ssrLoadModule(id)));
+      return sources;
+    } catch (error) {
+      // The cure may be no edit: a package is installed, or a database comes up. So the next call tries again.
+      for (const module of moduleGraph.idToModuleMap.values())
+        if (module.ssrError) moduleGraph.invalidateModule(module);
+      throw error;
+    } finally {
+      // Vite keeps a run's exports or error even if an edit came meanwhile, and would give them to every later call.
+      // The time stays that of the edit, or calls that overlap would each take this for a new one.
+      for (const id of ids.filter((each, i) => editedAt(each) > before[i]!))
+        moduleGraph.invalidateModule(moduleGraph.getModuleById(id)!, new Set(), editedAt(id));
+    }
+  }
+
+  /**
+   * A module's exports, unless it must be run again. They are read from Vite's graph each time, since another
+   * module's import may have run it since. Asking Vite to load it would walk all its imports.
+   */
+  #fresh(id: string): Exports | undefined {
+    const module = this.#server.environments.ssr.moduleGraph.getModuleById(id);
+    return (module?.transformResult && module.ssrModule) ?? undefined;
+  }
+}

@@ -1,0 +1,147 @@
+/** The dev server's page that shows what the binary calls hold. */
+import { readFileSync } from "node:fs";
+import type { IncomingMessage, ServerResponse } from "node:http";
+import { inspect } from "node:util";
+import type { Analysis } from "../../compiler/analysis.ts";
+import { signatureText } from "../../compiler/emit/manifest.ts";
+import { isRpcError } from "../../protocol/errors.ts";
+import { toJson } from "../../protocol/to-json.ts";
+import { typesOf } from "../../server/core/endpoint.ts";
+import { headerOf, pathOf } from "../../server/node/exchange.ts";
+import type { CallEvent } from "../../server/core/options.ts";
+import { crossSiteRefusal } from "../../server/http/origin.ts";
+import type { WireCall } from "../../server/core/wire-call.ts";
+import type { CallRecord, Listing } from "./messages.ts";
+import { PAGE, STYLES } from "./page.ts";
+
+export const INSPECTOR_PATH = "/__pu-239";
+
+/** These bound the memory that the record of calls takes. */
+const MAX_RECORDS = 200;
+const MAX_SHOWN_CHARS = 20_000;
+const MAX_REPLAY_BYTES = 64 * 1024;
+
+const HEADERS = {
+  "cache-control": "no-store",
+  "x-content-type-options": "nosniff",
+  "content-security-policy": "default-src 'self'; img-src data:; frame-ancestors 'none'",
+};
+
+function show(value: unknown): string {
+  const text = inspect(value, { depth: 6, maxArrayLength: 50, maxStringLength: 2000, breakLength: 72 });
+  return text.length > MAX_SHOWN_CHARS ? `${text.slice(0, MAX_SHOWN_CHARS)}…` : text;
+}
+
+function showError(error: unknown): string {
+  if (!isRpcError(error)) return error instanceof Error ? (error.stack ?? error.message) : show(error);
+  return `${error.code}: ${error.message}${error.data === undefined ? "" : `\n${show(error.data)}`}`;
+}
+
+/** The arguments as the form takes them, if they can be sent again. */
+async function replayOf({ endpoint, args, requestBytes }: WireCall): Promise<string | undefined> {
+  if (!endpoint || endpoint.stream || endpoint.upload !== undefined || requestBytes > MAX_REPLAY_BYTES)
+    return undefined;
+  const types = typesOf(endpoint);
+  // Arguments that failed to decode, or that the function has changed, may not fit their types.
+  return toJson(types.args, args, types.conversions).then(
+    (json) => JSON.stringify(json),
+    () => undefined,
+  );
+}
+
+export class Inspector {
+  readonly #endpoint: string;
+  readonly #analyze: () => Promise<Analysis>;
+  readonly #records: CallRecord[] = [];
+  readonly #watchers = new Set<ServerResponse>();
+
+  constructor(endpoint: string, analyze: () => Promise<Analysis>) {
+    this.#endpoint = endpoint;
+    this.#analyze = analyze;
+  }
+
+  record({
+    name,
+    outcome,
+    durationMs,
+    requestBytes,
+    responseBytes,
+    result,
+    error,
+    context,
+  }: CallEvent): void {
+    const call = context as WireCall;
+    const answer =
+      outcome !== "ok"
+        ? showError(error)
+        : call.endpoint?.stream
+          ? "(a stream, which has ended)"
+          : show(result);
+    const shown = {
+      name,
+      qualifiedName: call.endpoint?.qualifiedName,
+      args: show(call.args),
+      answer,
+      at: Date.now(),
+    };
+    void replayOf(call).then((replay) => {
+      const record: CallRecord = { ...shown, outcome, durationMs, requestBytes, responseBytes, replay };
+      if (this.#records.push(record) > MAX_RECORDS) this.#records.shift();
+      for (const watcher of this.#watchers) watcher.write(`data: ${JSON.stringify(record)}\n\n`);
+    });
+  }
+
+  serve(request: IncomingMessage, response: ServerResponse): void {
+    const head = (status: number, type: string): ServerResponse =>
+      response.writeHead(status, { ...HEADERS, "content-type": `${type}; charset=utf-8` });
+    const refusal = crossSiteRefusal((name) => headerOf(request, name), {});
+    if (refusal) return void head(403, "text/plain").end("The inspector is closed to other sites.");
+    switch (pathOf(request).slice(INSPECTOR_PATH.length)) {
+      case "":
+      case "/":
+        return void head(200, "text/html").end(PAGE);
+      case "/style.css":
+        return void head(200, "text/css").end(STYLES);
+      case "/script.js":
+        return void head(200, "text/javascript").end(readFileSync(new URL("./script.js", import.meta.url)));
+      case "/functions":
+        return void this.#listing().then((listing) =>
+          head(200, "application/json").end(JSON.stringify(listing)),
+        );
+      case "/calls":
+        head(200, "text/event-stream").write(
+          `retry: 1000\n\n${this.#records.map((record) => `data: ${JSON.stringify(record)}\n\n`).join("")}`,
+        );
+        this.#watchers.add(response.on("close", () => this.#watchers.delete(response)));
+        return;
+      default:
+        head(404, "text/plain").end("Not found");
+    }
+  }
+
+  /** Has the open pages list the functions again. */
+  sourceChanged(): void {
+    for (const watcher of this.#watchers) watcher.write("event: changed\ndata:\n\n");
+  }
+
+  close(): void {
+    for (const watcher of this.#watchers) watcher.end();
+    // A call that ends after this must not write to them.
+    this.#watchers.clear();
+  }
+
+  async #listing(): Promise<Listing> {
+    try {
+      const functions = (await this.#analyze()).manifest().functions.map((fn) => ({
+        name: fn.name,
+        qualifiedName: fn.qualifiedName,
+        signature: signatureText(fn),
+        place: `${fn.file}:${fn.line}`,
+        callable: !fn.stream && !fn.upload,
+      }));
+      return { endpoint: this.#endpoint, functions };
+    } catch (error) {
+      return { endpoint: this.#endpoint, functions: [], error: (error as Error).message };
+    }
+  }
+}

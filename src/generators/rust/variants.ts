@@ -1,0 +1,74 @@
+/** Names for the members of a union, which have none in TypeScript. */
+import { classOf, discriminant } from "../../postcard/layout/kinds.ts";
+import type { Layout, Literal, StructLayout, UnionLayout } from "../../postcard/layout/layout.ts";
+import { givenName } from "./merge.ts";
+import { recordIndex } from "./shapes.ts";
+import { pascalCase, Scope } from "./syntax.ts";
+
+/** The most tags or fields that are strung together into one name. */
+const MAX_PARTS = 3;
+
+const KIND_NAMES: Partial<Record<Layout["kind"], string>> = {
+  f64: "Number",
+  bigint: "BigInt",
+  bytes: "Bytes",
+  seq: "Array",
+  any: "Unknown",
+  pattern: "String",
+};
+
+function literalWords(value: Literal): string {
+  if (typeof value !== "number" && typeof value !== "bigint") return String(value);
+  return String(value).replaceAll("-", " minus ").replace(".", " point ");
+}
+
+/** `kind: "circle"` is "circle", `ok: false` is "not ok", and `version: 2` is "version 2". */
+function tagWords(field: string, value: Literal): string {
+  if (typeof value === "boolean") return value ? field : `not ${field}`;
+  return typeof value === "string" ? pascalCase(value) : `${field} ${literalWords(value)}`;
+}
+
+function untaggedWords(struct: StructLayout): string {
+  if (recordIndex(struct)) return "record";
+  const tags = struct.fields.flatMap(({ name, layout, optional }) =>
+    layout.kind === "literal" && !optional ? [{ name, value: layout.value }] : [],
+  );
+  const texts = tags.filter(({ value }) => typeof value === "string");
+  const words = (texts.length > 0 ? texts : tags).map(({ name, value }) => tagWords(name, value));
+  if (words.length > 0) return words.slice(0, MAX_PARTS).join(" ");
+  const names = struct.fields.map(({ name }) => name);
+  return names.length > MAX_PARTS ? "object" : names.join(" and ");
+}
+
+function memberWords(member: Layout): string {
+  if (member.kind === "literal") return literalWords(member.value);
+  if (member.kind === "typedArray") return classOf(member)!;
+  if (member.kind === "struct") return member.name ?? untaggedWords(member);
+  return givenName(member) ?? KIND_NAMES[member.kind] ?? member.kind;
+}
+
+/** One name for each member: its tag, or else its type's name, or else what it holds. */
+export function variantNames({ members }: UnionLayout): string[] {
+  const structs = members.filter((member) => member.kind === "struct");
+  const withTextTags = structs.map((struct) => ({
+    ...struct,
+    fields: struct.fields.filter(
+      ({ layout }) => layout.kind === "literal" && typeof layout.value === "string",
+    ),
+  }));
+  const tagged = structs.length > 1 ? (discriminant(withTextTags) ?? discriminant(structs)) : undefined;
+  const words = members.map((member) => {
+    const tags = tagged?.values[structs.indexOf(member as StructLayout)];
+    if (!tags) return memberWords(member);
+    return tags
+      .slice(0, MAX_PARTS)
+      .map((value) => tagWords(tagged!.name, value))
+      .join(" or ");
+  });
+  const scope = new Scope("");
+  return members.map((member, i) => {
+    const isShared = words.indexOf(words[i]!) !== words.lastIndexOf(words[i]!);
+    const item = isShared && member.kind === "seq" ? `${memberWords(member.item)} ` : "";
+    return scope.claim(pascalCase(item + words[i]!, "V"));
+  });
+}

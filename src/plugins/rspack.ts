@@ -1,8 +1,0 @@
-import type { PluginOptions } from "./options.ts";
-import { unplugin } from "./unplugin/index.ts";
-
-export type { PluginOptions };
-
-/** The Rspack plugin. It builds the client, or a server entry that imports `pu-239/api`. */
-const pu239: (options?: PluginOptions) => { apply(compiler: object): void } = unplugin.rspack;
-export default pu239;

@@ -1,0 +1,17 @@
+/** Expressions that hand a layout, and the conversions that it uses, to the runtime as data. */
+import { layoutToJson } from "../layout/layout-json.ts";
+import { conversionNames, type Layout } from "../layout/layout.ts";
+import { literalText } from "../layout/type-text.ts";
+
+export function layoutCode(layout: Layout): string {
+  return `globalThis.JSON.parse(${literalText(JSON.stringify(layoutToJson(layout)))})`;
+}
+
+/** An object of the conversions that the layouts use, if they use any. `conversion` gives the expression for one. */
+export function conversionsCode(
+  layouts: readonly Layout[],
+  conversion: (name: string) => string,
+): string | undefined {
+  const members = conversionNames(layouts).map((name) => `[${literalText(name)}]: ${conversion(name)}`);
+  return members.length > 0 ? `{ ${members.join(", ")} }` : undefined;
+}

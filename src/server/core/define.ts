@@ -1,0 +1,134 @@
+/** A server function as server code sees it: called directly, with no encoding, but through its own middleware. */
+import {
+  watchCall,
+  withOptions,
+  type AnyServerFunction,
+  type CallOptions,
+  type Watch,
+} from "../../protocol/calls.ts";
+import { Call } from "./call.ts";
+import { currentContext, runIn, trackContext, type Context } from "./context.ts";
+import { ENDPOINT, type Definition, type Endpoint } from "./endpoint.ts";
+import { checkServerOptions, CYCLE_HINT, middlewareList, type ServerOptions } from "./options.ts";
+import { plainPeer, type CallSource, type Peer } from "./peer.ts";
+
+/** The peer of a direct call: that of the call which makes it, with the options of `with` on top. */
+function directPeer(
+  outer: Context | undefined,
+  { headers: extra }: CallOptions,
+  watch: Watch | undefined,
+): Peer {
+  if (!outer) return plainPeer({ headers: extra, signal: watch?.signal });
+  let headers: Headers | undefined;
+  let signal: AbortSignal | undefined;
+  const merged = (): Headers => {
+    if (!extra) return outer.headers;
+    return (headers ??= new Headers({
+      ...Object.fromEntries(outer.headers),
+      ...Object.fromEntries(new Headers(extra)),
+    }));
+  };
+  const either = (): AbortSignal =>
+    (signal ??= watch ? AbortSignal.any([outer.signal, watch.signal]) : outer.signal);
+  return {
+    values: outer.values,
+    header: (name) => merged().get(name) ?? undefined,
+    headers: merged,
+    signal: either,
+    gone: () => either().aborted,
+    responseHeaders: () => outer.responseHeaders,
+  };
+}
+
+function begin(
+  endpoint: Endpoint,
+  args: unknown[],
+  options: CallOptions,
+  outer: Context | undefined,
+): [Call, Watch?] {
+  const watch = options.signal || options.timeoutMs != null ? watchCall(endpoint.name, options) : undefined;
+  const call = Object.assign(new Call(directPeer(outer, options, watch)), { endpoint, args });
+  return watch ? [call, watch] : [call];
+}
+
+async function callDirectly(find: () => Endpoint, args: unknown[], options: CallOptions): Promise<unknown> {
+  const endpoint = find();
+  const [call, watch] = begin(endpoint, args, options, currentContext());
+  if (!watch) return call.run(endpoint.use);
+  try {
+    watch.signal.throwIfAborted();
+    return await watch.race(call.run(endpoint.use));
+  } finally {
+    watch.stop();
+  }
+}
+
+async function* streamDirectly(
+  find: () => Endpoint,
+  args: unknown[],
+  options: CallOptions,
+  outer: Context | undefined,
+): AsyncGenerator {
+  const endpoint = find();
+  const [call, watch] = begin(endpoint, args, options, outer);
+  let iterator: AsyncIterator<unknown> | undefined;
+  try {
+    watch?.signal.throwIfAborted();
+    iterator = call.iterate(await call.run(endpoint.use));
+    for (let step; !(step = await (watch ? watch.race(iterator.next()) : iterator.next())).done;)
+      yield step.value;
+  } finally {
+    watch?.stop();
+    // After a cancellation the body may still be waiting, and the caller must not wait with it.
+    const finished = iterator?.return?.();
+    if (watch?.signal.aborted) finished?.catch((error: unknown) => console.error(error));
+    else await finished;
+  }
+}
+
+/** The arguments of a `server()` call. */
+type Parts = [body: Endpoint["body"], options?: ServerOptions];
+
+function endpointFrom(definition: Definition, parts: Parts): Endpoint {
+  const [body] = parts;
+  const options = parts.length > 1 ? parts[1]! : {};
+  if (typeof body !== "function")
+    throw new TypeError(
+      `the body of server function ${JSON.stringify(definition.name)} is not a function. ${CYCLE_HINT}`,
+    );
+  checkServerOptions(options, definition.name);
+  return { ...definition, body, options, use: middlewareList(options.use), meta: options.meta ?? {} };
+}
+
+/**
+ * What `server(body, options)` becomes in a server half. `parts` is evaluated once, when the function is first
+ * served or called: in an import cycle, what it names may not exist yet as the module loads.
+ */
+export function define(definition: Definition, parts: () => Parts): AnyServerFunction {
+  // On a direct call, its middleware must see the caller's request, even after an `await`. By then it is too late to start.
+  if (definition.mayHaveMiddleware) trackContext();
+  let made: Endpoint | undefined;
+  const endpoint = (): Endpoint => (made ??= endpointFrom(definition, parts()));
+  const fn = withOptions((args, given) =>
+    definition.stream
+      ? streamDirectly(endpoint, args, given, currentContext())
+      : callDirectly(endpoint, args, given),
+  );
+  return Object.defineProperty(fn, ENDPOINT, { get: endpoint });
+}
+
+/**
+ * Gives the server functions that `work` calls directly a request to see, as when rendering a page on the server.
+ *
+ * @example
+ * const html = await withContext({ headers: request.headers }, () => render(url));
+ */
+export function withContext<Result>(
+  source: CallSource & { responseHeaders?: Headers },
+  work: () => Result,
+): Result {
+  const { responseHeaders } = source;
+  const peer = plainPeer(source);
+  if (responseHeaders) peer.responseHeaders = () => responseHeaders;
+  return runIn(new Call(peer), work, undefined);
+}

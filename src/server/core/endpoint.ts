@@ -1,0 +1,64 @@
+import { layoutFromJson, type LayoutJson } from "../../postcard/layout/layout-json.ts";
+import type { Conversions, Layout, TupleLayout } from "../../postcard/layout/layout.ts";
+import type { Read } from "../../postcard/wire/reader.ts";
+import type { Write } from "../../postcard/wire/writer.ts";
+import type { Format } from "../../protocol/format.ts";
+import type { Named } from "../../protocol/names.ts";
+import type { Meta, Middleware } from "./context.ts";
+import type { ServerOptions } from "./options.ts";
+
+/** What the compiler emits for a function. Built apps hold these: add, never change. */
+export interface Definition extends Named {
+  id: bigint;
+  readArguments: Read;
+  /** For a stream, this writes one item. */
+  writeResult: Write;
+  /** JSON text of the two layouts, as `[arguments, result]`. It is parsed only if something asks. */
+  layouts: string;
+  conversions?: () => Conversions;
+  /** What stands in for postcard. */
+  format?: { name: string; module: () => Format };
+  stream?: boolean;
+  /** The position of an `Upload` parameter. */
+  upload?: number;
+  /** Its options may have `use`. That must be known before they are evaluated. */
+  mayHaveMiddleware?: boolean;
+}
+
+/** A function, ready to be called. */
+export interface Endpoint extends Definition {
+  body: (...args: unknown[]) => unknown;
+  options: ServerOptions;
+  use: Middleware[];
+  meta: Meta;
+}
+
+export interface EndpointTypes {
+  args: TupleLayout;
+  result: Layout;
+  conversions: Conversions;
+}
+
+/** The key under which a server function carries its endpoint. */
+export const ENDPOINT: unique symbol = /* @__PURE__ */ Symbol.for("pu-239.endpoint.v1");
+
+export function endpointOf(fn: unknown): Endpoint {
+  const endpoint = (fn as { [ENDPOINT]?: Endpoint } | undefined)?.[ENDPOINT];
+  if (!endpoint)
+    throw new TypeError("expected a server function, compiled for the server by a pu-239 plugin");
+  return endpoint;
+}
+
+const parsed = /* @__PURE__ */ new WeakMap<Definition, EndpointTypes>();
+
+export function typesOf(definition: Definition): EndpointTypes {
+  if (!parsed.has(definition)) {
+    const [args, result] = (JSON.parse(definition.layouts) as LayoutJson[]).map(layoutFromJson);
+    parsed.set(definition, {
+      args: args as TupleLayout,
+      result: result!,
+      conversions: definition.conversions?.() ?? {},
+    });
+  }
+  return parsed.get(definition)!;
+}

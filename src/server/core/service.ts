@@ -1,0 +1,74 @@
+import type { CodecLimits } from "../../postcard/wire/limits.ts";
+import { readVarint, type Reader } from "../../postcard/wire/reader.ts";
+import { MAX_BODY_BYTES, MAX_CALLS, SHARED_MESSAGE_BYTES } from "../../protocol/wire.ts";
+import type { Middleware } from "./context.ts";
+import type { Endpoint } from "./endpoint.ts";
+import { middlewareList, type HandlerOptions } from "./options.ts";
+
+/** An endpoint, with the handler's options and its own put together. */
+export interface Route extends CodecLimits {
+  endpoint: Endpoint;
+  use: Middleware[];
+  maxBodyBytes: number;
+  /** The id's bits from 28 up, and the next route with the same lower bits. */
+  high: number;
+  next: Route | undefined;
+}
+
+/** An app's functions and options, as every host and transport uses them. */
+export class Service {
+  readonly options: HandlerOptions;
+  readonly routes: Route[] = [];
+  /** The name of the format that stands in for postcard, if any. */
+  readonly format: string | undefined;
+  readonly maxBodyBytes: number;
+  readonly maxCalls: number;
+  readonly heartbeatMs: number;
+  /** A batch or socket message. It is never so low that one call's size fails its neighbours. */
+  readonly maxSharedBytes: number;
+  /** No request of any kind may be larger. */
+  readonly largestBodyBytes: number;
+  readonly #byLowBits = new Map<number, Route>();
+
+  constructor(endpoints: readonly Endpoint[], options: HandlerOptions) {
+    this.options = options;
+    this.format = endpoints[0]?.format?.name;
+    this.maxBodyBytes = options.maxBodyBytes ?? MAX_BODY_BYTES;
+    this.maxCalls = options.maxCalls ?? MAX_CALLS;
+    this.heartbeatMs = options.heartbeatMs ?? 15_000;
+    this.maxSharedBytes = Math.max(this.maxBodyBytes, 2 * SHARED_MESSAGE_BYTES);
+    for (const endpoint of endpoints) {
+      const low = Number(endpoint.id & 0xfffffffn);
+      const route: Route = {
+        endpoint,
+        use: [...middlewareList(options.use), ...endpoint.use],
+        maxBodyBytes: endpoint.options.maxBodyBytes ?? this.maxBodyBytes,
+        maxDepth: endpoint.options.maxDepth ?? options.maxDepth,
+        maxEmptyElements: endpoint.options.maxEmptyElements ?? options.maxEmptyElements,
+        high: Number(endpoint.id >> 28n),
+        next: this.#byLowBits.get(low),
+      };
+      this.#byLowBits.set(low, route);
+      this.routes.push(route);
+    }
+    this.largestBodyBytes = this.routes.reduce(
+      (most, route) => Math.max(most, route.maxBodyBytes),
+      this.maxSharedBytes,
+    );
+  }
+
+  /** Reads an id and finds its function. The 64 bits are held in two numbers, since a bigint would cost more than the call. */
+  readRoute(reader: Reader): Route | undefined {
+    const { bytes, pos: start } = reader;
+    readVarint(reader, 64, "a function id");
+    let low = 0;
+    let high = 0;
+    for (let pos = reader.pos - 1; pos >= start; pos--) {
+      if (pos - start < 4) low = (low << 7) | (bytes[pos]! & 127);
+      else high = high * 128 + (bytes[pos]! & 127);
+    }
+    let route = this.#byLowBits.get(low);
+    while (route && route.high !== high) route = route.next;
+    return route;
+  }
+}

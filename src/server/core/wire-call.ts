@@ -1,0 +1,189 @@
+import { MAX_DEPTH, MAX_EMPTY_ELEMENTS } from "../../postcard/wire/limits.ts";
+import { explain } from "../../postcard/wire/misfit.ts";
+import { createReader, readToEnd } from "../../postcard/wire/reader.ts";
+import { readString } from "../../postcard/wire/strings.ts";
+import { readU64 } from "../../postcard/wire/wide-numbers.ts";
+import { encode, type Bytes } from "../../postcard/wire/writer.ts";
+import { encodeError } from "../../protocol/error-body.ts";
+import { isRpcError, RpcError, STATUS_BY_CODE } from "../../protocol/errors.ts";
+import { FORMAT_ID } from "../../protocol/wire.ts";
+import { Call } from "./call.ts";
+import type { CallEvent } from "./options.ts";
+import type { Peer } from "./peer.ts";
+import type { Route, Service } from "./service.ts";
+
+/** "[" and "{". As ids they are reserved, so no client sends them. */
+const JSON_STARTS = [91, 123];
+
+/** A rest parameter's arguments go on the stack, which about 120,000 would overflow. */
+const MAX_ARGUMENTS = 32_768;
+
+export function tooLarge(limit: number, remark = ""): RpcError {
+  return new RpcError(
+    "too_large",
+    `the request is over the limit of ${limit} bytes (maxBodyBytes)${remark}`,
+    {
+      limit,
+    },
+  );
+}
+
+export function malformed(what: string, cause: unknown): RpcError {
+  return isRpcError(cause)
+    ? cause
+    : new RpcError("invalid_argument", `cannot decode ${what}: ${explain(cause)}`);
+}
+
+/** Runs a user's hook. Its failure is logged, and never changes a call's outcome. */
+function runHook(name: string, hook: () => unknown): void {
+  const log = (error: unknown): void => console.error(`pu-239: the ${name} hook failed:`, error);
+  try {
+    const returned = hook();
+    if (returned instanceof Promise) returned.catch(log);
+  } catch (error) {
+    log(error);
+  }
+}
+
+/** A call that came over the wire: decoding, encoding, masking errors and reporting to the hooks. */
+export class WireCall extends Call {
+  readonly service: Service;
+  route: Route | undefined = undefined;
+  requestBytes = 0;
+  responseBytes = 0;
+  readonly #started: number;
+
+  constructor(service: Service, peer: Peer) {
+    super(peer);
+    this.service = service;
+    this.#started = service.options.onCall ? performance.now() : 0;
+  }
+
+  /** Sets the function that the request names. Its body has `size` bytes. */
+  select(route: Route, size: number): void {
+    this.route = route;
+    this.endpoint = route.endpoint;
+    this.requestBytes = size;
+    if (size > route.maxBodyBytes) throw tooLarge(route.maxBodyBytes);
+  }
+
+  /** Reads a plain request. `withUpload` says that an upload's content follows it. */
+  decode(request: Uint8Array, withUpload = false): void {
+    this.requestBytes = request.length;
+    const start = request[0] === FORMAT_ID ? 1 : 0;
+    const reader = createReader(request, start);
+    try {
+      const route = this.service.readRoute(reader);
+      const format = start ? readString(reader) : undefined;
+      if (format !== this.service.format) {
+        const [theirs, ours] = [format, this.service.format].map((name) =>
+          JSON.stringify(name?.slice(0, 100) ?? "postcard"),
+        );
+        throw new RpcError(
+          "invalid_argument",
+          `the client sends the format ${theirs}, but the server takes ${ours}. Build both with the same "format".`,
+        );
+      }
+      if (!route) {
+        const id = readU64(createReader(request, start));
+        const hint = JSON_STARTS.includes(request[0]!)
+          ? 'The body looks like JSON, which needs "content-type: application/json".'
+          : "The client may be from another build.";
+        throw new RpcError("unknown_function", `no server function has the id ${id}. ${hint}`);
+      }
+      this.select(route, request.length);
+      if (withUpload !== (route.endpoint.upload !== undefined)) {
+        throw new RpcError(
+          "invalid_argument",
+          `${this.name} ${withUpload ? "takes no upload" : "takes an upload, and the request has none"}`,
+        );
+      }
+      reader.depthLeft = route.maxDepth ?? MAX_DEPTH;
+      reader.emptyLeft = route.maxEmptyElements ?? MAX_EMPTY_ELEMENTS;
+      this.accept(readToEnd(route.endpoint.readArguments, reader) as unknown[]);
+    } catch (error) {
+      throw malformed(this.endpoint ? `the arguments of ${this.name}` : "the request", error);
+    }
+  }
+
+  /** Sets the decoded arguments. */
+  accept(args: unknown[]): void {
+    if (args.length > MAX_ARGUMENTS) {
+      const message = `${this.name} was given ${args.length} arguments, over the limit of ${MAX_ARGUMENTS}. Take an array in place of a rest parameter.`;
+      throw new RpcError("too_large", message, { limit: MAX_ARGUMENTS });
+    }
+    this.args = args;
+  }
+
+  /** Encodes the result, or one item of a stream. */
+  encode(value: unknown): Bytes | Promise<Bytes> {
+    try {
+      return encode(this.endpoint!.writeResult, value, this.route);
+    } catch (cause) {
+      throw new Error(`cannot encode the result of ${this.name}: ${explain(cause)}`, { cause });
+    }
+  }
+
+  /** Ends the call in failure, and gives the error that the caller may see, with its postcard bytes. */
+  fail(thrown: unknown): { error: RpcError; body: Bytes } {
+    let error = this.#visible(thrown);
+    let body: Bytes;
+    try {
+      body = encodeError(error);
+    } catch (cause) {
+      error = this.#mask(
+        new Error(`cannot encode the data of an RpcError from ${this.name}: ${explain(cause)}`, {
+          cause: thrown,
+        }),
+      );
+      body = encodeError(error);
+    }
+    this.responseBytes += body.length;
+    this.report(error.code, undefined, thrown);
+    return { error, body };
+  }
+
+  report(outcome: CallEvent["outcome"], result?: unknown, error?: unknown): void {
+    const { onCall } = this.service.options;
+    if (!onCall) return;
+    const { requestBytes, responseBytes } = this;
+    const durationMs = performance.now() - this.#started;
+    const name = this.endpoint?.name;
+    runHook("onCall", () =>
+      onCall({ name, outcome, durationMs, requestBytes, responseBytes, result, error, context: this }),
+    );
+  }
+
+  #visible(thrown: unknown): RpcError {
+    const isOurs = isRpcError(thrown);
+    const isAbort = isOurs
+      ? thrown.code === "cancelled"
+      : (thrown as Error | undefined)?.name === "AbortError";
+    if (isAbort && this.peer.gone()) return new RpcError("cancelled", "the caller has gone");
+    // A `transport` error here is from a call that the function made, and says too much about the server's insides.
+    return isOurs && Object.hasOwn(STATUS_BY_CODE, thrown.code) ? thrown : this.#mask(thrown);
+  }
+
+  #mask(error: unknown): RpcError {
+    const { onError, exposeErrors } = this.service.options;
+    const reference = crypto.randomUUID();
+    const name = this.endpoint?.name;
+    if (onError) runHook("onError", () => onError(error, { name, reference, context: this }));
+    else
+      console.error(
+        "pu-239: %s failed (reference %s):",
+        JSON.stringify(name ?? "a request"),
+        reference,
+        error,
+      );
+    if (!exposeErrors)
+      return new RpcError("internal", `Internal error (reference ${reference})`, { reference });
+    if (error instanceof Error)
+      return new RpcError("internal", String(error.message), { reference, stack: String(error.stack) });
+    return new RpcError(
+      "internal",
+      typeof error === "string" ? error : `${name} threw a value that is not an Error`,
+      { reference },
+    );
+  }
+}
