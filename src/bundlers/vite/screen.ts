@@ -5,6 +5,7 @@ import type { Compiler } from "../../compiler/compiler.ts";
 import { absolute, isInstalled } from "../../compiler/project/paths.ts";
 import { holdsServerCode, isComponentPart, refuseServerText } from "../server-text.ts";
 import { fileOf, isModuleId, loadModule } from "./modules.ts";
+import type { Runs } from "./runs.ts";
 
 /** In `new URL()` and a style's `url()`, this query turns a file into a `data:` URL, and no hook hears of it. */
 const INLINED = /(?:new URL|url)\(\s*["'`]?([^\s"'`()?]+)\?inline/g;
@@ -17,8 +18,11 @@ async function analysedText(compiler: Compiler, id: string): Promise<Rolldown.Lo
   return ((await loadModule(compiler, id, "client", true)) as Rolldown.LoadResult) ?? module.text;
 }
 
-/** `compilerOf` gives nothing for an environment that is not the browser's. */
-export function screenPlugin(compilerOf: (environment: Environment) => Compiler | undefined): Plugin {
+export function screenPlugin(runs: Runs): Plugin {
+  /** Undefined for an environment that is not the browser's. */
+  const compilerOf = (environment: Environment): Compiler | undefined =>
+    runs.sideOf(environment) === "client" ? runs.of(environment).compiler : undefined;
+
   return {
     name: "pu-239:screen",
     enforce: "pre",

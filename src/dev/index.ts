@@ -1,0 +1,93 @@
+/** The parts of the Vite plugin that run under `vite` and `vite preview`. */
+import { existsSync, realpathSync } from "node:fs";
+import { isFileLoadingAllowed, type DevEnvironment, type Plugin } from "vite";
+import { isDataFile, isServerData, serverTextError } from "../bundlers/server-text.ts";
+import { fileOf } from "../bundlers/vite/modules.ts";
+import type { DevHooks, Run, Runs } from "../bundlers/vite/runs.ts";
+import type { Compiler } from "../compiler/compiler.ts";
+import { toPosix } from "../compiler/project/paths.ts";
+import { isImported } from "./guards/file-guard.ts";
+import { DevModules } from "./reload/dev-modules.ts";
+import { vueUpdates } from "./reload/vue-updates.ts";
+
+function devHooks(compiler: Compiler, modules: DevModules): DevHooks {
+  return {
+    async admits(environment, id) {
+      const path = fileOf(id);
+      // The file guard does not know a file that is asked for as an import would name it, with no extension, say.
+      if (isDataFile(path) && !isImported(environment as DevEnvironment, path))
+        if (isServerData(await compiler.analyze(), path)) throw serverTextError(compiler, path);
+      // Vite's own check comes only after the plugins, and a browser can ask for any path.
+      return compiler.graph.modules.has(path) || isFileLoadingAllowed(environment.config, path);
+    },
+    sync: (structural) => modules.sync(structural),
+    loaded: (environment, ...rest) => modules.loaded(environment as DevEnvironment, ...rest),
+    resolved: (environment, ...rest) => modules.resolved(environment as DevEnvironment, ...rest),
+    failed: () => modules.pages.failed(),
+  };
+}
+
+export function devPlugins(runs: Runs): Plugin[] {
+  const servers = new WeakMap<Run, { modules: DevModules; stopServing?: () => void }>();
+
+  const serve: Plugin = {
+    name: "pu-239:dev",
+    enforce: "pre",
+    apply: "serve",
+
+    async configureServer(server) {
+      const run = runs.ofConfig(server.config);
+      const modules = new DevModules(server, run.compiler);
+      run.dev = devHooks(run.compiler, modules);
+      servers.set(run, { modules });
+      if (run.testsInNode) return;
+      const { serveInDev } = await import("./dev-server.ts");
+      servers.set(run, { modules, stopServing: serveInDev(server, run.compiler, modules) });
+    },
+
+    async configurePreviewServer(server) {
+      const { serveInPreview } = await import("./dev-server.ts");
+      await serveInPreview(server, runs.ofConfig(server.config).compiler.settings);
+    },
+
+    transformIndexHtml: {
+      order: "pre",
+      handler(_, { server, filename }) {
+        // In dev any page can be opened, and the functions that it reaches must then be there.
+        if (server && filename.endsWith(".html") && existsSync(filename))
+          runs.ofConfig(server.config).compiler.addRoot(toPosix(realpathSync(filename)), "client");
+      },
+    },
+
+    hotUpdate: {
+      // After a framework's plugin has picked the parts of a component.
+      order: "post",
+      handler(update) {
+        const { environment } = this;
+        if (runs.sideOf(environment) !== "client") return undefined;
+        return servers.get(runs.of(environment))?.modules.pages.hotUpdate(environment, update);
+      },
+    },
+
+    closeBundle() {
+      const { modules, stopServing } = servers.get(runs.of(this.environment)) ?? {};
+      modules?.close();
+      stopServing?.();
+    },
+  };
+
+  const serverUpdates: Plugin = {
+    name: "pu-239:server-updates",
+    hotUpdate: {
+      // Before a framework's plugin, which may reload the page for any module of the server's.
+      order: "pre",
+      handler(update) {
+        const { environment } = this;
+        if (runs.sideOf(environment) === "client") return undefined;
+        return servers.get(runs.of(environment))?.modules.serverUpdate(environment, update);
+      },
+    },
+  };
+
+  return [serve, serverUpdates, vueUpdates];
+}
