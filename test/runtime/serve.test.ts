@@ -1,13 +1,14 @@
 import { once } from "node:events";
-import { rmSync, truncateSync } from "node:fs";
-import { get, type IncomingMessage } from "node:http";
+import { rmSync, truncateSync, utimesSync } from "node:fs";
+import { createServer, get, type IncomingMessage } from "node:http";
 import { connect } from "node:net";
 import { buffer, text } from "node:stream/consumers";
 import { gzipSync } from "node:zlib";
 import { beforeAll, describe, expect, test } from "vitest";
+import { staticFiles } from "../../dist/server/node/static-files.js";
 import { buildBoth, type Built } from "../support/compile.ts";
 import { createProject } from "../support/project.ts";
-import { buildApp, collect, eventually, failureOf, newKey, visit } from "./app.ts";
+import { buildApp, collect, eventually, failureOf, listen, newKey, visit } from "./app.ts";
 import { rawConnection, rawPost, request } from "./wire.ts";
 
 let app: Built;
@@ -20,6 +21,13 @@ beforeAll(async () => {
     "dist/client/assets/app-AbCd1234.js": "0123456789",
     "dist/client/style.css": "plain",
     "dist/client/style.css.gz": gzipSync("packed"),
+    "dist/client/style.css.br": "brotli",
+    "dist/client/backup.tar.gz": "archive",
+    "dist/client/favicon.ico": "icon",
+    "dist/client/about.html": "about",
+    "dist/client/docs/index.html": "docs",
+    "dist/client/é #?%.txt": "odd name",
+    "dist/client/large.bin": "0123456789".repeat(10_000),
     "dist/client/.env": "SECRET",
     "dist/client/.well-known/security.txt": "contact",
     "dist/client-old/page.txt": "SECRET",
@@ -28,8 +36,8 @@ beforeAll(async () => {
 });
 
 /** Unlike `fetch`, this sends the path as it is written. */
-async function page(path: string, headers = {}) {
-  const [response] = (await once(get(url, { path, headers }), "response")) as [IncomingMessage];
+async function page(path: string, headers = {}, method = "GET") {
+  const [response] = (await once(get(url, { path, headers, method }), "response")) as [IncomingMessage];
   return { status: response.statusCode, headers: response.headers, body: await text(response) };
 }
 
@@ -80,10 +88,8 @@ describe("files", () => {
     const { body, headers } = await page("/");
     expect([body, headers["cache-control"]]).toEqual(["<p>page", "no-cache"]);
     expect((await page("/", { "if-none-match": headers.etag })).status).toBe(304);
-    expect([(await page("/style.css")).body, await (await fetch(`${url}/style.css`)).text()]).toEqual([
-      "plain",
-      "packed",
-    ]);
+    const packed = await fetch(`${url}/style.css`, { headers: { "accept-encoding": "gzip" } });
+    expect([(await page("/style.css")).body, await packed.text()]).toEqual(["plain", "packed"]);
     expect((await page("/.well-known/security.txt")).body).toBe("contact");
   });
 
@@ -92,6 +98,97 @@ describe("files", () => {
     for (const path of ["/missing.js", "/assets/é-AbCd1234.js"])
       expect((await fetch(url + path)).status).toBe(404);
     expect((await fetch(`${url}/notes`, { method: "POST" })).status).toBe(404);
+  });
+
+  test.each([
+    ["/logo@2x.png", "image/*,*/*", "Not found\n"],
+    ["/logo@2x.png", "text/html", "Not found\n"],
+    ["/résumé (1).pdf", "text/html", "Not found\n"],
+    ["/users/ann@example.com", "text/html", "<p>page"],
+    ["/users/ann@example.com", "*/*", "Not found\n"],
+    ["/v1.2/notes", "*/*", "<p>page"],
+    ["/about", "*/*", "about"],
+    ["/docs", "*/*", "docs"],
+    ["/docs/", "*/*", "docs"],
+    ["/favicon.ico/x.js", "*/*", "Not found\n"],
+    [`/${"long".repeat(100)}.js`, "*/*", "Not found\n"],
+    ["/é #?%.txt", "*/*", "odd name"],
+  ])("%s, asked for as %s, gets %j", async (path, accept, body) => {
+    expect((await page(path.split("/").map(encodeURIComponent).join("/"), { accept })).body).toBe(body);
+  });
+
+  test.each([
+    ["/backup.tar.gz", "application/gzip"],
+    ["/favicon.ico", "image/vnd.microsoft.icon"],
+    ["/about", "text/html; charset=utf-8"],
+    ["/large.bin", "application/octet-stream"],
+  ])("%s is sent as it is, as %s", async (path, type) => {
+    const { headers } = await page(path, { "accept-encoding": "gzip, br" });
+    expect([headers["content-type"], headers["content-encoding"]]).toEqual([type, undefined]);
+  });
+
+  test.each([
+    ["gzip, deflate, br", "br"],
+    ["gzip, br;q=0", "gzip"],
+    ["br;q=0", undefined],
+    ["br;q=0.5, GZIP", "gzip"],
+    ["*", "br"],
+    ["*;q=0", undefined],
+    ["", undefined],
+  ])("Accept-Encoding: %s gets the coding %s", async (accepted, coding) => {
+    const { headers } = await page("/style.css", { "accept-encoding": accepted });
+    expect([headers["content-encoding"], headers["content-type"], headers.vary]).toEqual([
+      coding,
+      "text/css",
+      "Accept-Encoding",
+    ]);
+  });
+
+  test.each(["/assets/app-AbCd1234.js", "/large.bin"])("%s answers conditions and HEAD", async (path) => {
+    const { headers } = await page(path);
+    const { etag, "last-modified": now, "cache-control": caching, vary } = headers;
+    const before = new Date(0).toUTCString();
+    expect(await page(path, { "if-none-match": `"other", W/${etag}` })).toMatchObject({
+      status: 304,
+      headers: { etag, vary, "cache-control": caching },
+    });
+    const range = "bytes=2-4";
+    for (const [conditions, status] of [
+      [{ "if-modified-since": now }, 304],
+      [{ "if-modified-since": before }, 200],
+      [{ "if-modified-since": now, "if-none-match": '"other"' }, 200],
+      [{ "if-match": etag }, 200],
+      [{ "if-match": `W/${etag}` }, 412],
+      [{ "if-unmodified-since": before }, 412],
+      [{ range, "if-range": now }, 206],
+      [{ range, "if-range": `W/${etag}` }, 200],
+    ] as const)
+      expect([conditions, (await page(path, conditions)).status]).toEqual([conditions, status]);
+    expect(await page(path, { range, "if-range": etag })).toMatchObject({ status: 206, body: "234" });
+    expect(await page(path, { range }, "HEAD")).toMatchObject({
+      status: 200,
+      body: "",
+      headers: { etag, "content-length": headers["content-length"] },
+    });
+    expect(await page(path, {}, "PUT")).toMatchObject({ status: 405, headers: { allow: "GET, HEAD" } });
+  });
+
+  test("a page that a deploy replaces has a new tag, even with the same size and time", async () => {
+    const tags = new Set();
+    for (const content of ["first", "other"]) {
+      utimesSync(app.project.write({ "dist/client/same.html": content }).path("dist/client/same.html"), 1, 1);
+      tags.add((await page("/same.html")).headers.etag);
+    }
+    expect(tags.size).toBe(2);
+  });
+
+  test("they can be served from another folder and under a base, which a proxy may take off", async () => {
+    const folder = app.project.path("dist/client/docs");
+    const server = createServer(staticFiles({ folder, base: "/my%20app/", isHashed: () => false }));
+    const { origin } = new URL(await listen(server));
+    for (const path of ["/my app", "/my app/", "/my app/index.html", "/my app/notes/7", "/index.html"])
+      expect(await (await fetch(origin + path)).text()).toBe("docs");
+    expect((await fetch(`${origin}/my app/assets/gone`)).status).toBe(404);
   });
 
   test.each([
@@ -116,8 +213,13 @@ describe("files", () => {
     ["bytes=8-", 206, "89"],
     ["bytes=50-", 416, ""],
     ["bytes=5-2", 200, "0123456789"],
-    ["bytes=-3", 200, "0123456789"],
-    ["bytes=0-0", 200, "0123456789"],
+    ["bytes=-3", 206, "789"],
+    ["bytes=-50", 206, "0123456789"],
+    ["bytes=-0", 416, ""],
+    ["bytes=0-0", 206, "0"],
+    ["bytes=7-99", 206, "789"],
+    ["bytes=0-1,4-5", 200, "0123456789"],
+    ["lines=0-1", 200, "0123456789"],
   ])("the range %s gets %i", async (range, status, body) => {
     expect(await page("/assets/app-AbCd1234.js", { range })).toMatchObject({ status, body });
   });
@@ -190,6 +292,12 @@ describe("the config's handler options", () => {
     expect((await failureOf(client.greet("x".repeat(60)))).code).toBe("too_large");
     expect((await fetch(running.url)).status).toBe(404);
   });
+});
+
+test("--keep-alive sets how long an idle connection stays open", async () => {
+  expect((await page("/")).headers["keep-alive"]).toBe("timeout=75");
+  const running = await app.project.serve("--keep-alive", "620");
+  expect((await fetch(running.url)).headers.get("keep-alive")).toBe("timeout=620");
 });
 
 describe("SIGTERM", () => {
