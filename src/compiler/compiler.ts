@@ -3,7 +3,9 @@ import { Analysis, type Side } from "./analysis.ts";
 import type { Settings } from "./project/config.ts";
 import { UserError } from "./diagnostics.ts";
 import type { Half } from "./emit/editor.ts";
+import { unreachedError, usesServerFunctions } from "./emit/framework-checks.ts";
 import { FileStamps } from "./project/file-stamps.ts";
+import type { Framework } from "./graph/framework.ts";
 import { Graph } from "./graph/graph.ts";
 import { Packages } from "./graph/packages.ts";
 import { Resolver, type HostResolver } from "./graph/resolver.ts";
@@ -14,6 +16,8 @@ import { TypeCache } from "./types/type-cache.ts";
 /** One project, kept up to date as its files change. Every plugin and the CLI work through this. */
 export class Compiler {
   readonly settings: Settings;
+  /** Set where a framework builds and serves the app. */
+  readonly framework: Framework | undefined;
   readonly packages = new Packages();
   readonly graph: Graph;
   readonly #resolver: Resolver;
@@ -27,8 +31,9 @@ export class Compiler {
   #stale = true;
   #closed = false;
 
-  constructor(settings: Settings, host?: HostResolver) {
+  constructor(settings: Settings, host?: HostResolver, framework?: Framework) {
     this.settings = settings;
+    this.framework = framework;
     this.#resolver = new Resolver(settings.root, settings.alias);
     this.#resolver.host = host;
     this.graph = new Graph(
@@ -54,6 +59,7 @@ export class Compiler {
 
   /** Where nothing has named the client's entries, the project's page is the one. False if there is none. */
   addDefaultRoot(): boolean {
+    if (this.framework) return true;
     const page = `${this.settings.root}/index.html`;
     if (this.settings.roots.length === 0 && existsSync(page)) this.addRoot(page, "client");
     return this.settings.roots.length > 0 || existsSync(page);
@@ -115,9 +121,30 @@ export class Compiler {
     const file = files.get(path);
     if (file && (side === "render" || (side === "client" ? client.reached : server.slices).has(file)))
       return analysis;
+    if (side === "client" && this.framework) return this.#includeUnreached(path, this.framework);
     if (side === "client" && isServerFile(path)) analysis.check();
     this.addRoot(path, side);
     return this.analyze();
+  }
+
+  /**
+   * A framework's bundler has come to a file that no known entry leads to. It cannot become a root, since the
+   * server may be built already. So it may pass only if it holds no server code.
+   */
+  async #includeUnreached(path: string, framework: Framework): Promise<Analysis> {
+    const isRefused = ({ split }: Analysis): boolean => {
+      const file = split.files.get(path);
+      if (!file || split.client.reached.has(file)) return false;
+      return split.mixed.has(file) || (isServerFile(path) && split.mixed.size > 0);
+    };
+    let analysis = await this.include(path, "render");
+    if (!isRefused(analysis)) return analysis;
+    // It may be a new page, of which no watcher has told yet.
+    this.refresh(true);
+    analysis = await this.analyze();
+    if (!isRefused(analysis)) return analysis;
+    analysis.check();
+    throw unreachedError(this.settings.root, path, framework);
   }
 
   /** What a side gets of a file. Undefined if it takes the file as it is. */
@@ -155,13 +182,20 @@ export class Compiler {
   }
 
   async #analyze(): Promise<Analysis> {
-    const { graph } = this;
-    const { client, server, render } = this.#roots;
+    const { graph, framework } = this;
     this.#takeChanges();
+    const entries = await framework?.entries();
+    const { server } = this.#roots;
+    const client = [...this.#roots.client, ...(entries?.client ?? [])];
+    const render = [...this.#roots.render, ...(entries?.render ?? [])];
     const load = (): Promise<void> =>
       graph.load([...client, ...server, ...render, ...this.#types.sources.filter(isDeclarationFile)]);
     await load();
-    const split = splitModules(this.settings.root, graph, client, server);
+    client.push(...(framework?.browserEntries?.(graph) ?? []));
+    const serverExports = (path: string): readonly string[] => framework?.serverExports?.(path) ?? [];
+    const split = splitModules(this.settings.root, graph, client, server, serverExports);
+    // An app that uses no server function must build as it did without the integration.
+    if (framework && !usesServerFunctions(split)) split.errors = [];
     const compiled = await this.#types.compile(split);
     for (const path of [...this.#types.sources, ...this.#types.configs]) this.#stamps.track(path);
     // Declaration files that no module imports may still import types from those that change.

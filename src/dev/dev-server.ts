@@ -8,7 +8,7 @@ import { pathToFileURL } from "node:url";
 import type { PreviewServer, ViteDevServer } from "vite";
 import type { Compiler } from "../compiler/compiler.ts";
 import { endpointPath, type Settings } from "../compiler/project/config.ts";
-import { printable, UserError } from "../compiler/diagnostics.ts";
+import { UserError } from "../compiler/diagnostics.ts";
 import { RpcError } from "../protocol/errors.ts";
 import type { Api } from "../server/core/api.ts";
 import { trackContext } from "../server/core/context.ts";
@@ -17,21 +17,15 @@ import { NodeExchange, pathOf } from "../server/node/exchange.ts";
 import { createNodeHandler, serveRequest } from "../server/node/handler.ts";
 import { asksForWebSocket, serveWithoutUpgrade } from "../server/node/other-upgrades.ts";
 import { refuseUpgrade, Sockets } from "../server/node/sockets.ts";
-import type { CallEvent } from "../server/core/options.ts";
 import { crossSiteRefusal } from "../server/http/origin.ts";
 import { WireCall } from "../server/core/wire-call.ts";
 import { serverFolder } from "../bundlers/vite/build.ts";
 import type { DevModules } from "./reload/dev-modules.ts";
 import { DevService } from "./dev-service.ts";
 import { fileGuard } from "./guards/file-guard.ts";
-import { Inspector, INSPECTOR_PATH } from "./inspector/inspector.ts";
+import { mountInspector } from "./inspector/mount.ts";
+import { recordOf } from "./inspector/record.ts";
 import { makeImportsStrict } from "./guards/strict-imports.ts";
-
-function callLine({ name = "?", outcome, durationMs, requestBytes, responseBytes }: CallEvent): string {
-  return printable(
-    `${name} ${outcome} ${durationMs.toFixed(1)} ms, ${requestBytes} B in, ${responseBytes} B out`,
-  ).replace(/\s/g, " ");
-}
 
 /** Vite checks a request's host against DNS rebinding, but not that of a socket which it does not own. */
 function isAllowedHost({ config }: ViteDevServer, { headers }: IncomingMessage): boolean {
@@ -43,34 +37,20 @@ function isAllowedHost({ config }: ViteDevServer, { headers }: IncomingMessage):
   );
 }
 
-function announceInspector(server: ViteDevServer): void {
-  const printUrls = server.printUrls.bind(server);
-  server.printUrls = () => {
-    printUrls();
-    const [url] = [...(server.resolvedUrls?.local ?? []), ...(server.resolvedUrls?.network ?? [])];
-    if (url) server.config.logger.info(`  ➜  pu-239:  ${new URL(INSPECTOR_PATH, url).href}`);
-  };
-}
-
 /** Returns a function that ends the connections which would keep the server from closing. */
 export function serveInDev(server: ViteDevServer, compiler: Compiler, modules: DevModules): () => void {
   const { settings } = compiler;
   trackContext();
   makeImportsStrict(server.environments.ssr, compiler);
   const endpoint = endpointPath(settings);
-  const inspector = new Inspector(endpoint, () => modules.sync());
-  const app = new DevService(server, settings, modules, (event) => {
-    server.config.logger.info(callLine(event), { timestamp: true });
-    inspector.record(event);
-  });
-  modules.onAnalysis = () => inspector.sourceChanged();
+  const inspector = mountInspector(server, settings, modules);
+  const app = new DevService(server, settings, modules, async (event) =>
+    inspector.record(await recordOf(event)),
+  );
   const sockets = new Sockets(() => app.get());
 
   server.middlewares.use((request, response, next) => {
-    const path = pathOf(request);
-    if (path === INSPECTOR_PATH || path.startsWith(`${INSPECTOR_PATH}/`))
-      return inspector.serve(request, response);
-    if (path !== endpoint) return next();
+    if (pathOf(request) !== endpoint) return next();
     app.get().then(
       (service) => serveRequest(service, request, response),
       (error: unknown) => {
@@ -101,7 +81,6 @@ export function serveInDev(server: ViteDevServer, compiler: Compiler, modules: D
   const listener: EventEmitter | undefined =
     server.httpServer ?? (typeof middlewareMode === "object" ? middlewareMode.server : undefined);
   listener?.on("upgrade", upgrade);
-  announceInspector(server);
 
   return () => {
     listener?.off("upgrade", upgrade);

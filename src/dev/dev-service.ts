@@ -13,14 +13,14 @@ export class DevService {
   readonly #server: ViteDevServer;
   readonly #settings: Settings;
   readonly #modules: DevModules;
-  readonly #onCall: (event: CallEvent) => void;
+  readonly #onCall: (event: CallEvent) => unknown;
   #current: { sources: Exports[]; service: Service } | undefined;
 
   constructor(
     server: ViteDevServer,
     settings: Settings,
     modules: DevModules,
-    onCall: (event: CallEvent) => void,
+    onCall: (event: CallEvent) => unknown,
   ) {
     this.#server = server;
     this.#settings = settings;

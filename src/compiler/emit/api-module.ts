@@ -12,14 +12,17 @@ function optionsCode(options: PlainHandlerOptions): string {
 
 /** The code of `pu-239/api`. `halves` are the ids of the server halves that hold endpoints. */
 export function apiModule(halves: readonly string[], settings: Settings, usesContext: boolean): string {
-  const { handler } = settings;
+  const { handler, inspectorUrl, rendering } = settings;
+  const configured = typeof handler === "string" ? "options" : optionsCode(handler ?? {});
+  const options = inspectorUrl ? `inDevelopment(${configured}, ${literalText(inspectorUrl)})` : configured;
   const given = [
     `path: ${literalText(endpointPath(settings))}`,
-
-    ...(handler ? [`options: ${typeof handler === "string" ? "options" : optionsCode(handler)}`] : []),
+    ...(handler || inspectorUrl ? [`options: ${options}`] : []),
+    ...(rendering ? ["rendering: true"] : []),
   ];
   return [
     `import { createApi${usesContext ? ", trackContext" : ""} } from "pu-239/internal/v1";`,
+    ...(inspectorUrl ? ['import { inDevelopment } from "pu-239/internal/dev";'] : []),
     ...(typeof handler === "string" ? [`import options from ${literalText(handler)};`] : []),
     ...halves.map((id, i) => `import { ${FUNCTIONS_EXPORT} as functions${i} } from ${literalText(id)};`),
     // Server code may import context() only in the middle of a call, which would be too late to start.

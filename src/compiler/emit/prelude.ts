@@ -9,11 +9,7 @@ import type { Module } from "../syntax/module.ts";
 /** Starts every name in generated code. Vue and Svelte reserve a leading `$` or `_`. */
 export const PREFIX = "pu$";
 
-/**
- * The specifier, quoted, by which the module at `from` imports the file at `to`.
- *
- * @internal Exported for its test, since no public route gives Windows paths on another system.
- */
+/** The specifier, quoted, by which the module at `from` imports the file at `to`. */
 export function specifierFor(from: string, to: string): string {
   const path = posix.relative(posix.dirname(from), to);
   return literalText(

@@ -8,7 +8,7 @@ import { unwrap } from "../syntax/ast.ts";
 import type { Unit } from "../syntax/units.ts";
 import { keepUnits } from "./client-half.ts";
 import { Editor, type Half } from "./editor.ts";
-import { PREFIX, Prelude, preludePosition } from "./prelude.ts";
+import { PREFIX, Prelude, preludePosition, specifierFor } from "./prelude.ts";
 
 /** The export of a server half that lists its functions. */
 export const FUNCTIONS_EXPORT = `${PREFIX}functions`;
@@ -29,10 +29,17 @@ export function sharedValues(slice: Slice): string[] {
   return [...new Set([...slice.keys()].filter(declares).flatMap((unit) => unit.names))].sort();
 }
 
+/** The handler's module is imported only at a call, since it may import this half and read its values as it loads. */
+function handlerLoader(path: string, { handler }: Settings): string {
+  return typeof handler === "string"
+    ? `() => import(${specifierFor(path, handler)})`
+    : "async () => ({ default: {} })";
+}
+
 function definitionCode(
   prelude: Prelude,
   settings: Settings,
-  { id, name, qualifiedName, types, options }: CompiledFunction,
+  { id, name, qualifiedName, module, types, options }: CompiledFunction,
 ): string {
   const conversions = prelude.conversions([types.args, types.result]);
   const members = [
@@ -51,6 +58,7 @@ function definitionCode(
     ...(types.stream ? ["stream: true"] : []),
     ...(types.upload === undefined ? [] : [`upload: ${types.upload}`]),
     ...(options.mayHaveMiddleware ? ["mayHaveMiddleware: true"] : []),
+    ...(settings.rendering ? [`loadHandler: ${handlerLoader(module.path, settings)}`] : []),
   ];
   return `{\n${members.map((member) => `    ${member},\n`).join("")}  }`;
 }
@@ -74,6 +82,8 @@ export function serverHalf(
   );
   const prelude = new Prelude(module.path, settings);
   const { text } = editor;
+  const pageModule = settings.rendering?.pageModule;
+  if (pageModule) prelude.add(`import ${literalText(pageModule)};`);
   keepUnits(
     editor,
     file,

@@ -41,8 +41,19 @@ export interface Config {
   alias?: Readonly<Record<string, string>>;
 }
 
+/** How generated server code works inside a framework's server. */
+export interface Hosting {
+  /**
+   * Set where the framework renders pages. A call from outside any server function then passes the handler's
+   * middleware. `pageModule` is imported by each server half for its effect, which is to call `findPagesWith`.
+   */
+  rendering?: { pageModule?: string };
+  /** Set in development. It is the address to which the server reports each call, for the inspector. */
+  inspectorUrl?: string;
+}
+
 /** A config with its defaults, and with absolute paths. */
-export interface Settings extends Config {
+export interface Settings extends Config, Hosting {
   root: string;
   roots: readonly string[];
   endpoint: string;

@@ -45,8 +45,11 @@ export class ClientReach extends Reach {
     const { module, definitions } = file;
     for (const { specifier, ...span } of module.markup?.sources ?? [])
       this.follow({ from: file, specifier, span, unit: undefined }, []);
+    // What only a stripped export uses is left out. Whatever else uses it brings it back.
+    const stripped = file.closure(module.units.filter((unit) => this.#isStripped(file, unit)));
+    const candidates = module.units.filter((unit) => !stripped.has(unit));
     if (!this.world.mixed.has(file)) {
-      for (const unit of module.units) this.keep(file, unit, "the file has no server function");
+      for (const unit of candidates) this.keep(file, unit, "the file has no server function");
       return;
     }
     for (const name of module.markup?.names ?? []) {
@@ -61,7 +64,7 @@ export class ClientReach extends Reach {
     const theirImports = new Set(
       [...helpers].flatMap((unit) => file.uses(file.outer(unit))).filter(({ from }) => from),
     );
-    for (const unit of module.units) {
+    for (const unit of candidates) {
       if (unit.exportedAs.length > 0 && file.isStub(unit))
         this.keep(file, unit, "the stub of a server function");
       else if (unit.exportedAs.length > 0 && (markers.has(unit) || unit.typeOnly))
@@ -77,6 +80,11 @@ export class ClientReach extends Reach {
         this.keep(file, unit, "the server does not use it");
       }
     }
+  }
+
+  /** True for an export that the framework removes for the browser, such as a route's `loader`. */
+  #isStripped({ module }: FileFacts, { exportedAs }: Unit): boolean {
+    return exportedAs.some((name) => this.world.serverExports(module.path).includes(name));
   }
 
   /**
@@ -194,6 +202,7 @@ export class ClientReach extends Reach {
 
   /** An importer that might use anything does not get what is plainly the server's. */
   protected offers(file: FileFacts, unit: Unit): boolean {
+    if (this.#isStripped(file, unit)) return false;
     const onServer = this.world.mixed.has(file) ? this.#server.slices.get(file) : undefined;
     const values =
       unit.kind === "export" || unwrap(unit.node).type === "Identifier" ? file.uses(unit) : [unit];

@@ -14,6 +14,8 @@ export interface World {
   files: ReadonlyMap<string, FileFacts>;
   /** Those that are cut in two: they define server functions, or re-export from one that is. */
   mixed: ReadonlySet<FileFacts>;
+  /** The exports that a framework removes from a file before the browser gets it, such as a route's `loader`. */
+  serverExports(path: string): readonly string[];
 }
 
 /** One module's import of another. */

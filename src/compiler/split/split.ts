@@ -59,11 +59,12 @@ export function splitModules(
   graph: Graph,
   clientRoots: Iterable<string>,
   serverRoots: Iterable<string>,
+  serverExports: World["serverExports"],
 ): Split {
   const origins = new Origins(graph);
   const modules = [...graph.modules.values()].filter((module) => !isDeclarationFile(module.path));
   const files = new Map(modules.map((module) => [module.path, factsOf(module, origins)]));
-  const world: World = { graph, origins, files, mixed: findMixed(graph, files) };
+  const world: World = { graph, origins, files, mixed: findMixed(graph, files), serverExports };
   const filesAt = (paths: Iterable<string>): FileFacts[] =>
     [...paths].flatMap((path) => files.get(path) ?? []);
   const server = new ServerReach(world, filesAt(serverRoots));

@@ -1,25 +1,18 @@
 /** The dev server's page that shows what the binary calls hold. */
 import { readFileSync } from "node:fs";
 import type { IncomingMessage, ServerResponse } from "node:http";
-import { inspect } from "node:util";
 import type { Analysis } from "../../compiler/analysis.ts";
+import { printable } from "../../compiler/diagnostics.ts";
 import { signatureText } from "../../compiler/emit/manifest.ts";
-import { isRpcError } from "../../protocol/errors.ts";
-import { toJson } from "../../protocol/to-json.ts";
-import { typesOf } from "../../server/core/endpoint.ts";
 import { headerOf, pathOf } from "../../server/node/exchange.ts";
-import type { CallEvent } from "../../server/core/options.ts";
 import { crossSiteRefusal } from "../../server/http/origin.ts";
-import type { WireCall } from "../../server/core/wire-call.ts";
 import type { CallRecord, Listing } from "./messages.ts";
 import { PAGE, STYLES } from "./page.ts";
 
 export const INSPECTOR_PATH = "/__pu-239";
 
-/** These bound the memory that the record of calls takes. */
+/** It bounds the memory that the record of calls takes. */
 const MAX_RECORDS = 200;
-const MAX_SHOWN_CHARS = 20_000;
-const MAX_REPLAY_BYTES = 64 * 1024;
 
 const HEADERS = {
   "cache-control": "no-store",
@@ -27,26 +20,21 @@ const HEADERS = {
   "content-security-policy": "default-src 'self'; img-src data:; frame-ancestors 'none'",
 };
 
-function show(value: unknown): string {
-  const text = inspect(value, { depth: 6, maxArrayLength: 50, maxStringLength: 2000, breakLength: 72 });
-  return text.length > MAX_SHOWN_CHARS ? `${text.slice(0, MAX_SHOWN_CHARS)}…` : text;
+/** A call, as the terminal shows it. */
+export function callLine({
+  name = "?",
+  outcome,
+  durationMs,
+  requestBytes,
+  responseBytes,
+}: CallRecord): string {
+  return printable(
+    `${name} ${outcome} ${durationMs.toFixed(1)} ms, ${requestBytes} B in, ${responseBytes} B out`,
+  ).replace(/\s/g, " ");
 }
 
-function showError(error: unknown): string {
-  if (!isRpcError(error)) return error instanceof Error ? (error.stack ?? error.message) : show(error);
-  return `${error.code}: ${error.message}${error.data === undefined ? "" : `\n${show(error.data)}`}`;
-}
-
-/** The arguments as the form takes them, if they can be sent again. */
-async function replayOf({ endpoint, args, requestBytes }: WireCall): Promise<string | undefined> {
-  if (!endpoint || endpoint.stream || endpoint.upload !== undefined || requestBytes > MAX_REPLAY_BYTES)
-    return undefined;
-  const types = typesOf(endpoint);
-  // Arguments that failed to decode, or that the function has changed, may not fit their types.
-  return toJson(types.args, args, types.conversions).then(
-    (json) => JSON.stringify(json),
-    () => undefined,
-  );
+export function isInspectorRequest(request: IncomingMessage): boolean {
+  return `${pathOf(request)}/`.startsWith(`${INSPECTOR_PATH}/`);
 }
 
 export class Inspector {
@@ -60,35 +48,9 @@ export class Inspector {
     this.#analyze = analyze;
   }
 
-  record({
-    name,
-    outcome,
-    durationMs,
-    requestBytes,
-    responseBytes,
-    result,
-    error,
-    context,
-  }: CallEvent): void {
-    const call = context as WireCall;
-    const answer =
-      outcome !== "ok"
-        ? showError(error)
-        : call.endpoint?.stream
-          ? "(a stream, which has ended)"
-          : show(result);
-    const shown = {
-      name,
-      qualifiedName: call.endpoint?.qualifiedName,
-      args: show(call.args),
-      answer,
-      at: Date.now(),
-    };
-    void replayOf(call).then((replay) => {
-      const record: CallRecord = { ...shown, outcome, durationMs, requestBytes, responseBytes, replay };
-      if (this.#records.push(record) > MAX_RECORDS) this.#records.shift();
-      for (const watcher of this.#watchers) watcher.write(`data: ${JSON.stringify(record)}\n\n`);
-    });
+  record(record: CallRecord): void {
+    if (this.#records.push(record) > MAX_RECORDS) this.#records.shift();
+    for (const watcher of this.#watchers) watcher.write(`data: ${JSON.stringify(record)}\n\n`);
   }
 
   serve(request: IncomingMessage, response: ServerResponse): void {

@@ -1,6 +1,6 @@
 import { dispatch } from "./dispatch.ts";
 import { endpointOf, type Endpoint } from "./endpoint.ts";
-import { mergeOptions, type HandlerOptions } from "./options.ts";
+import { mergeOptions, middlewareList, type HandlerOptions } from "./options.ts";
 import type { CallSource } from "./peer.ts";
 import { Service } from "./service.ts";
 
@@ -20,6 +20,9 @@ export interface ApiSettings {
 
   /** The config's `endpoint`. */
   path?: string | undefined;
+
+  /** True in a framework whose pages call these functions as they render. */
+  rendering?: boolean;
 }
 
 export interface ApiContents extends ApiSettings {
@@ -47,6 +50,11 @@ export function contentsOf(api: Api): ApiContents {
 
 export function serviceOf(api: Api, options: HandlerOptions = {}): Service {
   const contents = contentsOf(api);
+  if (contents.rendering && middlewareList(options.use).length > 0) {
+    throw new TypeError(
+      'the calls that a page makes as it renders would skip a "use" that is given here. Move it to the module that the config\'s "handler" names, which guards both.',
+    );
+  }
   // A `handler` module that exports nothing of use must not pass as a config with no `handler`.
   const configured = "options" in contents ? contents.options! : {};
   return new Service(contents.endpoints, mergeOptions(configured, options));

@@ -49,10 +49,12 @@ interface Tracking {
   storage?: AsyncLocalStorage<Context> | undefined;
   /** Where there is no async-local storage, the call whose synchronous part is running. */
   running?: Context | undefined;
+  /** Set by a framework that can say which page it is rendering. */
+  findPage?: () => Context | Promise<Context | undefined> | undefined;
 }
 
 // Shared by all copies of the package in a process: a built app and its host may each have one.
-const tracking: Tracking = /* @__PURE__ */ (() =>
+export const tracking: Tracking = /* @__PURE__ */ (() =>
   ((globalThis as { [key: symbol]: Tracking | undefined })[Symbol.for("pu-239.context.v1")] ??= {}))();
 
 /** Starts following calls across `await`. On Node 20 that slows every promise, so it waits until an app could ask. */
@@ -83,8 +85,9 @@ export function currentContext(): Context | undefined {
  * const session = context().cookies.get("session");
  */
 export function context(): Context {
-  const call = currentContext();
-  if (call) return call;
+  const call = currentContext() ?? tracking.findPage?.();
+  if (call instanceof Promise) call.catch(() => {});
+  else if (call) return call;
   throw new Error(
     tracking.storage
       ? "context() was called outside a server function"

@@ -10,7 +10,8 @@ import { Call } from "./call.ts";
 import { currentContext, runIn, trackContext, type Context } from "./context.ts";
 import { ENDPOINT, type Definition, type Endpoint } from "./endpoint.ts";
 import { checkServerOptions, CYCLE_HINT, middlewareList, type ServerOptions } from "./options.ts";
-import { plainPeer, type CallSource, type Peer } from "./peer.ts";
+import { callerInFramework, requestContext, type RequestSource } from "./pages.ts";
+import { plainPeer, type Peer } from "./peer.ts";
 
 /** The peer of a direct call: that of the call which makes it, with the options of `with` on top. */
 function directPeer(
@@ -53,11 +54,14 @@ function begin(
 
 async function callDirectly(find: () => Endpoint, args: unknown[], options: CallOptions): Promise<unknown> {
   const endpoint = find();
-  const [call, watch] = begin(endpoint, args, options, currentContext());
-  if (!watch) return call.run(endpoint.use);
+  const { outer, use } = endpoint.loadHandler
+    ? await callerInFramework(endpoint)
+    : { outer: currentContext(), use: endpoint.use };
+  const [call, watch] = begin(endpoint, args, options, outer);
+  if (!watch) return call.run(use);
   try {
     watch.signal.throwIfAborted();
-    return await watch.race(call.run(endpoint.use));
+    return await watch.race(call.run(use));
   } finally {
     watch.stop();
   }
@@ -67,14 +71,17 @@ async function* streamDirectly(
   find: () => Endpoint,
   args: unknown[],
   options: CallOptions,
-  outer: Context | undefined,
+  opener: Context | undefined,
 ): AsyncGenerator {
   const endpoint = find();
+  const { outer, use } = endpoint.loadHandler
+    ? await callerInFramework(endpoint, opener)
+    : { outer: opener, use: endpoint.use };
   const [call, watch] = begin(endpoint, args, options, outer);
   let iterator: AsyncIterator<unknown> | undefined;
   try {
     watch?.signal.throwIfAborted();
-    iterator = call.iterate(await call.run(endpoint.use));
+    iterator = call.iterate(await call.run(use));
     for (let step; !(step = await (watch ? watch.race(iterator.next()) : iterator.next())).done;)
       yield step.value;
   } finally {
@@ -106,7 +113,7 @@ function endpointFrom(definition: Definition, parts: Parts): Endpoint {
  */
 export function define(definition: Definition, parts: () => Parts): AnyServerFunction {
   // On a direct call, its middleware must see the caller's request, even after an `await`. By then it is too late to start.
-  if (definition.mayHaveMiddleware) trackContext();
+  if (definition.mayHaveMiddleware || definition.loadHandler) trackContext();
   let made: Endpoint | undefined;
   const endpoint = (): Endpoint => (made ??= endpointFrom(definition, parts()));
   const fn = withOptions((args, given) =>
@@ -123,12 +130,6 @@ export function define(definition: Definition, parts: () => Parts): AnyServerFun
  * @example
  * const html = await withContext({ headers: request.headers }, () => render(url));
  */
-export function withContext<Result>(
-  source: CallSource & { responseHeaders?: Headers },
-  work: () => Result,
-): Result {
-  const { responseHeaders } = source;
-  const peer = plainPeer(source);
-  if (responseHeaders) peer.responseHeaders = () => responseHeaders;
-  return runIn(new Call(peer), work, undefined);
+export function withContext<Result>(source: RequestSource, work: () => Result): Result {
+  return runIn(requestContext(source), work, undefined);
 }

@@ -5,7 +5,7 @@ import type { Write } from "../../postcard/wire/writer.ts";
 import type { Format } from "../../protocol/format.ts";
 import type { Named } from "../../protocol/names.ts";
 import type { Meta, Middleware } from "./context.ts";
-import type { ServerOptions } from "./options.ts";
+import type { HandlerOptions, ServerOptions } from "./options.ts";
 
 /** What the compiler emits for a function. Built apps hold these: add, never change. */
 export interface Definition extends Named {
@@ -23,6 +23,8 @@ export interface Definition extends Named {
   upload?: number;
   /** Its options may have `use`. That must be known before they are evaluated. */
   mayHaveMiddleware?: boolean;
+  /** Set in a framework, where a page's call passes the handler's middleware. It loads the config's `handler`. */
+  loadHandler?: () => Promise<{ default: HandlerOptions }>;
 }
 
 /** A function, ready to be called. */

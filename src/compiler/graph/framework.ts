@@ -1,0 +1,29 @@
+import type { Graph } from "./graph.ts";
+
+/** The files that a framework loads by its own conventions, by the side that loads them. */
+export interface FrameworkEntries {
+  /** Files that the browser loads, such as SvelteKit's `+page.svelte`. The functions that they reach are the endpoints. */
+  client: readonly string[];
+  /** Files that only the framework's server loads, such as `+page.server.ts` and the route that serves the functions. */
+  render: readonly string[];
+}
+
+/**
+ * What the compiler must know of a framework that builds and serves the app itself. With it, the compiler finds
+ * the endpoints from the source alone, whichever side the framework builds first.
+ */
+export interface Framework {
+  /** Its name, as messages give it. */
+  name: string;
+  /** Asked at each analysis, since pages come and go. Paths are absolute. */
+  entries(): FrameworkEntries | Promise<FrameworkEntries>;
+  /** The files that the browser loads because of what the source says, as with `"use client"` or `client:load`. */
+  browserEntries?(graph: Graph): readonly string[];
+  /** The exports that the framework removes from a file before the browser gets it, such as a route's `loader`. */
+  serverExports?(path: string): readonly string[];
+  /**
+   * What to add to an app in which no file imports `pu-239/api`. It is absent where the integration mounts the
+   * endpoint itself.
+   */
+  endpointHint?: string;
+}
