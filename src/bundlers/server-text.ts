@@ -3,7 +3,7 @@ import { existsSync } from "node:fs";
 import type { Analysis } from "../compiler/analysis.ts";
 import type { Compiler } from "../compiler/compiler.ts";
 import { UserError } from "../compiler/diagnostics.ts";
-import { isInstalled, isServerFile, isSourceFile, relativeTo } from "../compiler/project/paths.ts";
+import { COMPONENT, isInstalled, isServerFile, isSourceFile, relativeTo } from "../compiler/project/paths.ts";
 import { readText } from "../compiler/project/read-text.ts";
 import { parseModule } from "../compiler/syntax/module.ts";
 
@@ -18,9 +18,11 @@ export function startsWorker(id: string): boolean {
   return /[?&](shared)?worker(&|$)/.test(id);
 }
 
-/** A framework's plugin makes these ids, for a component's script, template and styles. */
+const COMPONENT_PART = new RegExp(String.raw`\.(${COMPONENT})\?(?:[^&]*&)*\1&type=`);
+
+/** A framework's plugin makes ids such as `App.vue?vue&type=style`, for a component's script, template and styles. */
 export function isComponentPart(id: string): boolean {
-  return /\.(vue|svelte)\?(?:[^&]*&)*\1&type=/.test(id);
+  return COMPONENT_PART.test(id);
 }
 
 /** Whether a file has no client half, and only server code imports it. */
@@ -52,8 +54,11 @@ export async function holdsServerCode(compiler: Compiler, path: string): Promise
   if (!compiler.graph.covers(path) || path.endsWith(".html") || !existsSync(path)) return false;
   await compiler.analyze();
   // A file that is only ever shown as text need not parse, and must not fail the build by being looked at.
-  const { errors, text } = compiler.graph.modules.get(path) ?? parseModule(path, readText(path));
-  if (errors.length > 0) return compiler.graph.modules.has(path) || /["']pu-239[/"']/.test(text);
+  const { errors, markup, text } =
+    compiler.graph.modules.get(path) ?? parseModule(path, readText(path), compiler.settings.root);
+  const namesUs = /["']pu-239[/"']/.test(text);
+  if (markup?.errors.length && namesUs) return true;
+  if (errors.length > 0) return compiler.graph.modules.has(path) || namesUs;
   const analysis = await compiler.include(path, "render");
   const definitions = analysis.split.files.get(path)?.definitions;
   if (definitions && definitions.list.length + definitions.errors.length > 0) return true;

@@ -1,4 +1,5 @@
 import type { Settings } from "./project/config.ts";
+import { COMPONENT } from "./project/paths.ts";
 import { BuildError, type Diagnostic } from "./diagnostics.ts";
 import { apiModule } from "./emit/api-module.ts";
 import { clientHalf } from "./emit/client-half.ts";
@@ -14,7 +15,7 @@ import type { Split } from "./split/split.ts";
 /** `render` is the whole file on the server, for server-side rendering and tests. */
 export type Side = "client" | "server" | "render";
 
-const SERVER_HALF_ID = /\?pu239-server$|(?<=\.(?:vue|svelte))\.pu239-server\.\w+$/;
+const SERVER_HALF_ID = new RegExp(String.raw`\?pu239-server$|(?<=\.${COMPONENT})\.pu239-server\.\w+$`);
 
 /** The file that a server half's id stands for. */
 export function fileOfServerHalf(id: string): string | undefined {
@@ -27,6 +28,24 @@ const halves = new WeakMap<
   FileFacts,
   Partial<Record<Side, { key: string; functions: CompiledFunction[]; half: Half }>>
 >();
+
+/**
+ * A component can be split only if we know all the names that its template uses. A fault in the markup of any
+ * other component is left for its framework to report, which may also have a preprocessor that mends it.
+ */
+function markupErrors({ files, mixed }: Split): Diagnostic[] {
+  return [...files.values()].flatMap((file) => {
+    const { module } = file;
+    const [error] = module.markup?.errors ?? [];
+    if (!error || module.errors.length > 0) return [];
+    // A tag that is never closed can hide a whole script from the parser.
+    const mayHideScript = module.markup!.blocks.length === 0 && /["']pu-239["']/.test(module.text);
+    if (!mixed.has(file) && !mayHideScript) return [];
+    const hint =
+      "A component with server functions must parse before any preprocessor has changed its markup.";
+    return { source: module, span: error, message: `syntax error: ${error.message}`, hint };
+  });
+}
 
 /** The project at one moment. */
 export class Analysis {
@@ -44,6 +63,7 @@ export class Analysis {
     this.endpoints = [...split.client.reached].flatMap((file) => this.functionsOf(file));
     this.errors = [
       ...split.errors,
+      ...markupErrors(split),
       ...[...compiled.values()].flatMap(({ errors }) => errors),
       ...checkIds(settings.root, this.endpoints),
     ];

@@ -9,7 +9,7 @@ import { createProject, type Files } from "../support/project.ts";
 const FIXTURE = join(import.meta.dirname, "fixtures/errors");
 
 test("one build reports every error, each with its place, code frame and advice", async () => {
-  const project = createProject({});
+  const project = createProject({}, ["vue"]);
   cpSync(join(FIXTURE, "src"), project.path("src"), { recursive: true });
   project.write({ "src/syntax.ts": "export const broken = (;\n" });
   const { code, stderr } = await project.cli("build", "src/main.ts", "src/syntax.ts");

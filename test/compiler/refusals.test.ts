@@ -136,7 +136,7 @@ beforeAll(async () => {
     const own = typeof program === "string" ? { "index.ts": `$server\n${program}` } : program;
     for (const [name, text] of Object.entries(own)) files[`src/${i}/${name}`] = text;
   });
-  const compiler = openCompiler(createProject(withMarker(files)));
+  const compiler = openCompiler(createProject(withMarker(files), ["vue"]));
   for (const { source, span, message, hint } of (await compiler.analyze()).errors) {
     const [, i, place] = /^src\/(\d+)\/(.*)/.exec(placeOf(compiler.settings.root, source, span.start))!;
     errors[Number(i)].push(`${place} ${message} ${hint}`);

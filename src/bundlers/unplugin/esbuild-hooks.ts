@@ -5,7 +5,7 @@
 import { basename, extname } from "node:path";
 import type { UnpluginOptions } from "unplugin";
 import { API_FILE } from "../../compiler/project/api-file.ts";
-import { absolute, toPosix, SOURCE_ID } from "../../compiler/project/paths.ts";
+import { absolute, isComponentFile, toPosix, SOURCE_ID } from "../../compiler/project/paths.ts";
 import type { PluginOptions } from "./options.ts";
 import { Session } from "./session.ts";
 
@@ -62,7 +62,7 @@ function setUp(build: Build, options: PluginOptions): void {
       const half = await session.load(path + (type ? "?raw" : suffix), (file) => watchFiles.push(file));
       if (!half) return { watchFiles };
       const extension = extname(path);
-      if (/vue|svelte/.test(extension))
+      if (isComponentFile(path))
         throw new Error(
           `${basename(path)} has server functions, and esbuild cannot pass one plugin's output to another. Move them to a script file.`,
         );

@@ -4,7 +4,7 @@ import type { Plugin, PluginContext } from "rolldown";
 import type { UnpluginOptions } from "unplugin";
 import { API_FILE, API_SPECIFIER } from "../../compiler/project/api-file.ts";
 import { UserError } from "../../compiler/diagnostics.ts";
-import { absolute, toPosix, SOURCE_ID } from "../../compiler/project/paths.ts";
+import { absolute, isComponentFile, toPosix, SOURCE_ID } from "../../compiler/project/paths.ts";
 import { isComponentPart } from "../server-text.ts";
 import type { PluginOptions } from "./options.ts";
 import { Session } from "./session.ts";
@@ -60,7 +60,7 @@ export function rollupHooks(options: PluginOptions): Partial<UnpluginOptions> {
           files.flatMap((file) => (file.type === "chunk" && file.isEntry && file.facadeModuleId) || []),
         );
         for (const name of files.flatMap((file) => (file.type === "asset" ? file.originalFileNames : [])))
-          if (!/\.(vue|svelte)$/.test(name)) await session.checkUncompiled(absolute(folder, name));
+          if (!isComponentFile(name)) await session.checkUncompiled(absolute(folder, name));
       } finally {
         if (!this.meta.watchMode) session.close();
       }

@@ -1,7 +1,7 @@
 import MagicString from "magic-string";
 import type { Span } from "../diagnostics.ts";
 import { contains, type ESTree, type Node } from "../syntax/ast.ts";
-import { blank } from "../syntax/markup.ts";
+import { blank } from "../syntax/components/format.ts";
 import type { Module } from "../syntax/module.ts";
 import type { Unit } from "../syntax/units.ts";
 

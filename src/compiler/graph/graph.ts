@@ -10,8 +10,8 @@ import type { Resolver } from "./resolver.ts";
 type Links = Map<string | Request["specifier"], string[]>;
 
 /** Bytes that are not UTF-8 would change a string or a type. In a comment they do no harm. */
-function readModule(path: string): Module {
-  const module = parseModule(path, readText(path));
+function readModule(path: string, root: string): Module {
+  const module = parseModule(path, readText(path), root);
   const { code, comments } = module;
   const garbled = isGarbled(path, code) ? [...code.matchAll(/\uFFFD/g)] : [];
   const span = garbled
@@ -54,8 +54,9 @@ export class Graph {
     this.#parsed.delete(path);
   }
 
-  /** Files have come or gone, so imports may lead elsewhere. */
+  /** Files have come or gone, so imports may lead elsewhere, and a parser that was missing may be installed. */
   forgetLinks(): void {
+    for (const [path, { markup }] of this.#parsed) if (markup?.missingParser) this.#parsed.delete(path);
     this.#resolver.forget();
     this.#links = new WeakMap();
   }
@@ -130,7 +131,7 @@ export class Graph {
   #parse(path: string): Module | undefined {
     if (!this.#parsed.has(path)) {
       this.#beforeRead(path);
-      if (existsSync(path)) this.#parsed.set(path, readModule(path));
+      if (existsSync(path)) this.#parsed.set(path, readModule(path, this.#resolver.root));
     }
     return this.#parsed.get(path);
   }

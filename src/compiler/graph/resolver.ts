@@ -32,14 +32,14 @@ export function resolveAsNode(specifier: string, folder: string): string | undef
 /** Finds the files that specifiers mean. */
 export class Resolver {
   host: HostResolver | undefined;
-  readonly #root: string;
+  readonly root: string;
   /** With the tsconfig's `paths`, and without, for when the tsconfig cannot be read. */
   readonly #own: ResolverFactory[];
   readonly #unaliased = new ResolverFactory({ ...OPTIONS, tsconfig: "auto" });
   readonly #known = new Map<string, Promise<string | undefined>>();
 
   constructor(root: string, aliases: Readonly<Record<string, string>>) {
-    this.#root = root;
+    this.root = root;
     const alias = Object.fromEntries(Object.entries(aliases).map(([from, to]) => [from, [to]]));
     this.#own = [
       new ResolverFactory({ ...OPTIONS, alias, tsconfig: "auto" }),
@@ -77,7 +77,7 @@ export class Resolver {
     const rooted = patterns.map((pattern) =>
       pattern.replace(
         /^(!?)\//,
-        (_, not: string) => `${not}${posix.relative(posix.dirname(importer), this.#root) || "."}/`,
+        (_, not: string) => `${not}${posix.relative(posix.dirname(importer), this.root) || "."}/`,
       ),
     );
     const found = globSync(rooted, {
@@ -94,7 +94,7 @@ export class Resolver {
     if (isOurs(specifier) || isBuiltin(specifier) || (query !== undefined && !/worker/.test(query)))
       return undefined;
     if (specifier.startsWith("/") || importer.endsWith(".html")) {
-      const file = specifier.startsWith("/") ? this.#root + specifier : `./${specifier}`;
+      const file = specifier.startsWith("/") ? this.root + specifier : `./${specifier}`;
       const found = this.#resolveAlone(file, importer);
       if (found) return found;
     }

@@ -13,8 +13,19 @@ export function relativeTo(base: string, path: string): string {
   return toPosix(relative(base, path));
 }
 
+/** Each of these has a reader in `syntax/components/`. */
+const COMPONENT_EXTENSIONS = ["vue", "svelte", "astro"] as const;
+export type ComponentExtension = (typeof COMPONENT_EXTENSIONS)[number];
+
+/** The source of a regular expression that matches the extension of any component, without its dot. */
+export const COMPONENT = `(?:${COMPONENT_EXTENSIONS.join("|")})`;
+
 /** A bundler's id, with any query, that may be one of the user's scripts or components. */
-export const SOURCE_ID = /\.(?:[cm]?[jt]s|[jt]sx|vue|svelte)(?:\?.*)?$/;
+export const SOURCE_ID = new RegExp(String.raw`\.(?:[cm]?[jt]s|[jt]sx|${COMPONENT})(?:\?.*)?$`);
+
+export function isComponentFile(path: string): boolean {
+  return COMPONENT_EXTENSIONS.some((extension) => path.endsWith(`.${extension}`));
+}
 
 /** A script, a component or a page. */
 export function isSourceFile(path: string): boolean {

@@ -61,10 +61,10 @@ export class FileFacts {
   /** The top-level units that a name means. A type keeps only types, since it is erased. */
   declaring({ name, scope, use }: Pick<Reference, "name" | "scope" | "use">): Unit[] {
     if (scope) return [];
-    const { bindings, path } = this.module;
+    const { bindings, markup } = this.module;
     const units =
       bindings.get(name) ??
-      (path.endsWith(".svelte") && name.startsWith("$") ? bindings.get(name.slice(1)) : undefined) ??
+      (markup?.hasStores && name.startsWith("$") ? bindings.get(name.slice(1)) : undefined) ??
       [];
     return use === "type" ? units.filter((unit) => this.isErased(unit)) : units;
   }

@@ -1,102 +1,68 @@
-/** The scripts inside `.vue`, `.svelte` and `.html` files. */
-import type { Span } from "../diagnostics.ts";
-import { readExpression, templateNames } from "./template-names.ts";
+/** Files that hold scripts among markup: components and pages. This is the one way in to their formats. */
+import { posix } from "node:path";
+import type { Diagnostic } from "../diagnostics.ts";
+import type { ComponentExtension } from "../project/paths.ts";
+import { astro } from "./components/astro.ts";
+import { blank, type Format, type Outline } from "./components/format.ts";
+import { html } from "./components/html.ts";
+import { MissingParser, parserLoader } from "./components/load-parser.ts";
+import { svelte } from "./components/svelte.ts";
+import { vue } from "./components/vue.ts";
 
 export type Language = "js" | "jsx" | "ts" | "tsx";
 
-export interface ScriptBlock extends Span {
-  /** True for `<script setup>` and Svelte's instance script, whose variables belong to one component. */
-  instance: boolean;
-}
-
-export interface Markup {
-  /** The file with all but its scripts blanked, so that every position stays what it was. */
+export interface Markup extends Outline {
+  /** The file with all but its `blocks` blanked, so that every position stays what it was. */
   code: string;
   language: Language;
-  blocks: ScriptBlock[];
-  /** Scripts in other files. */
-  sources: (Span & { specifier: string })[];
-  /** Names that the template's expressions and tags may use. */
-  names: Set<string>;
+  /** Set if the framework's parser is not installed. Nothing is then known of the file. */
+  missingParser?: Diagnostic;
 }
 
-const ATTRIBUTES = String.raw`((?:[^>"']|"[^"]*"|'[^']*')*)`;
-const SCRIPT = String.raw`<script(?=[\s>])${ATTRIBUTES}(?:(?<=/)>|>([^]*?)</script\s*>)`;
-const COMMENT = String.raw`<!--[^]*?-->`;
+const FORMATS: Record<ComponentExtension | "html", Format> = { vue, svelte, astro, html };
 
-/** What a search for scripts stops at. All but scripts are matched so that a script inside one is passed over. */
-const LANDMARKS = {
-  html: new RegExp(`${COMMENT}|${SCRIPT}`, "dgi"),
-  // In a component, `<Script>` is another component.
-  vue: new RegExp(String.raw`${COMMENT}|${SCRIPT}|<template(?=[\s>])${ATTRIBUTES}>|</template\s*>`, "dg"),
-  svelte: new RegExp(
-    String.raw`${COMMENT}|${SCRIPT}|<svelte:head>[^]*?</svelte:head>|<style[\s>][^]*?</style>|\{`,
-    "dg",
-  ),
-};
-
-type Kind = keyof typeof LANDMARKS;
-
-export function blank(text: string): string {
-  return text.replace(/[^\r\n]/g, " ");
+function languageOf({ blocks }: Outline): Language {
+  const named = blocks.map(({ lang }) => lang?.replace("typescript", "ts"));
+  return named.findLast((lang) => lang === "ts" || lang === "tsx" || lang === "jsx") ?? "js";
 }
 
-function attribute(attributes: string, name: string): string | undefined {
-  const match = new RegExp(
-    String.raw`(?:^|\s)${name}(?:\s*=\s*(?:"([^"]*)"|'([^']*)'|(\S+))|(?=[\s/]|$))`,
-  ).exec(attributes);
-  return match ? (match[1] ?? match[2] ?? match[3] ?? "") : undefined;
-}
-
-/** The file's own scripts, and its text without those and without comments. */
-function findScripts(text: string, kind: Kind): { scripts: RegExpExecArray[]; template: string } {
-  const pattern = new RegExp(LANDMARKS[kind]);
-  const scripts: RegExpExecArray[] = [];
-  let template = "";
-  let copied = 0;
-  let depth = 0;
-  for (let match; (match = pattern.exec(text));) {
-    const [found, attributes] = match;
-    if (found === "{") pattern.lastIndex = readExpression(text, pattern.lastIndex).end;
-    else if (found.startsWith("</template")) depth--;
-    else if (found.startsWith("<template") && !found.endsWith("/>")) depth++;
-    if (attributes === undefined && !found.startsWith("<!--")) continue;
-    template += text.slice(copied, match.index);
-    copied = pattern.lastIndex;
-    if (attributes !== undefined && depth <= 0 && isCode(attributes, kind)) scripts.push(match);
+function codeOf(text: string, { blocks }: Outline): string {
+  let code = "";
+  for (const { start, end } of blocks) {
+    const gap = blank(text.slice(code.length, start));
+    // Without a semicolon, one script's last statement could run on into the next script's first.
+    code += (code ? `${gap.slice(0, -1)};` : gap) + text.slice(start, end);
   }
-  return { scripts, template: template + text.slice(copied) };
+  return code + blank(text.slice(code.length));
 }
 
-function isCode(attributes: string, kind: Kind): boolean {
-  const type = attribute(attributes, "type");
-  return type === "module" || (kind !== "html" && (type === undefined || /(java|type)script$/.test(type)));
-}
-
-export function readMarkup(path: string, text: string): Markup | undefined {
-  const kind = /\.(vue|svelte|html)$/.exec(path)?.[1] as Kind | undefined;
-  if (!kind) return undefined;
-  const markup: Markup = { code: "", language: "js", blocks: [], sources: [], names: new Set() };
-  const { scripts, template } = findScripts(text, kind);
-  for (const match of scripts) {
-    const [, attributes = "", content] = match;
-    const specifier = attribute(attributes, "src");
-    if (specifier) markup.sources.push({ specifier, start: match.index, end: match.indices![1]![1] });
-    if (specifier || content === undefined) continue;
-    const [start, end] = match.indices![2]!;
-    const isModule = (attribute(attributes, "module") ?? attribute(attributes, "context")) !== undefined;
-    markup.blocks.push({
-      start,
-      end,
-      instance:
-        kind === "vue" ? attribute(attributes, "setup") !== undefined : kind === "svelte" && !isModule,
-    });
-    markup.code +=
-      blank(text.slice(markup.code.length, start - 1)) + (markup.blocks.length > 1 ? ";" : " ") + content;
-    const language = attribute(attributes, "lang")?.replace("typescript", "ts");
-    if (language === "ts" || language === "tsx" || language === "jsx") markup.language = language;
+/** Undefined for a file that is all script. `root` is the app's folder, where a framework's parser may be installed. */
+export function readMarkup(path: string, text: string, root: string): Markup | undefined {
+  const extension = posix.extname(path).slice(1);
+  if (!Object.hasOwn(FORMATS, extension)) return undefined;
+  const markup: Markup = {
+    code: "",
+    language: "js",
+    blocks: [],
+    serverOnly: false,
+    sources: [],
+    browserScripts: [],
+    names: new Set(),
+    tags: new Set(),
+    hasStores: false,
+    errors: [],
+  };
+  try {
+    Object.assign(markup, FORMATS[extension as keyof typeof FORMATS](text, parserLoader(path, root)));
+  } catch (error) {
+    if (!(error instanceof MissingParser)) throw error;
+    markup.missingParser = {
+      source: { path, text },
+      span: { start: 0, end: 0 },
+      message: `the parser for .${extension} files is not installed, so this one cannot be read.`,
+      hint: error.message,
+    };
   }
-  markup.code += blank(text.slice(markup.code.length));
-  if (kind !== "html") markup.names = templateNames(template, kind);
-  return markup;
+  markup.blocks.sort((a, b) => a.start - b.start);
+  return Object.assign(markup, { code: codeOf(text, markup), language: languageOf(markup) });
 }

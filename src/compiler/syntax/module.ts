@@ -1,18 +1,22 @@
+import { posix } from "node:path";
 import { parseSync } from "rolldown/utils";
 import type { Diagnostic, SourceText, Span } from "../diagnostics.ts";
 import { isDeclarationFile } from "../project/paths.ts";
 import type { Node } from "./ast.ts";
+import { blank } from "./components/format.ts";
 import { readMarkup, type Language, type Markup } from "./markup.ts";
 import { requestAt, requireAt, typeSpecifiers, type Request } from "./requests.ts";
 import { scanProgram } from "./scopes.ts";
 import { unitsOf, type Unit } from "./units.ts";
 
-/** A parsed file. It depends on nothing but the file's own text. */
+/** A parsed file. It depends on no other file of the app's. */
 export interface Module extends SourceText {
   /** The script: the text itself, or for a component the text with all else blanked. */
   code: string;
   language: Language;
   markup: Markup | undefined;
+  /** Each of `markup.browserScripts`, parsed. Its imports are among this file's `specifiers` and `globs` too. */
+  browserModules: Module[];
   statements: Node[];
   comments: Span[];
   units: Unit[];
@@ -57,18 +61,44 @@ function groupBy(units: Unit[], namesOf: (unit: Unit) => string[]): Map<string, 
   return groups;
 }
 
-export function parseModule(path: string, text: string): Module {
-  const markup = readMarkup(path, text);
-  const code = markup?.code ?? text;
-  const language = markup?.language ?? languageOf(path);
+/** `root` is the app's folder, in which a component's framework is looked for. */
+export function parseModule(path: string, text: string, root = posix.dirname(path)): Module {
+  const markup = readMarkup(path, text, root);
+  if (!markup) return parseScript({ path, text }, text, languageOf(path));
+  const module = parseScript({ path, text }, markup.code, markup.language, markup);
+  const browserModules = markup.browserScripts.map(({ start, end, query }) => {
+    const code = blank(text.slice(0, start)) + text.slice(start, end);
+    return parseScript({ path: path + query, text }, code, "ts");
+  });
+  const specifiers = [
+    ...module.specifiers,
+    ...markup.sources.map(({ specifier }) => specifier),
+    ...browserModules.flatMap((script) => script.specifiers),
+  ];
+  return {
+    ...module,
+    browserModules,
+    specifiers: [...new Set(specifiers)],
+    globs: [module, ...browserModules].flatMap(({ globs }) => globs),
+    errors: markup.missingParser ? [markup.missingParser] : module.errors,
+  };
+}
+
+/** Astro's front matter is the body of a function, so it may return, as with a redirect. */
+const TOP_LEVEL_RETURN = /^A 'return' statement can only be used within a function body/;
+
+function parseScript(source: SourceText, code: string, language: Language, markup?: Markup): Module {
+  const { path } = source;
   const lang = isDeclarationFile(path) ? "dts" : language === "js" ? "jsx" : language;
   const parsed = parseSync(path, code, {
     lang,
     sourceType: path.endsWith(".cjs") ? "commonjs" : "module",
     preserveParens: true,
   });
-  const source = { path, text };
-  const errors = parsed.errors.map(({ message, labels: [label], helpMessage }): Diagnostic => {
+  const faults = parsed.errors.filter(
+    ({ message }) => !(markup?.serverOnly && TOP_LEVEL_RETURN.test(message)),
+  );
+  const errors = faults.map(({ message, labels: [label], helpMessage }): Diagnostic => {
     return {
       source,
       span: label ?? { start: 0, end: 0 },
@@ -104,7 +134,6 @@ export function parseModule(path: string, text: string): Module {
   const specifiers = [
     ...units.flatMap((unit) => unit.from?.specifier ?? []),
     ...requests.flatMap(({ specifier }) => (typeof specifier === "string" ? specifier : [])),
-    ...(markup?.sources.map(({ specifier }) => specifier) ?? []),
     ...typeSpecifiers(code),
   ];
   const ambient =
@@ -115,6 +144,7 @@ export function parseModule(path: string, text: string): Module {
     code,
     language,
     markup,
+    browserModules: [],
     statements,
     comments: parsed.comments,
     units,

@@ -13,7 +13,7 @@ import {
 } from "typescript/sync";
 import type { Settings } from "../project/config.ts";
 import type { Span } from "../diagnostics.ts";
-import { isInstalled } from "../project/paths.ts";
+import { isComponentFile, isInstalled } from "../project/paths.ts";
 import { readText } from "../project/read-text.ts";
 import { canonicalize, fingerprint } from "./canonical.ts";
 import { Deriver } from "./derive.ts";
@@ -86,8 +86,10 @@ export class TypeChecker {
     const names = [...this.#programs.values()].flatMap(({ id }) =>
       this.#snapshot!.getProgram(id!)!.getSourceFileNames(),
     );
+    // The checker knows the script of `App.vue` as `App.vue.ts`.
+    const isComponentScript = (name: string): boolean => isComponentFile(name.replace(/\.\w+$/, ""));
     return names.filter(
-      (name) => !isInstalled(name) && !/\.(vue|svelte)\.\w+$|\/lib\.[\w.]+\.d\.ts$/.test(name),
+      (name) => !isInstalled(name) && !isComponentScript(name) && !/\/lib\.[\w.]+\.d\.ts$/.test(name),
     );
   }
 

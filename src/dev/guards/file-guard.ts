@@ -4,7 +4,7 @@ import type { IncomingMessage } from "node:http";
 import { posix } from "node:path";
 import { isFileLoadingAllowed, type Connect, type DevEnvironment, type ViteDevServer } from "vite";
 import type { Compiler } from "../../compiler/compiler.ts";
-import { isInstalled, isServerFile, isSourceFile, toPosix } from "../../compiler/project/paths.ts";
+import { COMPONENT, isInstalled, isServerFile, isSourceFile, toPosix } from "../../compiler/project/paths.ts";
 import {
   asksForText,
   holdsServerCode,
@@ -52,6 +52,8 @@ async function moduleAt(
   }
 }
 
+const COMPILED_URL = new RegExp(String.raw`\.(?:m?[jt]s|[jt]sx|${COMPONENT})(\?|$)`);
+
 /** Vite compiles what is fetched as a module. A visit to the address, or another method, gets the file as it is. */
 function isModuleRequest({ method, headers, url = "" }: IncomingMessage): boolean {
   return (
@@ -59,7 +61,7 @@ function isModuleRequest({ method, headers, url = "" }: IncomingMessage): boolea
     /^(script|style|empty|(shared|service)?worker|\w+worklet)?$/.test(
       String(headers["sec-fetch-dest"] ?? ""),
     ) &&
-    /\.(?:m?[jt]s|[jt]sx|vue|svelte)(\?|$)/.test(url) &&
+    COMPILED_URL.test(url) &&
     !asksForText(url)
   );
 }

@@ -23,8 +23,8 @@ const WATCHER_BLIND_MS = 150;
 /** It clears the error overlay, and changes nothing else. */
 const NO_UPDATE: HotPayload = { type: "update", updates: [] };
 
-function scriptsOf(path: string, code = ""): string {
-  const blocks = readMarkup(path, code)?.blocks;
+function scriptsOf(root: string, path: string, code = ""): string {
+  const blocks = readMarkup(path, code, root)?.blocks;
   return blocks ? blocks.map(({ start, end }) => code.slice(start, end)).join() : code;
 }
 
@@ -131,7 +131,8 @@ export class PageUpdates {
       given.code.has(path) &&
       !stale.has(path);
     // A framework's plugin has picked the parts of an edited component, a style alone say, but it cannot see stubs change.
-    const isPicked = scriptsOf(file, before) === scriptsOf(file, given.code.get(file));
+    const { root } = this.#compiler.settings;
+    const isPicked = scriptsOf(root, file, before) === scriptsOf(root, file, given.code.get(file));
     const unpicked = [...stale].flatMap((path) =>
       path === file && isPicked ? [] : [...(environment.moduleGraph.getModulesByFile(path) ?? [])],
     );
