@@ -1,6 +1,6 @@
 import type { Settings } from "./project/config.ts";
 import { COMPONENT } from "./project/paths.ts";
-import { BuildError, type Diagnostic } from "./diagnostics.ts";
+import { BuildError, formatDiagnostic, type Diagnostic } from "./diagnostics.ts";
 import { apiModule } from "./emit/api-module.ts";
 import { clientHalf } from "./emit/client-half.ts";
 import type { Half } from "./emit/editor.ts";
@@ -21,6 +21,8 @@ const SERVER_HALF_ID = new RegExp(String.raw`\?pu239-server$|(?<=\.${COMPONENT})
 export function fileOfServerHalf(id: string): string | undefined {
   return SERVER_HALF_ID.test(id) ? id.replace(SERVER_HALF_ID, "") : undefined;
 }
+
+const shownWarnings = new WeakMap<Settings, Set<string>>();
 
 const NO_FUNCTIONS: CompiledFunction[] = [];
 /** A half holds while its file, the file's functions and the units that each side keeps stay the same. */
@@ -51,6 +53,8 @@ function markupErrors({ files, mixed }: Split): Diagnostic[] {
 export class Analysis {
   readonly split: Split;
   readonly errors: readonly Diagnostic[];
+  /** Where the build goes on, but may not do what was meant. With `strict`, these are among the errors instead. */
+  readonly warnings: readonly Diagnostic[];
   /** The functions that a client root reaches. */
   readonly endpoints: readonly CompiledFunction[];
   readonly #settings: Settings;
@@ -61,12 +65,27 @@ export class Analysis {
     this.#settings = settings;
     this.#compiled = compiled;
     this.endpoints = [...split.client.reached].flatMap((file) => this.functionsOf(file));
+    const warnings = [...split.warnings];
+    this.warnings = settings.strict ? [] : warnings;
     this.errors = [
       ...split.errors,
       ...markupErrors(split),
       ...[...compiled.values()].flatMap(({ errors }) => errors),
       ...checkIds(settings.root, this.endpoints),
+      ...(settings.strict ? warnings : []),
     ];
+  }
+
+  /** The warnings that the last call for this project did not have, as text with code frames. Print each one. */
+  newWarnings(): string[] {
+    const before = shownWarnings.get(this.#settings);
+    // A warning is the same one while its code is, so an edit above it does not repeat it.
+    const keyOf = ({ source, span, message }: Diagnostic): string =>
+      [source.path, source.text.slice(span.start, span.end), message].join("\0");
+    shownWarnings.set(this.#settings, new Set(this.warnings.map(keyOf)));
+    return this.warnings
+      .filter((warning) => !before?.has(keyOf(warning)))
+      .map((warning) => formatDiagnostic(this.#settings.root, warning, "warning"));
   }
 
   /** Throws all of the diagnostics as one error. */

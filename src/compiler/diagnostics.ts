@@ -10,7 +10,7 @@ export interface SourceText {
   text: string;
 }
 
-/** A reason why the build cannot go on: where, why, and what to do. */
+/** An error or a warning: where, why, and what to do. */
 export interface Diagnostic {
   source: SourceText;
   span: Span;
@@ -56,10 +56,10 @@ function codeFrame({ source: { text }, span }: Diagnostic): string {
   return `  ${line} | ${printable(shown)}\n  ${" ".repeat(String(line).length)} | ${lead}${"^".repeat(width)}`;
 }
 
-function formatDiagnostic(root: string, diagnostic: Diagnostic): string {
+export function formatDiagnostic(root: string, diagnostic: Diagnostic, label: "error" | "warning"): string {
   const { source, span, message, hint } = diagnostic;
   return printable(
-    `${placeOf(root, source, span.start)} error: ${message}\n${codeFrame(diagnostic)}\n${hint}`,
+    `${placeOf(root, source, span.start)} ${label}: ${message}\n${codeFrame(diagnostic)}\n${hint}`,
   );
 }
 
@@ -81,7 +81,7 @@ export class BuildError extends UserError {
       a.source.path === b.source.path ? a.span.start - b.span.start : a.source.path < b.source.path ? -1 : 1,
     );
     const count = sorted.length > 1 ? `\n\n${sorted.length} errors` : "";
-    super(sorted.map((diagnostic) => formatDiagnostic(root, diagnostic)).join("\n\n") + count);
+    super(sorted.map((diagnostic) => formatDiagnostic(root, diagnostic, "error")).join("\n\n") + count);
     const { source, span } = sorted[0]!;
     this.id = source.path;
     this.loc = { file: source.path, ...positionOf(source.text, span.start) };

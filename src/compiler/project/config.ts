@@ -29,6 +29,8 @@ export interface Config {
   outDir?: string;
   /** With `"body"`, editing a function's body changes its id too. Default `"signature"`. */
   ids?: "signature" | "body";
+  /** Makes every warning of the compiler an error. Default `false`. */
+  strict?: boolean;
   /** A module whose default export is the client's transport. */
   transport?: string;
   /** A module that exports `wireType(…)` for each of your own classes. */
@@ -74,6 +76,7 @@ const RULES: Record<keyof Config, Rule> = {
   ],
   outDir: ["a folder's path", isText],
   ids: ['"signature" or "body"', (value) => value === "signature" || value === "body"],
+  strict: ["true or false", (value) => typeof value === "boolean"],
   transport: MODULE,
   types: MODULE,
   format: MODULE,

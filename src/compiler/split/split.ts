@@ -16,6 +16,7 @@ import { checkSharedState } from "./shared-state.ts";
 /** Which side each piece of each module goes to. */
 export interface Split extends Sides {
   errors: Diagnostic[];
+  warnings: Diagnostic[];
 }
 
 /** A module's facts hold while its text, and the names that lead to the marker, stay the same. */
@@ -82,5 +83,5 @@ export function splitModules(
     ...checkServerLoads(root, sides),
     ...checkImports(root, client),
   ];
-  return { ...sides, errors };
+  return { ...sides, errors, warnings: [] };
 }

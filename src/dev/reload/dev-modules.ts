@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from "node:timers/promises";
-import type { DevEnvironment, EnvironmentModuleNode, HotUpdateOptions, ViteDevServer } from "vite";
+import type { DevEnvironment, EnvironmentModuleNode, HotUpdateOptions, Logger, ViteDevServer } from "vite";
 import { fileOfServerHalf, type Analysis, type Side } from "../../compiler/analysis.ts";
 import type { Compiler } from "../../compiler/compiler.ts";
 import { isInstalled } from "../../compiler/project/paths.ts";
@@ -16,6 +16,7 @@ export class DevModules {
   readonly pages: PageUpdates;
   readonly #outside: OutsideFiles;
   readonly #compiler: Compiler;
+  readonly #logger: Logger;
   /** For each environment that runs on the server. */
   readonly #given = new Map<DevEnvironment, GivenModules>();
   #applied: Analysis | undefined;
@@ -25,6 +26,7 @@ export class DevModules {
   constructor(server: ViteDevServer, compiler: Compiler) {
     this.#outside = new OutsideFiles(server, compiler.settings.root);
     this.#compiler = compiler;
+    this.#logger = server.config.logger;
     this.pages = new PageUpdates(server, compiler, (structural) => this.sync(structural));
   }
 
@@ -37,6 +39,7 @@ export class DevModules {
   ): void {
     const given = side === "client" ? this.pages.givenTo(environment) : this.#of(environment);
     given.loaded(id, code, analysis);
+    this.#warn(analysis);
     // Vite watches a file outside the root only if it has read that file itself.
     const path = fileOf(id);
     if (this.#compiler.graph.modules.has(path) && !isInstalled(path)) this.#outside.watch([path]);
@@ -58,6 +61,7 @@ export class DevModules {
     if (analysis === this.#applied) return analysis;
     this.#applied = analysis;
     this.onAnalysis?.();
+    this.#warn(analysis);
     this.#outside.watch(this.#compiler.watchFiles);
     this.#outside.expect(missingFiles(this.#compiler));
     if (analysis.errors.length === 0) for (const given of this.#given.values()) given.dropStale(analysis);
@@ -87,6 +91,10 @@ export class DevModules {
 
   close(): void {
     this.#outside.close();
+  }
+
+  #warn(analysis: Analysis): void {
+    for (const warning of analysis.newWarnings()) this.#logger.warn(warning, { timestamp: true });
   }
 
   /** Whether a module that nothing imports is an entry of the user's, and not a server half or a helper that one has let go. */
