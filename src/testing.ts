@@ -12,8 +12,8 @@ import { formatCodec, formatPrefix } from "./protocol/format.ts";
 import { selectByName } from "./protocol/names.ts";
 import { idBytes } from "./protocol/wire.ts";
 import { contentsOf, createApi, type Api } from "./server/core/api.ts";
-import { cookieValue } from "./server/core/cookies.ts";
 import { endpointOf, typesOf, type Endpoint } from "./server/core/endpoint.ts";
+import { CookieJar } from "./server/http/cookie-jar.ts";
 import { createHandler, type HandlerOptions, type Values } from "./server/index.ts";
 
 export interface TestClientOptions extends HandlerOptions {
@@ -30,22 +30,12 @@ export interface TestClient {
     fn: ServerFunction<Args, Result>,
   ): ServerFunction<Args, Result>;
   call(this: void, name: string): ServerFunction<unknown[], unknown>;
-  /** The cookies that functions have set, which are sent back as a browser would send them. */
+  /** The cookies that functions have set, or a test has. As in a browser, one is sent back only if its path covers the endpoint. */
   readonly cookies: Map<string, string>;
   /** The headers of the last response. */
   readonly responseHeaders: Headers;
   /** For `configure`, to point compiled client code at this server. */
   readonly transport: Transport;
-}
-
-function storeCookies(jar: Map<string, string>, headers: Headers): void {
-  for (const line of headers.getSetCookie()) {
-    const [, name = "", value = ""] = /^([^=]*)=([^;]*)/.exec(line) ?? [];
-    const maxAge = /;\s*max-age=(-?\d+)/i.exec(line)?.[1];
-    const expires = /;\s*expires=([^;]*)/i.exec(line)?.[1] ?? "";
-    if (maxAge ? Number(maxAge) <= 0 : Date.parse(expires) <= Date.now()) jar.delete(name);
-    else jar.set(name, cookieValue(value));
-  }
 }
 
 function stubOf(endpoint: Endpoint, transport: Transport): AnyServerFunction {
@@ -85,18 +75,20 @@ export function createTestClient(
 ): TestClient {
   const api = "dispatch" in functions ? functions : createApi(functions);
   const handler = createHandler(api, { exposeErrors: true, ...options });
-  const cookies = new Map<string, string>();
+  const { path = "/api" } = contentsOf(api);
+  const jar = new CookieJar(path);
   let responseHeaders = new Headers();
   const transport = http({
-    url: "http://localhost/api",
+    url: `http://localhost${path}`,
     headers,
     async fetch(url, init) {
       const request = new Request(url, init);
-      const stored = Array.from(cookies, ([name, value]) => `${name}=${encodeURIComponent(value)}`);
+      const stored = jar.pairs();
       if (stored.length > 0)
         request.headers.set("cookie", [...stored, request.headers.get("cookie") ?? []].flat().join("; "));
       const response = await handler(request, { values });
-      storeCookies(cookies, (responseHeaders = response.headers));
+      responseHeaders = response.headers;
+      jar.store(responseHeaders.getSetCookie());
       return response;
     },
   });
@@ -104,7 +96,7 @@ export function createTestClient(
     stubOf(typeof fn === "string" ? selectByName(contentsOf(api).endpoints, fn) : endpointOf(fn), transport);
   return {
     call: call as TestClient["call"],
-    cookies,
+    cookies: jar.values,
     transport,
     get responseHeaders() {
       return responseHeaders;

@@ -2,7 +2,7 @@ import { codecOf } from "../postcard/library/codec-of.ts";
 import type { InferType, InputType, Items, Schema, TupleSchema } from "../postcard/library/schema.ts";
 import type { ServerFunction } from "../protocol/calls.ts";
 import { idBytes } from "../protocol/wire.ts";
-import { stub } from "./stub.ts";
+import { stub, type Send } from "./stub.ts";
 import type { Transport } from "./transport.ts";
 
 export interface RemoteOptions {
@@ -11,6 +11,8 @@ export interface RemoteOptions {
   /** Default: the one that `configure` has set. */
   transport?: Transport;
 }
+
+const sendForeign: Send = (transport, request, call) => transport(request, { ...call, foreign: true });
 
 /**
  * A typed stub for a function that no compiler has seen, such as one of a Rust `pu-239` server.
@@ -43,5 +45,5 @@ export function remote<Parameters extends Items, Result extends Schema>(
       writer,
       Array.from({ length }, (_, i) => (given as unknown[])[i]),
     );
-  return stub(idBytes(id), name, writeArguments, codecOf(result).read, undefined, transport) as never;
+  return stub(idBytes(id), name, writeArguments, codecOf(result).read, sendForeign, transport) as never;
 }

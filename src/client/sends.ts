@@ -6,27 +6,30 @@ import { toBase64Url } from "../protocol/base64.ts";
 import type { Upload } from "../protocol/calls.ts";
 import { encodeCount } from "../protocol/frames.ts";
 import { UPLOAD_ID } from "../protocol/wire.ts";
-import { bodyOf } from "./transports/http.ts";
+import { bodyOf, exchangeResult } from "./transports/http.ts";
 import type { Send } from "./stub.ts";
 
 /** The largest request sent by GET. As base64 it keeps a URL under the 2,048 characters that every proxy takes. */
 const MAX_GET_BYTES = 1280;
 
-/** For `batch: false`. */
-export const sendAlone: Send = async (transport, request, call) => {
-  if (!transport.exchange) return transport(request, call);
-  try {
-    return await bodyOf(transport.exchange(request, call));
-  } finally {
-    transport.renew?.();
-  }
-};
+/** For `batch: false`: the call may change the session, so later calls must not use the socket of the old one. */
+export function renewing(send: Send): Send {
+  return (transport, ...rest) => {
+    const sent = send(transport, ...rest);
+    return transport.renew ? sent.finally(transport.renew) : sent;
+  };
+}
+
+/** For `batch: false`, on a function with no `cache` and no `Upload`. */
+export const sendAlone: Send = /* @__PURE__ */ renewing((transport, request, call) =>
+  transport.exchange ? exchangeResult(transport, request, call) : transport(request, call),
+);
 
 /** For `cache`. */
 export const sendCached: Send = (transport, request, call) => {
   if (!transport.exchange) return transport(request, call);
-  if (request.length > MAX_GET_BYTES) return bodyOf(transport.exchange(request, call));
-  return bodyOf(transport.exchange(null, call, `&q=${toBase64Url(request)}`));
+  if (request.length > MAX_GET_BYTES) return exchangeResult(transport, request, call);
+  return exchangeResult(transport, null, call, `&q=${toBase64Url(request)}`);
 };
 
 /** Writes the arguments with the `Upload` at `position` as its name, size and type. */
@@ -54,8 +57,8 @@ export function uploadBody(request: Bytes, upload: Upload): Blob | ReadableStrea
     .pipeThrough(new TransformStream({ start: (controller) => controller.enqueue(head) }));
 }
 
-export async function wholeBody(body: BodyInit): Promise<Bytes> {
-  return (await bodyOf(new Response(body))) as Bytes;
+export function wholeBody(body: BodyInit): Promise<Bytes> {
+  return bodyOf(new Response(body));
 }
 
 /** For a function whose parameter at `position` is an `Upload`. */
@@ -63,7 +66,7 @@ export function sendUpload(position: number): Send {
   return async (transport, request, call, args) => {
     const body = uploadBody(request, args[position] as Upload);
     return transport.exchange
-      ? bodyOf(transport.exchange(body, call))
+      ? exchangeResult(transport, body, call)
       : transport(await wholeBody(body), call);
   };
 }

@@ -6,6 +6,8 @@ export interface CallInfo {
   name: string;
   signal?: AbortSignal | undefined;
   headers?: HeadersInit | undefined;
+  /** The stub was made by `remote()`, so the server may be one that sends no content type, as the Rust crate's does. */
+  foreign?: boolean | undefined;
 }
 
 /**

@@ -1,6 +1,6 @@
 /** What generated code imports. Built apps depend on it, so a name here never changes its meaning. Not for people. */
 export * from "../postcard/codegen/helpers.ts";
-export { sendAlone, sendCached, sendUpload, writeUploadArguments } from "../client/sends.ts";
+export { renewing, sendAlone, sendCached, sendUpload, writeUploadArguments } from "../client/sends.ts";
 export { streamStub } from "../client/stream-stub.ts";
 export { stub } from "../client/stub.ts";
 export { setDefaults } from "../client/transport.ts";

@@ -2,7 +2,8 @@ import { trackContext } from "./core/context.ts";
 
 export type { Api } from "./core/api.ts";
 export { context, type Context, type Meta, type Middleware, type Values } from "./core/context.ts";
-export type { CookieOptions, Cookies } from "./core/cookies.ts";
+export type { Cookies } from "./core/cookies.ts";
+export type { CookieOptions } from "./core/set-cookie.ts";
 export { withContext } from "./core/define.ts";
 export { createHandler, type Handler, type HostOptions } from "./fetch/handler.ts";
 export type { CallEvent, ErrorEvent, HandlerOptions } from "./core/options.ts";

@@ -1,7 +1,8 @@
 import { beforeAll, describe } from "vitest";
 import { buildApp, TRANSPORTS } from "../runtime/app.ts";
-import { contract } from "../runtime/contract.ts";
+import { contract, type Target } from "../runtime/contract.ts";
 import { FRAMEWORKS } from "../runtime/frameworks.ts";
+import { STAND_INS } from "../runtime/stand-ins.ts";
 import type { Built } from "../support/compile.ts";
 
 let app: Built;
@@ -11,4 +12,10 @@ describe.each(Object.entries(FRAMEWORKS))("%s", (_, mount) => {
   let url: string;
   beforeAll(async () => void (url = await mount(app.api)));
   for (const name of TRANSPORTS) contract(name, () => ({ app, url }));
+});
+
+describe.each(Object.entries(STAND_INS))("%s", (_, mount) => {
+  let target: Target;
+  beforeAll(async () => void (target = { app, url: "http://app.example/api", fetch: await mount(app.api) }));
+  for (const name of ["http", "batch"] as const) contract(name, () => target, { connected: false });
 });

@@ -57,6 +57,21 @@ describe("nginx with its defaults", () => {
     expect(await failureOf(app.client.add(1, 2))).toMatchObject({ code: "transport", data: { status: 502 } });
   });
 
+  test("a refusal arrives that is made before an 8 MB request has been read", async () => {
+    const { url } = await proxy("client_max_body_size 16m;");
+    visit("http", url);
+    const content = new Uint8Array(8e6);
+    const post = (target: string, headers = {}) => fetch(target, { method: "POST", body: content, headers });
+    for (let round = 0; round < 12; round++) {
+      expect((await failureOf(app.client.small("x".repeat(8e6)))).code).toBe("too_large");
+      expect((await failureOf(app.client.memberUpload(new File([content], "a")))).code).toBe(
+        "unauthenticated",
+      );
+      expect(await outcomeOf(post(url, { origin: "https://other.example" }))).toBe("403 forbidden");
+      expect(await (await post(`${url}-not`)).text()).toBe("Not found\n");
+    }
+  });
+
   test("a same-origin call passes when the port is dropped from Host", async () => {
     const { url } = await proxy("proxy_set_header Host $host;");
     const from = (origin: string) =>

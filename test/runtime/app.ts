@@ -50,7 +50,11 @@ export interface Visit {
 }
 
 /** Points the stubs at `url` for this test, with a cookie jar and the header `x-tag`. */
-export function visit(name: TransportName, url: string, { tag = "visitor", ...more }: any = {}): Visit {
+export function visit(
+  name: TransportName,
+  url: string,
+  { tag = "visitor", send = fetch, ...more }: any = {},
+): Visit {
   const requests: Visit["requests"] = [];
   const sockets: WebSocket[] = [];
   let cookie = "";
@@ -59,7 +63,7 @@ export function visit(name: TransportName, url: string, { tag = "visitor", ...mo
     url,
     headers,
     async fetch(target: string, init: RequestInit) {
-      const response = await fetch(target, init);
+      const response = await send(target, init);
       requests.push({ url: target, method: init.method!, response });
       for (const line of response.headers.getSetCookie())
         cookie = /Max-Age=0/.test(line) ? "" : line.split(";")[0];

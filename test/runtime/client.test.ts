@@ -1,8 +1,9 @@
 /** The transports' own behaviour, and what they make of a bad network. */
 import { getEventListeners } from "node:events";
 import { createServer } from "node:http";
-import { configure, http, websocket } from "pu-239/client";
+import { configure, http, websocket, remote } from "pu-239/client";
 import { createNodeHandler } from "pu-239/node";
+import { tuple, unit } from "pu-239/postcard";
 import { beforeAll, describe, expect, onTestFinished, test, vi } from "vitest";
 import type { Built } from "../support/compile.ts";
 import { buildApp, collect, eventually, failureOf, listen, newKey, serveApi, visit } from "./app.ts";
@@ -41,6 +42,31 @@ describe.each(["http", "batch"] as const)("%s", (name) => {
     expect(fetch).toHaveBeenCalledTimes(2);
   });
 
+  test("parameters and capitals that a proxy adds to the content type change nothing", async () => {
+    const send = async (target: string, init: RequestInit) => {
+      const { body, status, headers } = await fetch(target, init);
+      const type = `${headers.get("content-type")!.replace("app", "App")} ; charset=utf-8`;
+      return new Response(body, { status, headers: { "content-type": type } });
+    };
+    visit(name, url, { send });
+    expect([await fn.nothing(), await collect(fn.count(2))]).toEqual([undefined, [0, 1]]);
+    expect((await failureOf(fn.refuse("conflict"))).code).toBe("conflict");
+  });
+
+  test.each([{}, { "content-type": "application/octet-stream" }])(
+    "a proxy's empty 200 with %j is no result of a void function",
+    async (headers) => {
+      visit(name, url, { send: () => new Response(null, { headers }) });
+      for (const call of [
+        fn.nothing,
+        fn.signOut,
+        () => fn.signInCached("a"),
+        () => fn.signInWithKey(new File([], "a")),
+      ])
+        expect(await failureOf(call())).toMatchObject({ code: "transport", data: { status: 200 } });
+    },
+  );
+
   test("a dropped connection is a transport error, and is not retried", async () => {
     let requests = 0;
     visit(name, await listen(createServer((incoming) => (requests++, incoming.socket.destroy()))));
@@ -50,6 +76,11 @@ describe.each(["http", "batch"] as const)("%s", (name) => {
 });
 
 describe("http", () => {
+  test("remote() takes an empty 200 with no type, which is how the Rust crate's server answers", async () => {
+    visit("http", url, { send: () => new Response(null) });
+    await expect(remote(200n, tuple(), unit())()).resolves.toBeUndefined();
+  });
+
   test("it names the function in the URL, and asks for headers before each call", async () => {
     let asked = 0;
     const { requests } = visit("http", `${url}?v=1`, {

@@ -2,6 +2,7 @@
 import { once } from "node:events";
 import { createServer } from "node:http";
 import { connect, createServer as createHttp2Server } from "node:http2";
+import { connect as connectTcp } from "node:net";
 import { createNodeHandler } from "pu-239/node";
 import { createHandler, type CallEvent } from "pu-239/server";
 import { beforeAll, beforeEach, describe, expect, onTestFinished, test, vi } from "vitest";
@@ -64,6 +65,24 @@ describe("HTTP", () => {
       "HTTP/1.1 413",
       "HTTP/1.1 200",
     ]);
+  });
+
+  test("a connection that is not kept stays open for the rest of a body that was refused unread", async () => {
+    const server = createServer(createNodeHandler(app.api));
+    const port = Number(new URL(await listen(server)).port);
+    const accepted = once(server, "connection");
+    const socket = connectTcp({ port, host: "127.0.0.1", allowHalfOpen: true });
+    onTestFinished(() => void socket.destroy());
+    const [served] = await accepted;
+    const whole = rawPost(request("small", "x".repeat(300_000)));
+    whole.write("HTTP/1.0", whole.indexOf("HTTP/1.1"));
+    socket.write(whole.subarray(0, 1000));
+    expect(String(await once(socket, "data"))).toMatch(/^HTTP\/1.1 413/);
+    await once(socket, "end");
+    expect(served.destroyed).toBe(false);
+    socket.write(whole.subarray(1000));
+    await once(served, "close");
+    expect(served.bytesRead).toBe(whole.length);
   });
 
   test.each(["destroy", "end"])(

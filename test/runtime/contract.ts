@@ -9,15 +9,24 @@ export interface Target {
   url: string;
   /** The host does not tell the handler that a plain HTTP call's client has left. */
   missesDisconnects?: boolean;
+  /** For a host with no socket, which takes a request whole and answers it whole. */
+  fetch?: (url: string, init: RequestInit) => Promise<Response>;
 }
 
-/** `"function"` is `api.dispatch`, given as a plain function. It has no response headers, and answers a stream whole. */
-export function contract(name: TransportName | "function", target: () => Target): void {
+/**
+ * `"function"` is `api.dispatch`, given as a plain function. It has no response headers, and answers a stream whole.
+ * A host that is not `connected` to its caller cannot stream, or hear that the caller has left.
+ */
+export function contract(
+  name: TransportName | "function",
+  target: () => Target,
+  { connected = true } = {},
+): void {
   let fn: any;
   const connect = (tag = "visitor") => {
-    const { app, url } = target();
+    const { app, url, fetch: send } = target();
     fn = app.client;
-    if (name !== "function") return visit(name, url, { tag });
+    if (name !== "function") return visit(name, url, { tag, send });
     configure({
       transport: (request, { signal, headers }) =>
         app.api.dispatch(request, { signal, headers: { "x-tag": tag, ...(headers as object) } }),
@@ -29,13 +38,15 @@ export function contract(name: TransportName | "function", target: () => Target)
     values(() => fn);
     errors(() => fn);
     contexts(() => fn, connect);
-    cancelling(
-      () => fn,
-      () => name !== "websocket" && target().missesDisconnects === true,
-    );
+    if (connected)
+      cancelling(
+        () => fn,
+        () => name !== "websocket" && target().missesDisconnects === true,
+      );
     streams(() => fn);
     uploads(() => fn);
-    if (name !== "function") live(() => fn, name);
+    if (name !== "function") responses(() => fn, name);
+    if (name !== "function" && connected) live(() => fn);
   });
 }
 
@@ -49,6 +60,13 @@ function values(fn: () => any): void {
     ]);
     for (const text of ["a", "é", "plain ".repeat(20), "ü😀".repeat(50), "long ".repeat(5000)])
       expect(await fn().shout(text)).toBe(text.toUpperCase());
+  });
+
+  test("every byte arrives as it is, in a small answer and in a large one", async () => {
+    for (const length of [256, 5000]) {
+      const bytes = Uint8Array.from({ length }, (_, i) => i);
+      expect(await fn().echo(bytes)).toEqual(bytes);
+    }
   });
 
   test("large arguments and results arrive whole", async () => {
@@ -247,7 +265,7 @@ function uploads(fn: () => any): void {
 }
 
 /** What needs a real connection. */
-function live(fn: () => any, name: TransportName): void {
+function live(fn: () => any): void {
   test("items arrive as they are made, each step in the stream's context", async () => {
     const key = newKey();
     const items = [];
@@ -291,14 +309,6 @@ function live(fn: () => any, name: TransportName): void {
     await eventually(() => fn().seen(key)).toEqual(["reading", "failed cancelled"]);
   });
 
-  test("cookies sign a visitor in and out", async () => {
-    await fn().add(1, 1);
-    await fn().signIn("zoë; x=1");
-    expect([await fn().members(), await collect(fn().memberFeed())]).toEqual(["zoë; x=1", ["zoë; x=1"]]);
-    await fn().signOut();
-    expect((await failureOf(fn().members())).code).toBe("unauthenticated");
-  });
-
   test("a stream can set a cookie before its first item, and not after", async () => {
     const key = newKey();
     await fn().add(1, 1);
@@ -307,6 +317,26 @@ function live(fn: () => any, name: TransportName): void {
     expect(await fn().members()).toBe("sam");
     await fn().release(key);
     expect((await failureOf(stream.next())).message).toContain("the stream has begun");
+  });
+}
+
+/** What needs an HTTP response. */
+function responses(fn: () => any, name: TransportName): void {
+  test("cookies sign a visitor in and out", async () => {
+    await fn().add(1, 1);
+    await fn().signIn("zoë; x=1");
+    expect([await fn().members(), await collect(fn().memberFeed())]).toEqual(["zoë; x=1", ["zoë; x=1"]]);
+    await fn().signOut();
+    expect((await failureOf(fn().members())).code).toBe("unauthenticated");
+  });
+
+  test("so do those of a batch: false function that has an upload or a cache", async () => {
+    await fn().signIn("old");
+    expect(await fn().members()).toBe("old");
+    await fn().signInWithKey(new File(["key"], "uploader"));
+    expect(await fn().members()).toBe("uploader");
+    await fn().signInCached("reader");
+    expect(await fn().members()).toBe("reader");
   });
 
   test("a response header is set, or is an error that names batch: false", async () => {

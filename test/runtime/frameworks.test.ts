@@ -8,6 +8,7 @@ import { beforeAll, expect, test } from "vitest";
 import type { Built } from "../support/compile.ts";
 import { buildApp, collect, failureOf, listen, visit } from "./app.ts";
 import { FRAMEWORKS } from "./frameworks.ts";
+import { STAND_INS } from "./stand-ins.ts";
 
 let app: Built;
 beforeAll(async () => void (app = await buildApp()));
@@ -21,6 +22,40 @@ test.each(Object.entries(FRAMEWORKS))(
     expect(await app.client.upload("", new File(["abc"], "a"))).toMatchObject({ bytes: 3 });
   },
 );
+
+test.each(Object.entries(STAND_INS))("%s takes 5 kB, and answers with exact bytes", async (_, mount) => {
+  visit("http", "http://app.example/api", { send: await mount(app.api) });
+  expect(await app.client.size(new Uint8Array(5000))).toBe(5000);
+  expect(await app.client.shout("😀")).toBe("😀");
+  expect(await collect(app.client.count(3))).toEqual([0, 1, 2]);
+  expect((await failureOf(app.client.members())).code).toBe("unauthenticated");
+});
+
+test.each([
+  ["no cookie", () => {}, "public"],
+  ["a cookie beforehand", (response) => response.cookie("host", "1"), "private"],
+  [
+    "a cookie as the headers are written, as session middleware does",
+    (response) => {
+      const writeHead = response.writeHead.bind(response);
+      response.writeHead = (...given) => (response.cookie("host", "1"), writeHead(...given));
+    },
+    "private",
+  ],
+])("if Express sets %s, a public result is marked to match", async (_, prepare, scope) => {
+  const host = express().use((_request, response, next) => (prepare(response), next()));
+  const url = await listen(createServer(host.use("/api", createNodeHandler(app.api))));
+  const { requests } = visit("http", url);
+  await app.client.news(false);
+  const { headers } = requests[0].response;
+  const again = await fetch(requests[0].url, { headers: { "if-none-match": headers.get("etag")! } });
+  const expected = `${scope}, max-age=5, stale-while-revalidate=30`;
+  expect([headers.get("cache-control"), again.status, again.headers.get("cache-control")]).toEqual([
+    expected,
+    304,
+    expected,
+  ]);
+});
 
 test("as Express middleware, it keeps the cookies that the host has set", async () => {
   const host = express().use((_request, response, next) => (response.cookie("host", "1"), next()));

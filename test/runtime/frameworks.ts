@@ -4,9 +4,23 @@ import { createAdaptorServer } from "@hono/node-server";
 import express from "express";
 import Fastify from "fastify";
 import { Hono } from "hono";
-import { createNodeHandler } from "pu-239/node";
+import { createNodeHandler, type NodeHandler } from "pu-239/node";
 import { createHandler, type Api } from "pu-239/server";
 import { listen } from "./app.ts";
+
+export async function fastifyApp(handler: NodeHandler) {
+  const app = Fastify();
+  await app.register(async (scope) => {
+    scope.removeAllContentTypeParsers();
+    scope.addContentTypeParser("*", (_request, _body, done) => done(null));
+    scope.all("/api", (request, reply) => {
+      reply.hijack();
+      handler(request.raw, reply.raw, { values: { host: "Fastify" } });
+    });
+  });
+  await app.ready();
+  return app;
+}
 
 export const FRAMEWORKS = {
   Express(api: Api) {
@@ -19,16 +33,7 @@ export const FRAMEWORKS = {
 
   async Fastify(api: Api) {
     const handler = createNodeHandler(api);
-    const app = Fastify();
-    await app.register(async (scope) => {
-      scope.removeAllContentTypeParsers();
-      scope.addContentTypeParser("*", (_request, _body, done) => done(null));
-      scope.all("/api", (request, reply) => {
-        reply.hijack();
-        handler(request.raw, reply.raw, { values: { host: "Fastify" } });
-      });
-    });
-    await app.ready();
+    const app = await fastifyApp(handler);
     return listen(app.server.on("upgrade", handler.upgrade));
   },
 

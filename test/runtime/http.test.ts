@@ -1,4 +1,5 @@
 /** The guards and the cache, as seen on the wire. Each test runs on both handlers. */
+import { gzipSync } from "node:zlib";
 import { createHandler, type HandlerOptions } from "pu-239/server";
 import { beforeAll, describe, expect, test } from "vitest";
 import type { Built } from "../support/compile.ts";
@@ -214,6 +215,40 @@ describe.each(["node", "fetch"])("the %s handler", (kind) => {
       "304",
       "200",
     ]);
+  });
+
+  test("HEAD on a cached function is answered as GET is, with no body", async () => {
+    const target = host.url + query(request("lookUp", "word"));
+    const [get, head] = [await host.send(target), await host.send(target, { method: "HEAD" })];
+    const summary = ({ status, headers }: Response) => [
+      status,
+      ...["etag", "cache-control", "content-type"].map((name) => headers.get(name)),
+    ];
+    expect(summary(head)).toEqual(summary(get));
+    expect([head.headers.get("content-length"), await head.text()]).toEqual([
+      String((await bytesIn(get)).length),
+      "",
+    ]);
+  });
+
+  test("a function's own Cache-Control is not public either if it sets a cookie", async () => {
+    const use = (call, next) => {
+      call.responseHeaders.set("cache-control", "public, s-maxage=60, max-age=1");
+      call.cookies.set("a", "1");
+      return next();
+    };
+    const { send, url } = await mount({ use });
+    const { headers } = await send(url + query(request("lookUp", "word")));
+    expect(headers.get("cache-control")).toBe("private, max-age=1");
+  });
+
+  test("a compressed request gets 415, and is told to come uncompressed", async () => {
+    const response = await host.post(gzipSync(ADD), { "content-encoding": "gzip" });
+    expect([response.headers.get("accept-encoding"), await outcomeOf(response)]).toEqual([
+      "identity",
+      "415 invalid_argument",
+    ]);
+    expect(await outcomeOf(host.post(ADD, { "content-encoding": "identity" }))).toBe("200");
   });
 
   test("the client uses GET until the URL is long, and a result with a cookie is never public", async () => {

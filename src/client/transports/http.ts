@@ -13,8 +13,39 @@ export interface HttpOptions {
   credentials?: RequestCredentials | undefined;
 }
 
-export async function bodyOf(response: Response | Promise<Response>): Promise<Uint8Array> {
-  return new Uint8Array(await (await response).arrayBuffer());
+/** The content type without its parameters, such as a `charset` that a proxy has added. */
+export function mediaType({ headers }: Response): string {
+  return (headers.get("content-type") ?? "").toLowerCase().split(/[ ;]/)[0]!;
+}
+
+function strayAnswer({ name }: CallInfo, response: Response, text: string): RpcError {
+  const { status } = response;
+  const quoted = JSON.stringify(text.slice(0, 200));
+  return new RpcError(
+    "transport",
+    `${name} was answered with HTTP ${status} ${mediaType(response)} ${quoted}`,
+    {
+      status,
+    },
+  );
+}
+
+export async function bodyOf(response: Response): Promise<Uint8Array<ArrayBuffer>> {
+  return new Uint8Array(await response.arrayBuffer());
+}
+
+/** The result of a call that has an HTTP request of its own. */
+export async function exchangeResult(
+  transport: RichTransport,
+  body: BodyInit | null,
+  call: CallInfo,
+  query?: string,
+): Promise<Uint8Array> {
+  const response = await transport.exchange!(body, call, query);
+  const bytes = await bodyOf(response);
+  // No bytes are the result of a void function, so only the type tells that from a proxy's empty answer.
+  if (bytes.length > 0 || call.foreign || mediaType(response) === POSTCARD_TYPE) return bytes;
+  throw strayAnswer(call, response, "");
 }
 
 /**
@@ -24,7 +55,7 @@ export async function bodyOf(response: Response | Promise<Response>): Promise<Ui
  * configure({ transport: http({ headers: () => ({ authorization: token }) }) });
  */
 export function http(options: HttpOptions = {}): Transport {
-  const transport: RichTransport = (request, call) => bodyOf(transport.exchange!(request, call));
+  const transport: RichTransport = (request, call) => exchangeResult(transport, request, call);
   transport.exchange = async (body, call: CallInfo, query = "") => {
     const { url = settings.url, headers: given, fetch: send = fetch, credentials } = options;
     const headers = new Headers(typeof given === "function" ? await given() : given);
@@ -41,15 +72,11 @@ export function http(options: HttpOptions = {}): Transport {
         duplex: "half",
       } as RequestInit,
     );
-    const { status } = response;
-    const type = response.headers.get("content-type") ?? "";
+    const type = mediaType(response);
     // Other servers name postcard as they like, or not at all. A page or JSON, though, is never a result.
-    if (status === 200 && !/^text|json|xml/i.test(type)) return response;
+    if (response.status === 200 && !/^text|json|xml/.test(type)) return response;
     if (type === POSTCARD_TYPE) throw decodeError(await bodyOf(response));
-    const text = JSON.stringify((await response.text()).slice(0, 200));
-    throw new RpcError("transport", `${call.name} was answered with HTTP ${status} ${type} ${text}`, {
-      status,
-    });
+    throw strayAnswer(call, response, await response.text());
   };
   return transport;
 }

@@ -1,6 +1,7 @@
 import { RpcError } from "../../protocol/errors.ts";
 import { frameSplitter, HEARTBEAT, type Frame } from "../../protocol/frames.ts";
 import { FRAMES_TYPE } from "../../protocol/wire.ts";
+import { mediaType } from "./http.ts";
 import { silenceLimitMs } from "./silence.ts";
 
 function withinMs<T>(limitMs: number, work: Promise<T>): Promise<T> {
@@ -14,9 +15,9 @@ function withinMs<T>(limitMs: number, work: Promise<T>): Promise<T> {
 export async function* responseFrames(response: Response): AsyncGenerator<Frame[]> {
   const reader = response.body?.getReader();
   try {
-    const type = response.headers.get("content-type");
+    const type = mediaType(response);
     if (!reader || type !== FRAMES_TYPE) {
-      throw new RpcError("transport", `expected a response of frames, got ${type}`, {
+      throw new RpcError("transport", `expected a response of frames, got ${type || "no content type"}`, {
         status: response.status,
       });
     }

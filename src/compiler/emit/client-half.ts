@@ -24,9 +24,12 @@ function stubCode(
     write = `/* @__PURE__ */ ${prelude.runtime("writeUploadArguments")}(${write}, ${upload})`;
   const parts = [`[${start.join(", ")}]`, literalText(name), write, prelude.codec("read", types.result)];
   if (stream) parts.push(JSON.stringify({ alone: options.batch ? undefined : true, upload }));
-  else if (upload !== undefined) parts.push(`/* @__PURE__ */ ${prelude.runtime("sendUpload")}(${upload})`);
-  else if (options.cache || !options.batch)
-    parts.push(prelude.runtime(options.cache ? "sendCached" : "sendAlone"));
+  else if (upload !== undefined || options.cache) {
+    const send = options.cache
+      ? prelude.runtime("sendCached")
+      : `/* @__PURE__ */ ${prelude.runtime("sendUpload")}(${upload})`;
+    parts.push(options.batch ? send : `/* @__PURE__ */ ${prelude.runtime("renewing")}(${send})`);
+  } else if (!options.batch) parts.push(prelude.runtime("sendAlone"));
   return `/* @__PURE__ */ ${prelude.runtime(stream ? "streamStub" : "stub")}(${parts.join(", ")})`;
 }
 

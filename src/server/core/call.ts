@@ -37,6 +37,8 @@ export class Call implements Context {
     return (this.#cookies ??= createCookies(
       (name) => (this.#headers ? (this.#headers.get(name) ?? undefined) : this.peer.header(name)),
       () => this.responseHeaders,
+      // An HTTP request knows if its headers have been made, which saves making them for a call that only reads.
+      () => ("madeHeaders" in this.peer ? (this.peer.madeHeaders as Headers) : this.peer.responseHeaders?.()),
     ));
   }
 

@@ -70,6 +70,10 @@ export class FetchExchange implements Exchange {
     if (type) headers.set("content-type", type);
     if (isFrames) headersSent(this);
     else this.#answered = true;
+    if (this.method === "HEAD" && content instanceof Uint8Array) {
+      headers.set("content-length", String(content.length));
+      return new Response(null, { status, headers });
+    }
     return new Response(content ?? null, { status, headers });
   }
 

@@ -48,6 +48,11 @@ export function failureReply(call: WireCall, exchange: Exchange, thrown: unknown
   }
 }
 
+/** An `invalid_argument` for which HTTP has a more exact status than 400. */
+function refusalReply(call: WireCall, exchange: Exchange, status: number, message: string): Reply {
+  return { ...failureReply(call, exchange, new RpcError("invalid_argument", message)), status };
+}
+
 function framesReply(exchange: Exchange, { outbox, done }: Answering): Reply {
   // Without these, nginx and compressing middleware hold frames back until a buffer fills.
   const headers = exchange.responseHeaders();
@@ -79,15 +84,18 @@ async function answer(call: WireCall, exchange: Exchange, read: ReadChunk): Prom
   const { method } = exchange;
   guardOrigin(service, exchange);
   if (method === "OPTIONS") return preflight(exchange);
-  if (method !== "POST" && !(method === "GET" && decodeGet(call, exchange))) {
+  if (method !== "POST" && !((method === "GET" || method === "HEAD") && decodeGet(call, exchange))) {
     exchange.responseHeaders().set("allow", "POST");
-    const refusal = new RpcError(
-      "invalid_argument",
-      'calls are POST requests. GET is only for functions with the "cache" option.',
-    );
-    return { ...failureReply(call, exchange, refusal), status: 405 };
+    const message = 'calls are POST requests. GET is only for functions with the "cache" option.';
+    return refusalReply(call, exchange, 405, message);
   }
   if (method === "POST") {
+    const coding = exchange.header("content-encoding");
+    if (coding && coding.toLowerCase() !== "identity") {
+      exchange.responseHeaders().set("accept-encoding", "identity");
+      const message = `the request has the Content-Encoding ${JSON.stringify(coding.slice(0, 50))}. Send it uncompressed.`;
+      return refusalReply(call, exchange, 415, message);
+    }
     if (exchange.bodyUsed) throw bodyAlreadyRead();
     const declared = exchange.header("content-length");
     const body = new RequestBody(read, declared === undefined ? undefined : Number(declared));
@@ -107,7 +115,7 @@ export async function answerDecoded(call: WireCall, exchange: Exchange): Promise
   const { endpoint, use } = call.route!;
   if (endpoint.stream) return streamReply(call, exchange);
   const body = await finish(call, await call.run(use));
-  if (exchange.method === "GET") return cachedReply(exchange, endpoint.options.cache!, body);
+  if (exchange.method !== "POST") return cachedReply(exchange, endpoint.options.cache!, body);
   return { status: 200, type: POSTCARD_TYPE, body };
 }
 

@@ -17,7 +17,7 @@ const SMALL_BODY_BYTES = 4096;
 
 /** The length of a request's body if the request may take the short way, and otherwise 0. */
 export function smallBodyLength(exchange: Exchange): number {
-  if (exchange.method !== "POST" || exchange.bodyUsed) return 0;
+  if (exchange.method !== "POST" || exchange.bodyUsed || exchange.header("content-encoding")) return 0;
   const length = Number(exchange.header("content-length"));
   return length <= SMALL_BODY_BYTES &&
     (exchange.header("content-type") === POSTCARD_TYPE || !isJson(exchange))

@@ -1,13 +1,13 @@
-import type { IncomingMessage, ServerResponse } from "node:http";
-import type { Socket } from "node:net";
+import { ServerResponse, type IncomingMessage } from "node:http";
+import { Socket } from "node:net";
 
 import type { Values } from "../core/context.ts";
+import { unshared } from "../http/cache.ts";
 import { bodyCut, type Exchange, type Reply } from "../http/exchange.ts";
 import { headersSent } from "../http/respond.ts";
 import { Outbox } from "../core/outbox.ts";
+import { discardUnread } from "./unread-body.ts";
 
-/** How long the unread rest of a request is discarded after its answer. Browsers read no answer until they have sent it all. */
-const DISCARD_MS = 10_000;
 /** Up to this size, copying an answer into a string costs less than a second buffer in the write. */
 const INLINE_BYTES = 1024;
 
@@ -38,6 +38,34 @@ function watchQueued(socket: Socket, response: ServerResponse, closed: () => voi
   }
   queued.get(socket)!.add(closed);
   response.once("socket", () => queued.get(socket)!.delete(closed));
+}
+
+// oxlint-disable-next-line typescript/unbound-method -- It is compared, never called.
+const nodeEnd = ServerResponse.prototype.end;
+
+/**
+ * True if Node itself sends this response. A stand-in, such as that of `serverless-http`, or middleware that wraps
+ * `end`, may take every string for UTF-8, know no bytes but a `Buffer`, and see only headers given to `setHeader`.
+ */
+function isNodesOwn(response: ServerResponse): boolean {
+  return response.end === nodeEnd && response.socket instanceof Socket;
+}
+
+function bufferOf({ buffer, byteOffset, length }: Uint8Array): Buffer {
+  return Buffer.from(buffer, byteOffset, length);
+}
+
+/**
+ * Keeps a cached result from being public if the host sends a cookie with it. Session middleware sets its cookie
+ * only as the headers are written, so later ones are watched for too.
+ */
+function keepCookiesPrivate(response: ServerResponse, cacheControl: string): void {
+  const setHeader = response.setHeader.bind(response);
+  if (response.hasHeader("set-cookie")) setHeader("cache-control", unshared(cacheControl));
+  response.setHeader = (name, value) => {
+    if (name.toLowerCase() === "set-cookie") setHeader("cache-control", unshared(cacheControl));
+    return setHeader(name, value);
+  };
 }
 
 /** A `node:http` request. No `Request`, `Headers` or signal is made unless a call asks for one. */
@@ -110,8 +138,8 @@ export class NodeExchange implements Exchange {
     for (;;) {
       const chunk = request.read() as Buffer | null;
       if (chunk) return chunk;
-      // On HTTP/2, an aborted request counts as complete.
-      if (request.complete && !request.aborted) return undefined;
+      // On HTTP/2, an aborted request counts as complete. Under Fastify's `inject`, none ever does.
+      if ((request.complete || request.readableEnded) && !request.aborted) return undefined;
       if (request.destroyed || request.aborted) throw bodyCut();
       await this.#readable();
     }
@@ -161,7 +189,7 @@ export class NodeExchange implements Exchange {
     if (this.gone()) return;
     try {
       this.#writeHead(status, type, body?.length);
-      this.#end(body);
+      this.#end(this.method === "HEAD" ? undefined : body);
     } catch (error) {
       this.#abandon(error);
     }
@@ -176,13 +204,18 @@ export class NodeExchange implements Exchange {
   #writeHead(status: number, type: string | undefined, length: number | undefined): void {
     const response = this.#response;
     for (const [name, value] of this.madeHeaders ?? NO_HEADERS) {
-      // The host's middleware may have set these too.
-      if (name === "set-cookie" || name === "vary") response.appendHeader(name, value);
+      // The host's middleware may have set these too. `serverless-http` knows cookies only as an array.
+      if (name === "set-cookie") response.appendHeader(name, [value]);
+      else if (name === "vary") response.appendHeader(name, value);
       else response.setHeader(name, value);
     }
-    if (type === undefined) response.writeHead(status);
-    else if (length === undefined) response.writeHead(status, { "content-type": type });
-    else response.writeHead(status, { "content-type": type, "content-length": length });
+    const cacheControl = this.method === "POST" ? undefined : this.madeHeaders?.get("cache-control");
+    if (cacheControl) keepCookiesPrivate(response, cacheControl);
+    if (type !== undefined && length !== undefined && isNodesOwn(response))
+      return void response.writeHead(status, { "content-type": type, "content-length": length });
+    if (type !== undefined) response.setHeader("content-type", type);
+    if (length !== undefined) response.setHeader("content-length", length);
+    response.writeHead(status);
   }
 
   /** The first chunk is awaited before the headers go, so that a stream can set them until its first item. */
@@ -193,29 +226,25 @@ export class NodeExchange implements Exchange {
     this.#writeHead(200, type, outbox.drained ? (chunk?.length ?? 0) : undefined);
     headersSent(this);
     for (; chunk && !outbox.drained && !this.gone(); chunk = await outbox.take()) {
-      if (!response.write(chunk) && !this.gone()) await this.#writable();
+      if (!response.write(bufferOf(chunk)) && !this.gone()) await this.#writable();
     }
     if (!this.gone()) this.#end(chunk);
   }
 
   #end(last: Uint8Array | undefined): void {
     this.#answered = true;
+    const response = this.#response;
+    if (!this.#bodyRead) discardUnread(this.#request);
     // Node sends a string together with the headers, in one write.
-    if (last && last.length <= INLINE_BYTES)
-      this.#response.end(latin1Slice.call(last, 0, last.length), "latin1");
-    else this.#response.end(last);
-    const request = this.#request;
-    if (this.#bodyRead || request.complete || request.destroyed) return;
-    const timer = setTimeout(() => request.complete || request.destroy(), DISCARD_MS).unref();
-    request
-      .removeAllListeners("readable")
-      .once("close", () => clearTimeout(timer))
-      .resume();
+    if (last && last.length <= INLINE_BYTES && isNodesOwn(response))
+      response.end(latin1Slice.call(last, 0, last.length), "latin1");
+    else response.end(last && bufferOf(last));
   }
 }
 
-/** A request's path, without its query. */
+/** A request's path, without its query. A proxy may send a whole URL in place of a path. */
 export function pathOf({ url = "/" }: IncomingMessage): string {
   const query = url.indexOf("?");
-  return query < 0 ? url : url.slice(0, query);
+  const target = query < 0 ? url : url.slice(0, query);
+  return target[0] === "/" ? target : target.replace(/^https?:\/\/[^/]*\/?/i, "/");
 }

@@ -39,7 +39,8 @@ export function serveRequest(
   const send = (reply: Reply): void => exchange.send(reply);
   const length = smallBodyLength(exchange);
   // A request that the host has paused, or decodes as text, would not give its bytes to a listener.
-  if (length > 0 && request.readableFlowing === null && !request.readableEncoding)
+  // One that has no `complete`, as under Fastify's `inject`, would not tell it of a body that is cut.
+  if (length > 0 && request.readableFlowing === null && !request.readableEncoding && "complete" in request)
     exchange.readWhole(length, (body) => respondToWhole(service, exchange, body, send));
   else void respond(service, exchange).then(send);
 }

@@ -7,6 +7,7 @@ import standardTypes from "mime/lite";
 import Negotiator from "negotiator";
 import { pathOf } from "./exchange.ts";
 import { sendFile } from "./send-file.ts";
+import { discardUnread } from "./unread-body.ts";
 
 export interface StaticOptions {
   /** The folder that holds the files. It need not exist. */
@@ -31,6 +32,7 @@ interface Found {
 
 function refuse(response: ServerResponse, status: number, text: string, more?: OutgoingHttpHeaders): void {
   const headers = { "content-type": "text/plain", "cache-control": "no-store", ...more };
+  discardUnread(response.req);
   response.writeHead(status, headers).end(`${text}\n`);
 }
 
