@@ -115,9 +115,13 @@ impl From<String> for ErrorCode {
 
 /// Reads a whole body as postcard: left-over bytes mean that it is something else.
 fn decode<R: DeserializeOwned>(response: &Response) -> Option<R> {
-    let content_type = response.content_type.as_deref().unwrap_or_default();
-    if content_type.starts_with("text/") || content_type.contains("json") {
-        return None;
+    if let Some(header) = &response.content_type {
+        let media_type = header.split(';').next().unwrap_or_default().trim().to_ascii_lowercase();
+        // No bytes are a valid result, so only the type tells them from a proxy's empty answer.
+        let is_stray = response.body.is_empty() && media_type != "application/x-postcard";
+        if is_stray || media_type.starts_with("text/") || media_type.contains("json") {
+            return None;
+        }
     }
     let (value, rest) = postcard::take_from_bytes(&response.body).ok()?;
     rest.is_empty().then_some(value)

@@ -203,6 +203,9 @@ pub async fn errors(http: &Http) {
     );
     assert_eq!(message(Canned(502, "text/html", b"<p>")).await, "cannot decode the answer: HTTP 502 \"<p>\"");
     assert_eq!(message(Canned(200, "text/html", b"")).await, "cannot decode the answer: HTTP 200 \"\"");
+    let empty = Canned(200, "application/octet-stream", b"");
+    assert_eq!(message(empty).await, "cannot decode the answer: HTTP 200 \"\"");
+    assert!(nothing(&Canned(200, "application/x-postcard; charset=utf-8", b"")).await.is_ok());
     assert_eq!(message(Canned(200, "", b"x")).await, "cannot decode the answer: HTTP 200 \"x\"");
     assert!(matches!(nothing(&Http("no URL".into())).await, Err(Error::Transport(_))));
 }
