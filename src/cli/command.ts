@@ -1,4 +1,5 @@
 import { parseArgs } from "node:util";
+import { getOrCreate } from "../postcard/layout/get-or-create.ts";
 import { suggest } from "../compiler/project/suggest.ts";
 
 /** The command line is wrong. The exit code is 2. */
@@ -82,7 +83,7 @@ export function parseCommand(command: Command, args: readonly string[]): Invocat
     if (Boolean(flag.value) !== (value !== undefined))
       throw new UsageError(`${token.rawName} takes ${flag.value ? `a value: ${flag.value}` : "no value"}.`);
     if (given.has(token.name) && !flag.repeats) throw new UsageError(`${token.rawName} is given twice.`);
-    given.set(token.name, [...(given.get(token.name) ?? []), value?.replace("\0", "") ?? ""]);
+    getOrCreate(given, token.name, () => []).push(value?.replace("\0", "") ?? "");
   }
   if (words.length < count[0]) throw new UsageError(`expected ${command.words}.`);
   if (words.length > count[1])

@@ -1,4 +1,5 @@
 /** Which members of a union a JSON value may be. A refusal is an exception, which costs too much to try them all. */
+import { getOrCreate } from "../postcard/layout/get-or-create.ts";
 import { isRecord } from "../postcard/wire/collections.ts";
 import { classOf, discriminant } from "../postcard/layout/kinds.ts";
 import type { Layout, Literal, StructLayout, UnionLayout } from "../postcard/layout/layout.ts";
@@ -57,6 +58,5 @@ function planFor({ members }: UnionLayout): UnionPlan {
 const plans = /* @__PURE__ */ new WeakMap<UnionLayout, UnionPlan>();
 
 export function planOf(union: UnionLayout): UnionPlan {
-  if (!plans.has(union)) plans.set(union, planFor(union));
-  return plans.get(union)!;
+  return getOrCreate(plans, union, () => planFor(union));
 }

@@ -1,4 +1,5 @@
 /** Writes the JSON spelling of a value that is known to fit its layout. */
+import { getOrCreate } from "../postcard/layout/get-or-create.ts";
 import { isBytes } from "../postcard/wire/binary.ts";
 import { setOwn, takesKey, type Properties } from "../postcard/wire/collections.ts";
 import { isNone, keyFilter, tupleShape } from "../postcard/layout/kinds.ts";
@@ -81,9 +82,10 @@ export async function toJson(root: Layout, whole: unknown, conversions: Conversi
       }
       case "struct":
         return struct(layout, value as Properties);
-      case "union":
-        if (!choosers.has(layout)) choosers.set(layout, chooserFor(layout, conversions));
-        return convert(layout.members[choosers.get(layout)!(value)]!, value);
+      case "union": {
+        const choose = getOrCreate(choosers, layout, () => chooserFor(layout, conversions));
+        return convert(layout.members[choose(value)]!, value);
+      }
       case "custom":
         return convert(layout.inner, conversions[layout.name]!.encode(value));
       case "blob":

@@ -1,54 +1,17 @@
 /** The system's Chromium, shared by the tests of one file. */
-import { accessSync, constants } from "node:fs";
-import { delimiter, resolve } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
-import {
-  chromium,
-  type Browser,
-  type BrowserContext,
-  type BrowserContextOptions,
-  type Page,
-} from "playwright-core";
+import type { Browser, BrowserContext, BrowserContextOptions, Page } from "playwright-core";
+import { launchChromium } from "../../scripts/chromium.js";
 import { onCleanup } from "./project.ts";
-
-/** Chromium otherwise calls its vendor's hosts at every start. Playwright adds `--no-sandbox` itself. */
-const FLAGS = [
-  "--disable-gpu",
-  "--disable-quic",
-  "--no-first-run",
-  "--disable-background-networking",
-  "--disable-component-update",
-  "--disable-sync",
-];
-
-/** With no locale, as on a fresh Linux, Chromium refuses a download's name unless it is ASCII. */
-const ENV = { ...process.env, LC_ALL: "C.UTF-8" };
 
 /** Long enough for a dev server's first page on a busy machine. */
 const TIMEOUT_MS = 60_000;
-
-function isExecutable(path: string): boolean {
-  try {
-    accessSync(path, constants.X_OK);
-    return true;
-  } catch {
-    return false;
-  }
-}
-
-function findChromium(): string {
-  const name = process.env.CHROMIUM || "chromium";
-  const folders = /[\\/]/.test(name) ? ["."] : (process.env.PATH ?? "").split(delimiter);
-  const path = folders.map((folder) => resolve(folder, name)).find(isExecutable);
-  if (!path) throw new Error(`cannot find "${name}": install Chromium, or set CHROMIUM to its path`);
-  return path;
-}
 
 let launched: Promise<Browser> | undefined;
 
 /** Starts on first use, and closes after the last test of the file. */
 export function launchBrowser(): Promise<Browser> {
-  launched ??= chromium.launch({ executablePath: findChromium(), args: FLAGS, env: ENV }).then((browser) => {
+  launched ??= launchChromium().then((browser) => {
     onCleanup(() => browser.close());
     return browser;
   });

@@ -1,4 +1,5 @@
 /** Whether the clients of one build can call another. */
+import { getOrCreate } from "../../postcard/layout/get-or-create.ts";
 import { partsOf, type Layout } from "../../postcard/layout/layout.ts";
 import { elementStep, propertyStep, typeText } from "../../postcard/layout/type-text.ts";
 import type { Manifest, ManifestFunction } from "./manifest.ts";
@@ -40,7 +41,7 @@ function differences(
   seen = new Map<Layout, Set<Layout>>(),
 ): string[] {
   if (seen.get(before)?.has(after)) return [];
-  seen.set(before, (seen.get(before) ?? new Set<Layout>()).add(after));
+  getOrCreate(seen, before, () => new Set()).add(after);
   const [was, is] = [partsOf(before), partsOf(after)];
   const own = (layout: Layout): string =>
     layout.kind === "option"

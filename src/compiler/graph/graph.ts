@@ -1,4 +1,5 @@
 import { existsSync } from "node:fs";
+import { getOrCreate } from "../../postcard/layout/get-or-create.ts";
 import { isInstalled, isSourceFile } from "../project/paths.ts";
 import { isGarbled, NOT_UTF8, readText } from "../project/read-text.ts";
 import { contains } from "../syntax/ast.ts";
@@ -45,9 +46,11 @@ export class Graph {
     if (pack?.name === "pu-239" && path.startsWith(`${pack.folder}/dist/`)) return false;
     if (!isInstalled(path) || (pack && isInstalled(pack.folder) && this.#packages.usesUs(pack))) return true;
     if (!pack || !isInstalled(pack.folder)) return false;
-    if (!this.#mentionsUs.has(path))
-      this.#mentionsUs.set(path, existsSync(path) && /from\s*["']pu-239["']/.test(readText(path)));
-    return this.#mentionsUs.get(path)!;
+    return getOrCreate(
+      this.#mentionsUs,
+      path,
+      () => existsSync(path) && /from\s*["']pu-239["']/.test(readText(path)),
+    );
   }
 
   forgetFile(path: string): void {
@@ -120,8 +123,7 @@ export class Graph {
   importersOf(paths: Iterable<string>): Set<string> {
     const importers = new Map<string, string[]>();
     for (const module of this.modules.values()) {
-      for (const path of this.pathsFrom(module))
-        (importers.get(path) ?? importers.set(path, []).get(path)!).push(module.path);
+      for (const path of this.pathsFrom(module)) getOrCreate(importers, path, () => []).push(module.path);
     }
     const found = new Set(paths);
     for (const path of found) for (const importer of importers.get(path) ?? []) found.add(importer);

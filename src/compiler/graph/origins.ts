@@ -1,4 +1,5 @@
 /** Follows a name through imports, re-exports and aliases to where it comes from. */
+import { getOrCreate } from "../../postcard/layout/get-or-create.ts";
 import { isConst, keyName, unwrap, type Node } from "../syntax/ast.ts";
 import type { Module } from "../syntax/module.ts";
 import { ALL } from "../syntax/requests.ts";
@@ -52,7 +53,7 @@ export class Origins {
   }
 
   #ofUnit(module: Module, unit: Unit, name: string): Origin | undefined {
-    const known = this.#known.get(unit) ?? this.#known.set(unit, new Map()).get(unit)!;
+    const known = getOrCreate(this.#known, unit, () => new Map());
     // Set first, so that a cycle of re-exports ends.
     if (!known.has(name)) known.set(name, undefined).set(name, this.#follow(module, unit, name));
     return known.get(name);

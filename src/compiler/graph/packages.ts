@@ -1,5 +1,6 @@
 import { existsSync, realpathSync } from "node:fs";
 import { posix } from "node:path";
+import { getOrCreate } from "../../postcard/layout/get-or-create.ts";
 import { absolute, isInstalled, toPosix } from "../project/paths.ts";
 import { readJson } from "../project/read-text.ts";
 
@@ -51,8 +52,7 @@ export class Packages {
   }
 
   at(folder: string): Package | undefined {
-    if (!this.#byFolder.has(folder)) this.#byFolder.set(folder, this.#read(folder));
-    return this.#byFolder.get(folder);
+    return getOrCreate(this.#byFolder, folder, () => this.#read(folder));
   }
 
   /** The package that `name` means in `folder`, as Node would find it. */

@@ -2,6 +2,7 @@ import { isBuiltin } from "node:module";
 import { posix, resolve } from "node:path";
 import { ResolverFactory, type ResolveOptions } from "rolldown/experimental";
 import { globSync } from "tinyglobby";
+import { getOrCreate } from "../../postcard/layout/get-or-create.ts";
 import { toPosix } from "../project/paths.ts";
 
 /** A bundler's own resolver, which knows its aliases and plugins. It gives a file's path, or nothing. */
@@ -56,8 +57,7 @@ export class Resolver {
   /** Undefined for this package, a builtin, an import of a file as text or as a URL, and whatever is not found. */
   resolve(specifier: string, importer: string): Promise<string | undefined> {
     const key = `${posix.dirname(importer)}\0${specifier}`;
-    if (!this.#known.has(key)) this.#known.set(key, this.#find(specifier, importer));
-    return this.#known.get(key)!;
+    return getOrCreate(this.#known, key, () => this.#find(specifier, importer));
   }
 
   /** Whether a specifier resolves with no alias but the tsconfig's. */

@@ -1,5 +1,6 @@
 import { posix } from "node:path";
 import { parseSync } from "rolldown/utils";
+import { getOrCreate } from "../../postcard/layout/get-or-create.ts";
 import type { Diagnostic, SourceText, Span } from "../diagnostics.ts";
 import { isDeclarationFile } from "../project/paths.ts";
 import type { Node } from "./ast.ts";
@@ -56,8 +57,7 @@ function unitAt(units: readonly Unit[], position: number): Unit {
 
 function groupBy(units: Unit[], namesOf: (unit: Unit) => string[]): Map<string, Unit[]> {
   const groups = new Map<string, Unit[]>();
-  for (const unit of units)
-    for (const name of namesOf(unit)) groups.set(name, [...(groups.get(name) ?? []), unit]);
+  for (const unit of units) for (const name of namesOf(unit)) getOrCreate(groups, name, () => []).push(unit);
   return groups;
 }
 

@@ -2,6 +2,7 @@
  * Puts layouts in a form that does not depend on how the types were written, or on the checker's order.
  * Ids and wire bytes rest on this order: never change it.
  */
+import { getOrCreate } from "../../postcard/layout/get-or-create.ts";
 import {
   partsOf,
   reachable,
@@ -10,52 +11,7 @@ import {
   type StructLayout,
   type UnionLayout,
 } from "../../postcard/layout/layout.ts";
-
-type Key = readonly (string | number | bigint)[];
-export type Ranks = ReadonlyMap<Layout, number>;
-
-/** Narrow kinds come before wide ones, since a value goes to the first member that holds it. */
-const KIND_ORDER: readonly Layout["kind"][] = [
-  "literal",
-  "void",
-  "bool",
-  "u8",
-  "i8",
-  "u16",
-  "i16",
-  "u32",
-  "i32",
-  "f32",
-  "f64",
-  "u64",
-  "i64",
-  "u128",
-  "i128",
-  "bigint",
-  "fixedInt",
-  "char",
-  "pattern",
-  "string",
-  "date",
-  "url",
-  "bytes",
-  "buffer",
-  "arrayBuffer",
-  "typedArray",
-  "file",
-  "blob",
-  "custom",
-  "option",
-  "tuple",
-  "seq",
-  "set",
-  "map",
-  "struct",
-  "union",
-  "any",
-  "never",
-];
-const LITERAL_ORDER = ["undefined", "object", "boolean", "number", "bigint", "string"];
+import { compareKeys, labelOf, rank, type Key, type Ranks } from "./ranks.ts";
 
 /** The most overlapping object members that get combined members too. Four make up to eleven. */
 const MAX_COMBINED = 4;
@@ -64,69 +20,9 @@ const MAX_COMBINED = 4;
 export const forbiddenFields = new WeakMap<Layout, string[]>();
 const combined = new WeakSet<Layout>();
 
-/** All that a layout is, apart from its parts. */
-function labelOf(layout: Layout): Key {
-  switch (layout.kind) {
-    case "literal": {
-      const { value } = layout;
-      return [LITERAL_ORDER.indexOf(typeof value), typeof value === "boolean" ? Number(value) : (value ?? 0)];
-    }
-    case "pattern":
-      return [layout.source];
-    case "option":
-      return [layout.none];
-    case "typedArray":
-      return [layout.array];
-    case "custom":
-      return [layout.name];
-    case "tuple":
-      return layout.elements.flatMap(({ name = "", mode = "" }) => [name, mode]);
-    case "struct":
-      return [
-        Number(combined.has(layout)),
-        layout.indexes?.length ?? 0,
-        ...layout.fields.flatMap(({ name, optional }) => [name, optional ? 1 : 0]),
-      ];
-    default:
-      return [];
-  }
-}
-
-function compareKeys(a: Key, b: Key): number {
-  for (let i = 0; i < a.length && i < b.length; i++) if (a[i] !== b[i]) return a[i]! < b[i]! ? -1 : 1;
-  return a.length - b.length;
-}
-
-function rankBy(layouts: readonly Layout[], keyOf: (layout: Layout) => Key): [Map<Layout, number>, number] {
-  const keyed = layouts
-    .map((layout) => ({ layout, key: keyOf(layout) }))
-    .sort((a, b) => compareKeys(a.key, b.key));
-  const ranks = new Map<Layout, number>();
-  let rank = 0;
-  keyed.forEach(({ layout, key }, i) =>
-    ranks.set(layout, i > 0 && compareKeys(keyed[i - 1]!.key, key) !== 0 ? ++rank : rank),
-  );
-  return [ranks, rank];
-}
-
-/**
- * Orders layouts by their own labels, then by their parts' labels, and so on downwards until nothing changes.
- * That also works for recursive types. Two layouts get the same rank exactly when they mean the same.
- */
-function rank(layouts: readonly Layout[]): Ranks {
-  let [ranks, top] = rankBy(layouts, (layout) => [KIND_ORDER.indexOf(layout.kind), ...labelOf(layout)]);
-  for (;;) {
-    const earlier = ranks;
-    const [finer, finerTop] = rankBy(layouts, (layout) => {
-      const parts = partsOf(layout).map((part) => earlier.get(part)!);
-      return [
-        earlier.get(layout)!,
-        ...(layout.kind === "union" ? [...new Set(parts)].sort((a, b) => a - b) : parts),
-      ];
-    });
-    if (finerTop === top) return ranks;
-    [ranks, top] = [finer, finerTop];
-  }
+/** A member that we have combined ranks after a struct with the same fields that the user wrote. */
+function canonicalLabelOf(layout: Layout): Key {
+  return layout.kind === "struct" ? [Number(combined.has(layout)), ...labelOf(layout)] : labelOf(layout);
 }
 
 function combine(a: StructLayout, b: StructLayout, ranks: Ranks): StructLayout | undefined {
@@ -204,7 +100,7 @@ export function canonicalize(roots: readonly Layout[]): Ranks {
     );
   const settle = (): Ranks => {
     for (;;) {
-      const ranks = rank([...reachable(roots)]);
+      const ranks = rank([...reachable(roots)], canonicalLabelOf, "any order");
       if (
         !freshUnions()
           .map((union) => tidy(union, ranks))
@@ -229,14 +125,12 @@ export function canonicalize(roots: readonly Layout[]): Ranks {
 export function fingerprint(root: Layout, ranks: Ranks): string {
   const numbers = new Map([[ranks.get(root), 0]]);
   const queue = [root];
-  const numberOf = (layout: Layout): number => {
-    if (!numbers.has(ranks.get(layout))) numbers.set(ranks.get(layout), queue.push(layout) - 1);
-    return numbers.get(ranks.get(layout))!;
-  };
+  const numberOf = (layout: Layout): number =>
+    getOrCreate(numbers, ranks.get(layout), () => queue.push(layout) - 1);
   const lines: string[] = [];
   for (const layout of queue)
     lines.push(
-      `${layout.kind}${JSON.stringify(labelOf(layout).map(String))}${partsOf(layout).map(numberOf).join()}`,
+      `${layout.kind}${JSON.stringify(canonicalLabelOf(layout).map(String))}${partsOf(layout).map(numberOf).join()}`,
     );
   return lines.join(";");
 }

@@ -9,9 +9,10 @@ import type {
   Type,
   UnionType,
 } from "typescript/sync";
+import { getOrCreate } from "../../postcard/layout/get-or-create.ts";
 import type { Layout, TupleElement } from "../../postcard/layout/layout.ts";
 import { forbiddenFields } from "./canonical.ts";
-import { openMapping, specialShape, structShape } from "./objects.ts";
+import { openMapping, specialShape, structShape, type LayoutSource } from "./objects.ts";
 import { fromAny, problems, PROBLEMS } from "./problems.ts";
 import { isAddedData, NULLISH, primitiveOf, sizedKind, type Shape } from "./recognize.ts";
 import { casePattern, templatePattern, type Placeholder } from "./templates.ts";
@@ -22,8 +23,7 @@ const MAX_LEVELS = 100;
 const MAX_TYPES_IN_LEVEL = 50_000;
 
 /** Layouts for one checker. A layout is handed out empty, and is filled in by `settle`. */
-export class Deriver {
-  /** The layouts of registered classes, by their symbols. */
+export class Deriver implements LayoutSource {
   readonly registered = new Map<TsSymbol, Layout>();
   readonly #api: API;
   readonly checker: Checker;
@@ -88,12 +88,11 @@ export class Deriver {
   }
 
   #later(key: string | number, ask: () => Asking<Shape>): Layout {
-    let layout = this.#layouts.get(key);
-    if (!layout) {
-      this.#layouts.set(key, (layout = { kind: "never" }));
+    return getOrCreate(this.#layouts, key, () => {
+      const layout: Layout = { kind: "never" };
       this.#pending.push([layout, ask]);
-    }
-    return layout;
+      return layout;
+    });
   }
 
   *#shape(type: Type): Asking<Shape> {

@@ -1,4 +1,5 @@
 /** Puts a function's syntax, types and options together, and gives it its id. */
+import { getOrCreate } from "../../postcard/layout/get-or-create.ts";
 import { reachable } from "../../postcard/layout/layout.ts";
 import type { Named } from "../../protocol/names.ts";
 import type { Settings } from "../project/config.ts";
@@ -64,7 +65,7 @@ export function compileFile(
 
   const byName = new Map<string, Definition[]>();
   for (const definition of file.definitions.list)
-    byName.set(definition.scopedName, [...(byName.get(definition.scopedName) ?? []), definition]);
+    getOrCreate(byName, definition.scopedName, () => []).push(definition);
 
   const functions = file.definitions.list.map((definition, i): CompiledFunction => {
     const { name, scopedName, anonymous, borrowed, body, call } = definition;

@@ -2,14 +2,15 @@
 import { all, ObjectFlags, SymbolFlags, TypeFlags } from "typescript/sync";
 import type {
   APIRequestGenerator as Asking,
+  Checker,
   IndexInfo,
   Symbol as TsSymbol,
+  TupleTypeReference,
   Type,
   TypeReference,
 } from "typescript/sync";
-import type { Field, Index, Layout, StructLayout } from "../../postcard/layout/layout.ts";
+import type { Field, Index, Layout, StructLayout, TupleElement } from "../../postcard/layout/layout.ts";
 import { forbiddenFields } from "./canonical.ts";
-import type { Deriver } from "./derive.ts";
 import { PROBLEMS } from "./problems.ts";
 import {
   hasBrandName,
@@ -23,33 +24,44 @@ import {
   type Shape,
 } from "./recognize.ts";
 
+/** Where the layouts of an object's parts come from. Each is handed out empty, and is filled in later. */
+export interface LayoutSource {
+  readonly checker: Checker;
+  /** The layouts of registered classes, by their symbols. */
+  readonly registered: ReadonlyMap<TsSymbol, Layout>;
+  layoutOf(type: Type): Layout;
+  /** A type that is marked `optional` gets the layout that it has without `undefined`. */
+  layoutsOf(types: readonly Type[], optional: readonly boolean[]): Asking<Layout[]>;
+  elementsOf(type: TupleTypeReference): Asking<TupleElement[]>;
+}
+
 /** `Partial<T>` has no properties while `T` is open, and would pass for an empty object. */
-export function* openMapping(deriver: Deriver, type: Type): Asking<Shape | undefined> {
+export function* openMapping(source: LayoutSource, type: Type): Asking<Shape | undefined> {
   if (!type.isMappedType()) return undefined;
   const keys = yield* type.getConstraintType.gen();
   const parts = keys.isUnionType() || keys.isIntersectionType() ? yield* keys.getTypes.gen() : [keys];
   const isOpen = parts.some(({ flags }) => flags & (TypeFlags.InstantiableNonPrimitive | TypeFlags.Index));
-  return isOpen ? PROBLEMS.open(yield* deriver.checker.typeToString.gen(type)) : undefined;
+  return isOpen ? PROBLEMS.open(yield* source.checker.typeToString.gen(type)) : undefined;
 }
 
 /** An object type that is not a struct. */
-export function* specialShape(deriver: Deriver, type: Type): Asking<Shape | undefined> {
-  if (type.isTupleType()) return { kind: "tuple", elements: yield* deriver.elementsOf(type) };
+export function* specialShape(source: LayoutSource, type: Type): Asking<Shape | undefined> {
+  if (type.isTupleType()) return { kind: "tuple", elements: yield* source.elementsOf(type) };
   if (type.isMappedType()) return undefined;
   const symbol = yield* type.getSymbol.gen();
   if (!symbol) return undefined;
   const { name } = symbol;
   const isInstance = type.isObjectType() && !(type.objectFlags & ObjectFlags.Anonymous);
   if (!isInstance) return undefined;
-  if (deriver.registered.has(symbol)) return deriver.registered.get(symbol);
+  if (source.registered.has(symbol)) return source.registered.get(symbol);
   if (!isPlatform(symbol)) return symbol.flags & SymbolFlags.Class ? PROBLEMS.class(name) : undefined;
 
   const container = /^(?:Readonly)?(Array|Set|Map)$/.exec(name)?.[1];
   if (!container) return platformShape(symbol);
-  const [first, second] = yield* deriver.checker.getTypeArguments.gen(type as TypeReference);
+  const [first, second] = yield* source.checker.getTypeArguments.gen(type as TypeReference);
   if (container === "Map")
-    return { kind: "map", key: deriver.layoutOf(first!), value: deriver.layoutOf(second!) };
-  return { kind: container === "Set" ? "set" : "seq", item: deriver.layoutOf(first!) };
+    return { kind: "map", key: source.layoutOf(first!), value: source.layoutOf(second!) };
+  return { kind: container === "Set" ? "set" : "seq", item: source.layoutOf(first!) };
 }
 
 /**
@@ -57,7 +69,7 @@ export function* specialShape(deriver: Deriver, type: Type): Asking<Shape | unde
  * Only methods count, since `Pick<File, "name" | "size">` is plain data.
  */
 function* inheritedLayout(
-  deriver: Deriver,
+  source: LayoutSource,
   type: Type,
   properties: readonly TsSymbol[],
 ): Asking<Layout | undefined> {
@@ -66,12 +78,12 @@ function* inheritedLayout(
   if (has("getTime") && has("toISOString")) return { kind: "date" };
   if (has("searchParams") && has("toJSON")) return { kind: "url" };
   const item = has("flatMap") && has("length") ? yield* type.getNumberIndexType.gen() : undefined;
-  if (item) return { kind: "seq", item: deriver.layoutOf(item) };
-  const mayBeRegistered = deriver.registered.size > 0 && type.isMappedType();
+  if (item) return { kind: "seq", item: source.layoutOf(item) };
+  const mayBeRegistered = source.registered.size > 0 && type.isMappedType();
   if (!has("forEach") && !has("slice") && !mayBeRegistered) return undefined;
   const [bases, aliasArguments] = yield* all(type.getBaseTypes.gen(), type.getAliasTypeArguments.gen());
   for (const candidate of [...(bases ?? []), ...aliasArguments]) {
-    const shape = candidate.isObjectType() ? yield* specialShape(deriver, candidate) : undefined;
+    const shape = candidate.isObjectType() ? yield* specialShape(source, candidate) : undefined;
     if (!shape || !("kind" in shape)) continue;
     if (shape.kind !== "custom") return has("forEach") || has("slice") ? shape : undefined;
     const names = new Set(properties.map(({ name }) => name));
@@ -84,19 +96,19 @@ function* inheritedLayout(
 }
 
 /** The first index that takes a key gets it, so the string index comes last. Symbol keys are not sent. */
-function* indexesOf(deriver: Deriver, infos: readonly IndexInfo[]): Asking<Index[]> {
+function* indexesOf(source: LayoutSource, infos: readonly IndexInfo[]): Asking<Index[]> {
   const keyed = infos.filter(({ keyType }) => !(keyType.flags & TypeFlags.ESSymbolLike));
   const texts =
     keyed.length > 1
-      ? yield* all(...keyed.map(({ keyType }) => deriver.checker.typeToString.gen(keyType)))
+      ? yield* all(...keyed.map(({ keyType }) => source.checker.typeToString.gen(keyType)))
       : [];
   const order = (info: IndexInfo): string =>
     `${info.keyType.flags & TypeFlags.String ? 1 : 0}${texts[keyed.indexOf(info)]}`;
   return keyed
     .toSorted((a, b) => (order(a) < order(b) ? -1 : 1))
     .map(({ keyType, valueType }) => ({
-      key: deriver.layoutOf(keyType),
-      value: deriver.layoutOf(valueType),
+      key: source.layoutOf(keyType),
+      value: source.layoutOf(valueType),
     }));
 }
 
@@ -107,7 +119,7 @@ function* isBrand(property: TsSymbol, type: Type): Asking<boolean> {
   return !members.some(({ flags }) => flags & (TypeFlags.String | TypeFlags.Number | TypeFlags.BigInt));
 }
 
-export function* structShape(deriver: Deriver, type: Type, mayBeBranded: boolean): Asking<Shape> {
+export function* structShape(source: LayoutSource, type: Type, mayBeBranded: boolean): Asking<Shape> {
   const [properties, indexInfos, calls, constructs, alias, symbol] = yield* all(
     type.getProperties.gen(),
     type.getIndexInfos.gen(),
@@ -123,7 +135,7 @@ export function* structShape(deriver: Deriver, type: Type, mayBeBranded: boolean
   if (properties.some(({ name }) => name === `${MARK}upload`)) return PROBLEMS.upload;
   const primitive = mappedPrimitive(properties);
   if (primitive) return primitive;
-  const inherited = yield* inheritedLayout(deriver, type, properties);
+  const inherited = yield* inheritedLayout(source, type, properties);
   const added = inherited && inherited.kind !== "custom" && properties.find(isAddedData);
   if (inherited) return added ? PROBLEMS.added(inherited, added.name) : inherited;
   if (
@@ -136,7 +148,7 @@ export function* structShape(deriver: Deriver, type: Type, mayBeBranded: boolean
   }
 
   const keyed = properties.filter((property) => !isSymbolKey(property));
-  const keyedTypes = keyed.length > 0 ? yield* deriver.checker.getTypeOfSymbol.gen(keyed) : [];
+  const keyedTypes = keyed.length > 0 ? yield* source.checker.getTypeOfSymbol.gen(keyed) : [];
   const named: TsSymbol[] = [];
   const types: Type[] = [];
   for (const [i, property] of keyed.entries()) {
@@ -148,7 +160,7 @@ export function* structShape(deriver: Deriver, type: Type, mayBeBranded: boolean
   const fields: Field[] = [];
   const forbidden: string[] = [];
   const optional = named.map(({ flags }) => (flags & SymbolFlags.Optional) !== 0);
-  const layouts = yield* deriver.layoutsOf(types, optional);
+  const layouts = yield* source.layoutsOf(types, optional);
   named.forEach(({ name }, i) => {
     if (optional[i] && types[i]!.flags & (TypeFlags.Undefined | TypeFlags.Never)) forbidden.push(name);
     else fields.push({ name, layout: layouts[i]!, ...(optional[i] && { optional: true }) });
@@ -159,7 +171,7 @@ export function* structShape(deriver: Deriver, type: Type, mayBeBranded: boolean
   };
   if (struct.fields.some((field, i) => field !== fields[i])) struct.keys = fields.map(({ name }) => name);
 
-  const indexes = yield* indexesOf(deriver, indexInfos);
+  const indexes = yield* indexesOf(source, indexInfos);
   if (indexes.length > 0) struct.indexes = indexes;
   else if (indexInfos.length > 0) return PROBLEMS.symbolKey;
   const name = [alias, symbol].find(

@@ -10,6 +10,7 @@ import {
   type API,
 } from "typescript/sync";
 import { globSync } from "tinyglobby";
+import { getOrCreate } from "../../postcard/layout/get-or-create.ts";
 import { UserError } from "../diagnostics.ts";
 import { absolute, isInstalled } from "../project/paths.ts";
 
@@ -90,16 +91,12 @@ export class TsProjects {
   /** The nearest config, or among those that it refers to the one that includes the file. */
   of(path: string): TsProject {
     const folder = isInstalled(path) ? this.#root : posix.dirname(path);
-    if (!this.#nearest.has(folder)) {
-      const candidates = ancestors(folder).flatMap((ancestor) =>
-        ["tsconfig.json", "jsconfig.json"].map((name) => posix.join(ancestor, name)),
-      );
-      this.#nearest.set(
-        folder,
-        candidates.find((candidate) => existsSync(candidate)),
-      );
-    }
-    const nearest = this.#read(this.#nearest.get(folder) ?? "");
+    const nearestPath = getOrCreate(this.#nearest, folder, () =>
+      ancestors(folder)
+        .flatMap((ancestor) => ["tsconfig.json", "jsconfig.json"].map((name) => posix.join(ancestor, name)))
+        .find((candidate) => existsSync(candidate)),
+    );
+    const nearest = this.#read(nearestPath ?? "");
     if (nearest.references.length === 0) return nearest;
     const family = new Set([nearest]);
     for (const project of family)
@@ -128,8 +125,7 @@ export class TsProjects {
   }
 
   #read(configPath: string): TsProject {
-    if (!this.#byConfig.has(configPath)) this.#byConfig.set(configPath, this.#parse(configPath));
-    return this.#byConfig.get(configPath)!;
+    return getOrCreate(this.#byConfig, configPath, () => this.#parse(configPath));
   }
 
   #parse(configPath: string): TsProject {

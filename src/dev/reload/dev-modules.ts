@@ -1,5 +1,6 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import type { DevEnvironment, EnvironmentModuleNode, HotUpdateOptions, Logger, ViteDevServer } from "vite";
+import { getOrCreate } from "../../postcard/layout/get-or-create.ts";
 import { fileOfServerHalf, type Analysis, type Side } from "../../compiler/analysis.ts";
 import type { Compiler } from "../../compiler/compiler.ts";
 import { isInstalled } from "../../compiler/project/paths.ts";
@@ -103,7 +104,6 @@ export class DevModules {
   }
 
   #of(environment: DevEnvironment): GivenModules {
-    if (!this.#given.has(environment)) this.#given.set(environment, new GivenModules(environment, "render"));
-    return this.#given.get(environment)!;
+    return getOrCreate(this.#given, environment, () => new GivenModules(environment, "render"));
   }
 }

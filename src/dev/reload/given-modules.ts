@@ -1,4 +1,5 @@
 import type { DevEnvironment, EnvironmentModuleNode } from "vite";
+import { getOrCreate } from "../../postcard/layout/get-or-create.ts";
 import type { Analysis, Side } from "../../compiler/analysis.ts";
 import { codeOf, importsServerHalf, targetsOf } from "../../bundlers/vite/modules.ts";
 
@@ -45,8 +46,7 @@ export class GivenModules {
   }
 
   resolved(importer: string, target: string, redirected: boolean): void {
-    const targets = this.#redirects.get(importer) ?? new Map<string, boolean>();
-    this.#redirects.set(importer, targets.set(target, redirected));
+    getOrCreate(this.#redirects, importer, () => new Map()).set(target, redirected);
   }
 
   /** Invalidates the modules that would now load differently, and returns them. Each change is reported once. */

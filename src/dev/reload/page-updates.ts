@@ -6,6 +6,7 @@ import type {
   HotUpdateOptions,
   ViteDevServer,
 } from "vite";
+import { getOrCreate } from "../../postcard/layout/get-or-create.ts";
 import type { Analysis } from "../../compiler/analysis.ts";
 import type { Compiler } from "../../compiler/compiler.ts";
 import type { BuildError } from "../../compiler/diagnostics.ts";
@@ -73,8 +74,7 @@ export class PageUpdates {
   }
 
   givenTo(environment: DevEnvironment): GivenModules {
-    if (!this.#given.has(environment)) this.#given.set(environment, new GivenModules(environment, "client"));
-    return this.#given.get(environment)!;
+    return getOrCreate(this.#given, environment, () => new GivenModules(environment, "client"));
   }
 
   /** A load has failed, so the page shows an overlay that must be cleared later. */

@@ -1,47 +1,17 @@
 /** A manifest spells a type out again for each function. A crate must declare it once. */
-import { partsOf, reachable, type Layout } from "../../postcard/layout/layout.ts";
-import { literalText } from "../../postcard/layout/type-text.ts";
+import { getOrCreate } from "../../postcard/layout/get-or-create.ts";
+import { reachable, type Layout } from "../../postcard/layout/layout.ts";
+import { labelOf, rank, type Key } from "../../compiler/types/ranks.ts";
 
 /** The name that the type has in TypeScript. */
 export function givenName(layout: Layout): string | undefined {
   return "name" in layout ? layout.name : undefined;
 }
 
-/** What a layout is, apart from its parts and its name. */
-function labelOf(layout: Layout): unknown {
-  switch (layout.kind) {
-    case "literal":
-      return literalText(layout.value);
-    case "pattern":
-      return layout.source;
-    case "typedArray":
-      return layout.array;
-    case "custom":
-      return layout.name;
-    case "tuple":
-      return layout.elements.map(({ mode }) => mode);
-    case "struct":
-      return layout.fields.map(({ name, optional }) => [name, optional]);
-    default:
-      return null;
-  }
-}
-
-/** Numbers layouts so that two share a number exactly when their labels agree at every depth. */
-function classify(layouts: readonly Layout[], label: (layout: Layout) => unknown): Map<Layout, number> {
-  let classes = new Map<Layout, number>();
-  for (let count = -1; ;) {
-    const numbers = new Map<string, number>();
-    const finer = new Map<Layout, number>();
-    for (const layout of layouts) {
-      const own = classes.get(layout) ?? [layout.kind, label(layout)];
-      const key = JSON.stringify([own, partsOf(layout).map((part) => classes.get(part))]);
-      if (!numbers.has(key)) numbers.set(key, numbers.size);
-      finer.set(layout, numbers.get(key)!);
-    }
-    if (numbers.size === count) return finer;
-    [classes, count] = [finer, numbers.size];
-  }
+/** Rust has one `None` for `null` and `undefined`, and no names for a tuple's elements. */
+function rustLabelOf(layout: Layout): Key {
+  if (layout.kind === "tuple") return layout.elements.map(({ mode = "" }) => mode);
+  return layout.kind === "option" ? [] : [layout.kind, ...labelOf(layout)];
 }
 
 /**
@@ -50,18 +20,18 @@ function classify(layouts: readonly Layout[], label: (layout: Layout) => unknown
  */
 export function mergeLayouts(roots: readonly Layout[]): (layout: Layout) => Layout {
   const layouts = [...reachable(roots)];
-  const shapes = classify(layouts, labelOf);
+  const shapes = rank(layouts, rustLabelOf, "in order");
   const namesByShape = new Map<number, Set<string>>();
   for (const [layout, shape] of shapes) {
     const name = givenName(layout);
-    if (name !== undefined) namesByShape.set(shape, (namesByShape.get(shape) ?? new Set<string>()).add(name));
+    if (name !== undefined) getOrCreate(namesByShape, shape, () => new Set()).add(name);
   }
   // The checker forgets the name `Role` in `Role | null`. The only name that a shape has is a safe one to use.
   const nameOf = (layout: Layout): string | undefined => {
     const names = [...(namesByShape.get(shapes.get(layout)!) ?? [])];
     return givenName(layout) ?? (names.length === 1 ? names[0] : undefined);
   };
-  const classes = classify(layouts, (layout) => [shapes.get(layout), nameOf(layout)]);
+  const classes = rank(layouts, (layout) => [shapes.get(layout)!, nameOf(layout) ?? ""], "in order");
 
   const copies = new Map<number, object>();
   const copyProperties = (from: object): object =>

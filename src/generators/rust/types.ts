@@ -1,4 +1,5 @@
 /** From layouts to Rust types, and the declarations that those need. */
+import { getOrCreate } from "../../postcard/layout/get-or-create.ts";
 import { itemOf } from "../../postcard/layout/kinds.ts";
 import { reachable } from "../../postcard/layout/layout.ts";
 import type {
@@ -83,8 +84,8 @@ export class RustTypes {
         const given = this.#declared.has(layout) ? givenName(layout) : undefined;
         if (given === undefined) continue;
         const name = /^[A-Z][A-Za-z\d]*$/.test(given) ? given : pascalCase(given, "Type");
-        const sharers = byName.get(name) ?? new Map<Layout, string>();
-        byName.set(name, sharers.has(layout) ? sharers : sharers.set(layout, user));
+        const sharers = getOrCreate(byName, name, () => new Map());
+        if (!sharers.has(layout)) sharers.set(layout, user);
       }
     }
     // Types that share a name, as `Page<Note>` and `Page<User>` do, each take that of their first function too.

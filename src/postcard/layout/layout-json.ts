@@ -1,3 +1,4 @@
+import { getOrCreate } from "./get-or-create.ts";
 import { partsOf, type Layout, type LiteralLayout } from "./layout.ts";
 
 /**
@@ -42,10 +43,7 @@ export function layoutToJson(root: Layout): LayoutJson {
 export function layoutFromJson(root: LayoutJson): Layout {
   // A ref may come before its def, if a tool has sorted the keys.
   const shared = new Map<unknown, Record<string, unknown>>();
-  const slot = (number: unknown): Record<string, unknown> => {
-    if (!shared.has(number)) shared.set(number, {});
-    return shared.get(number)!;
-  };
+  const slot = (number: unknown): Record<string, unknown> => getOrCreate(shared, number, () => ({}));
   const convert = (part: unknown): unknown => {
     if (typeof part !== "object" || part === null) return part;
     if (Array.isArray(part)) return part.map(convert);

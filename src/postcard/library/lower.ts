@@ -1,4 +1,5 @@
 /** Turns a builder schema into the layout that codecs are made from, and refuses one that makes no sense. */
+import { getOrCreate } from "../layout/get-or-create.ts";
 import { isRecord } from "../wire/collections.ts";
 import type { Conversion, Conversions, Field, Layout } from "../layout/layout.ts";
 import { describe } from "../wire/misfit.ts";
@@ -76,8 +77,7 @@ class Lowering {
     if (schema.kind !== "lazy") return schema;
     const { get } = schema;
     if (typeof get !== "function") refuse(at, `expected a function in lazy(), got ${describe(get)}`);
-    if (!this.#lazyTargets.has(get)) this.#lazyTargets.set(get, get());
-    return this.#resolve(this.#lazyTargets.get(get)!, at);
+    return this.#resolve(getOrCreate(this.#lazyTargets, get, get), at);
   }
 
   #build(schema: Schema, at: string): Layout {
