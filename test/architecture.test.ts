@@ -15,7 +15,7 @@ const MAY_IMPORT = {
   bundlers: ["compiler", "protocol", "postcard"],
   dev: ["bundlers", "compiler", "server", "protocol", "postcard"],
   frameworks: ["dev", "bundlers", "compiler", "server", "protocol", "postcard"],
-  cli: ["generators", "compiler", "server", "client", "protocol", "postcard"],
+  cli: ["frameworks", "generators", "compiler", "server", "client", "protocol", "postcard"],
   internal: ["client", "server", "protocol", "postcard"],
 };
 

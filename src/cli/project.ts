@@ -1,12 +1,12 @@
 /** The project in the working folder, for the commands that read source. */
-import { existsSync } from "node:fs";
+import { existsSync, realpathSync } from "node:fs";
 import { isBuiltin } from "node:module";
 import type { Analysis } from "../compiler/analysis.ts";
 import type { Compiler } from "../compiler/compiler.ts";
 import type { Config } from "../compiler/project/config.ts";
 import { placeOf, UserError } from "../compiler/diagnostics.ts";
 import { readManifest, type Manifest } from "../compiler/emit/manifest.ts";
-import { packageNameOf } from "../compiler/project/paths.ts";
+import { absolute, packageNameOf } from "../compiler/project/paths.ts";
 import type { Flag, Invocation } from "./command.ts";
 import { printWarning } from "./output.ts";
 
@@ -16,6 +16,15 @@ export async function openProject(overrides: Config): Promise<Compiler> {
     import("../compiler/project/load-config.ts"),
   ]);
   return new Compiler(await loadSettings(".", overrides, "the command line"));
+}
+
+/** The app, to be read and not built. `hasRoots` is false if nothing says where its client starts. */
+export async function readProject(roots: string[]): Promise<{ compiler: Compiler; hasRoots: boolean }> {
+  const { openFrameworkApp } = await import("../frameworks/open.ts");
+  const app = roots.length === 0 && (await openFrameworkApp(absolute(".", realpathSync("."))));
+  if (app) return { compiler: app, hasRoots: true };
+  const compiler = await openProject(rootsOf(roots));
+  return { compiler, hasRoots: compiler.addDefaultRoot() };
 }
 
 export function rootsOf(roots: string[]): Config {
@@ -68,13 +77,14 @@ export const MANIFEST_FLAG: Record<string, Flag> = {
 export async function currentManifest(invocation: Invocation, roots: string[]): Promise<Manifest> {
   const file = invocation.text("manifest");
   if (file !== undefined) return readManifest(file);
-  const compiler = await openProject(rootsOf(roots));
+  const { compiler, hasRoots } = await readProject(roots);
   const built = `${compiler.settings.outDir}/server/manifest.json`;
-  if (!compiler.addDefaultRoot() && existsSync(built)) return readManifest(built);
-  requireRoots(compiler);
+  if (!hasRoots && existsSync(built)) return readManifest(built);
+  if (!hasRoots) requireRoots(compiler);
   try {
     const analysis = await compiler.analyze();
-    warnOfOpenImports(compiler, analysis);
+    // A framework has modules of its own making, and its build fails if it loads a stub that was not found.
+    if (!compiler.framework) warnOfOpenImports(compiler, analysis);
     return analysis.manifest();
   } finally {
     compiler.close();

@@ -59,7 +59,6 @@ export class Compiler {
 
   /** Where nothing has named the client's entries, the project's page is the one. False if there is none. */
   addDefaultRoot(): boolean {
-    if (this.framework) return true;
     const page = `${this.settings.root}/index.html`;
     if (this.settings.roots.length === 0 && existsSync(page)) this.addRoot(page, "client");
     return this.settings.roots.length > 0 || existsSync(page);

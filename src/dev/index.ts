@@ -41,13 +41,15 @@ export function devPlugins(runs: Runs): Plugin[] {
       run.dev = devHooks(run.compiler, modules);
       servers.set(run, { modules });
       if (run.testsInNode) return;
-      const { serveInDev } = await import("./dev-server.ts");
-      servers.set(run, { modules, stopServing: serveInDev(server, run.compiler, modules) });
+      const start = run.compiler.framework
+        ? (await import("./framework-server.ts")).assistFramework
+        : (await import("./dev-server.ts")).serveInDev;
+      servers.set(run, { modules, stopServing: await start(server, run.compiler, modules) });
     },
 
     async configurePreviewServer(server) {
-      const { serveInPreview } = await import("./dev-server.ts");
-      await serveInPreview(server, runs.ofConfig(server.config).compiler.settings);
+      const { settings, framework } = runs.ofConfig(server.config).compiler;
+      if (!framework) await (await import("./dev-server.ts")).serveInPreview(server, settings);
     },
 
     transformIndexHtml: {

@@ -1,6 +1,7 @@
 /** The hooks of `vite build`: it checks the app before and after bundling, and writes the server beside the client. */
 import type { Environment, Plugin } from "vite";
 import { SERVER_OUTPUT, serverAssets } from "../../compiler/emit/server-output.ts";
+import { checkEndpoint } from "../../compiler/emit/framework-checks.ts";
 import { absolute } from "../../compiler/project/paths.ts";
 import { missingFiles } from "../missing-files.ts";
 import { buildServer, checkAssets, prepareServer, serverFolder } from "./build.ts";
@@ -10,9 +11,15 @@ import type { Runs } from "./runs.ts";
 
 export function buildPlugin(runs: Runs): Plugin {
   function writesServer(environment: Environment): boolean {
-    const { settings } = runs.of(environment).compiler;
+    const { settings, framework } = runs.of(environment).compiler;
+    if (framework) return false;
     const { consumer, build } = environment.config;
     return consumer === "server" && absolute(settings.root, build.outDir) === serverFolder(settings);
+  }
+
+  /** In a plain app, the client's build is followed by one that makes the server. */
+  function startsServerBuild(environment: Environment): boolean {
+    return environment.name === "client" && !runs.of(environment).compiler.framework;
   }
 
   return {
@@ -23,9 +30,11 @@ export function buildPlugin(runs: Runs): Plugin {
     buildApp: {
       order: "pre",
       // When it is done before the bundler starts, the type check is not reported as a slow plugin hook.
-      async handler({ config }) {
-        // With a builder, each environment has a config and a compiler of its own.
-        if (!config.builder) await runs.latest.compiler.analyze();
+      async handler({ environments }) {
+        for (const run of new Set(Object.values(environments).map((environment) => runs.of(environment)))) {
+          const { split } = await run.compiler.analyze();
+          run.isIdle = run.compiler.framework !== undefined && split.mixed.size === 0;
+        }
       },
     },
 
@@ -37,6 +46,7 @@ export function buildPlugin(runs: Runs): Plugin {
       if (this.meta.watchMode)
         for (const file of [...compiler.watchFiles, ...missingFiles(compiler)]) this.addWatchFile(file);
       analysis.check();
+      if (compiler.framework) return;
       checkFolders(this.environment, compiler);
       // A server-side rendering build that replaces the server folder takes api.js along, and shares its modules with it.
       if (writesServer(this.environment) && analysis.split.client.reached.size > 0) {
@@ -51,14 +61,16 @@ export function buildPlugin(runs: Runs): Plugin {
 
     renderStart() {
       // The server's build meets any failure again, and reports it.
-      if (this.environment.name === "client")
+      if (startsServerBuild(this.environment))
         prepareServer(runs.of(this.environment).compiler).catch(() => {});
     },
 
     outputOptions(output) {
       // A server-side rendering build holds server functions too.
       const isServer = this.environment.config.consumer === "server";
-      return isServer ? { ...output, topLevelVar: SERVER_OUTPUT.topLevelVar } : null;
+      return isServer && !runs.of(this.environment).isIdle
+        ? { ...output, topLevelVar: SERVER_OUTPUT.topLevelVar }
+        : null;
     },
 
     generateBundle: {
@@ -78,9 +90,23 @@ export function buildPlugin(runs: Runs): Plugin {
       sequential: true,
       async handler() {
         const { environment } = this;
-        if (environment.name === "client")
+        if (startsServerBuild(environment))
           await buildServer(environment.getTopLevelConfig(), runs.of(environment).compiler);
       },
+    },
+  };
+}
+
+/** Fails a framework's build if nothing serves the functions. A Worker's entry is known only once it has been built. */
+export function endpointPlugin(runs: Runs): Plugin {
+  return {
+    name: "pu-239:endpoint",
+    enforce: "pre",
+    apply: "build",
+    buildApp: {
+      order: "post",
+      handler: ({ environments }) =>
+        checkEndpoint(Object.values(environments).map((environment) => runs.of(environment).compiler)),
     },
   };
 }

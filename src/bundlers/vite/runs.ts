@@ -30,23 +30,27 @@ export interface Run {
   borrowed: boolean;
   /** Vitest runs the client environment in Node, unless it is in browser mode. */
   testsInNode: boolean;
+  /** True in the build of a framework's app that has no server function. Its output must not change. */
+  isIdle?: boolean;
   dev?: DevHooks;
 }
+
+/** All plugin objects share it, since a builder may load the config file again for each environment. */
+const byConfig = new WeakMap<object, Run>();
 
 /** One plugin object can serve several configs: a dev server restarts, and a builder has one for each environment. */
 export class Runs {
   /** The run of the latest config that has a compiler of its own. */
   latest!: Run;
-  readonly #byConfig = new WeakMap<object, Run>();
 
   add(config: ResolvedConfig, run: Run): void {
-    this.#byConfig.set(config, run);
+    byConfig.set(config, run);
     if (!run.borrowed) this.latest = run;
   }
 
   /** A worker's config has no run of its own, and uses the app's. */
   ofConfig(config: ResolvedConfig): Run {
-    return this.#byConfig.get(config) ?? this.latest;
+    return byConfig.get(config) ?? this.latest;
   }
 
   of(environment: Environment): Run {

@@ -28,12 +28,13 @@ export function addEntries(compiler: Compiler, { root, environments }: ResolvedC
   if (entries.length === 0) compiler.addDefaultRoot();
 }
 
-export function viteOptions(config: UserConfig, bundled: string[]): UserConfig {
+/** `bundled` are the packages that the `ssr` environment must compile. It is undefined where a framework sets that environment up. */
+export function viteOptions(config: UserConfig, bundled: string[] | undefined): UserConfig {
   return {
     resolve: { alias: [{ find: /^pu-239\/api$/, replacement: API_ALIAS }] },
     // One copy of the runtime must serve the app, its stubs and its dependencies.
     optimizeDeps: { exclude: ["pu-239"] },
-    ssr: {
+    ssr: bundled && {
       noExternal: bundled,
       ...(config.ssr?.external !== true && config.ssr?.noExternal !== true && { external: ["pu-239"] }),
     },

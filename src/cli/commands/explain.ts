@@ -6,7 +6,7 @@ import type { FileFacts } from "../../compiler/split/file-facts.ts";
 import type { Unit } from "../../compiler/syntax/units.ts";
 import { columns, type Command } from "../command.ts";
 import { print } from "../output.ts";
-import { openProject, rootsOf } from "../project.ts";
+import { readProject } from "../project.ts";
 
 function describeUnit({ module }: FileFacts, { kind, names, exportedAs, node }: Unit): string {
   const named = names.length > 0 ? names : exportedAs;
@@ -41,8 +41,7 @@ export const explain: Command = {
     if (!existsSync(name!)) throw new UserError(`cannot find the file ${JSON.stringify(name)}.`);
     if (!isSourceFile(name!)) throw new UserError(`${JSON.stringify(name)} is not a source file.`);
     const path = absolute(".", realpathSync(name!));
-    const compiler = await openProject(rootsOf(roots));
-    const hasRoots = compiler.addDefaultRoot();
+    const { compiler, hasRoots } = await readProject(roots);
     const analysis = await compiler
       .include(path, hasRoots || isServerFile(path) ? "render" : "client")
       .finally(() => compiler.close());

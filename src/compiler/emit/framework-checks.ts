@@ -3,7 +3,6 @@ import { counted, UserError } from "../diagnostics.ts";
 import type { Framework } from "../graph/framework.ts";
 import { API_SPECIFIER } from "../project/api-file.ts";
 import { isServerFile, relativeTo } from "../project/paths.ts";
-import type { Analysis } from "../analysis.ts";
 import type { Compiler } from "../compiler.ts";
 import type { Split } from "../split/split.ts";
 
@@ -28,11 +27,17 @@ export function unreachedError(root: string, path: string, { name }: Framework):
   );
 }
 
-/** Throws if the browser has functions to call, and nothing in the app serves them. */
-export function checkEndpoint({ framework, settings, graph }: Compiler, { endpoints }: Analysis): void {
+/**
+ * Throws if the browser has functions to call, and nothing in the app serves them. A build may have a compiler for
+ * each of its environments.
+ */
+export async function checkEndpoint(compilers: readonly Compiler[]): Promise<void> {
+  const { framework, settings } = compilers[0]!;
   // An endpoint that is a whole URL belongs to another server.
-  if (!framework?.endpointHint || endpoints.length === 0 || !settings.endpoint.startsWith("/")) return;
-  if ([...graph.modules.values()].some(({ specifiers }) => specifiers.includes(API_SPECIFIER))) return;
+  if (!framework?.endpointHint || !settings.endpoint.startsWith("/")) return;
+  const { endpoints } = await compilers[0]!.analyze();
+  const modules = compilers.flatMap(({ graph }) => [...graph.modules.values()]);
+  if (endpoints.length === 0 || modules.some(({ specifiers }) => specifiers.includes(API_SPECIFIER))) return;
   throw new UserError(
     `the browser can call ${counted(endpoints.length, "server function")}, but nothing serves ${settings.endpoint}. ${framework.endpointHint}`,
   );

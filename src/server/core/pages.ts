@@ -3,12 +3,12 @@ import { Call } from "./call.ts";
 import { currentContext, runIn, trackContext, tracking, type Context, type Middleware } from "./context.ts";
 import type { Endpoint } from "./endpoint.ts";
 import { mergeOptions, middlewareList } from "./options.ts";
-import { plainPeer, type CallSource } from "./peer.ts";
+import { plainPeer, sealHeaders, type CallSource } from "./peer.ts";
 
 /** A request that is not itself a call, such as one for a page. */
 export interface RequestSource extends CallSource {
   /** Collects the headers and cookies that calls set. Without it, setting one is an error. */
-  responseHeaders?: Headers;
+  responseHeaders?: Headers | undefined;
 }
 
 /** Marks a page's context. A framework's bundles may each have a copy of this module, so it is a registered symbol. */
@@ -41,6 +41,27 @@ export function findPagesWith(
       ? page.then((found) => found && pageContext(found))
       : page && pageContext(page);
   };
+}
+
+/** Response headers for a framework that has its own way to set them. `send` is given each name in lower case. */
+export function forwardingHeaders(send: (name: string, value: string) => void): Headers {
+  const headers = new Headers();
+  const forward = (method: "set" | "append") => (name: string, value: string) => {
+    send(name.toLowerCase(), value);
+    Headers.prototype[method].call(headers, name, value);
+  };
+  return Object.assign(headers, { set: forward("set"), append: forward("append") });
+}
+
+/** A page's response, with the headers that its calls have set. Setting one later, as a streamed page could, is an error. */
+export function withResponseHeaders(response: Response, headers: Headers): Response {
+  sealHeaders(headers, "the page's response has begun.");
+  const added = [...headers];
+  if (added.length === 0) return response;
+  // The headers of a response may be immutable, as those of a redirect are.
+  const copy = new Response(response.body, response);
+  for (const [name, value] of added) copy.headers[name === "set-cookie" ? "append" : "set"](name, value);
+  return copy;
 }
 
 /**

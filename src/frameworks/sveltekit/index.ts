@@ -1,0 +1,59 @@
+import { fileURLToPath } from "node:url";
+import type { ResolvedConfig } from "vite";
+import type { ViteFramework } from "../../bundlers/vite/framework.ts";
+import type { FrameworkEntries } from "../../compiler/graph/framework.ts";
+import { endpointPath, type Settings } from "../../compiler/project/config.ts";
+import { absolute, relativeTo, toPosix } from "../../compiler/project/paths.ts";
+import { filesNamed, sourceFilesIn } from "../entry-files.ts";
+
+/** The plugin of SvelteKit's that offers its options to other plugins. */
+export const SVELTEKIT_PLUGIN = "vite-plugin-sveltekit-setup";
+
+/** SvelteKit's `files` option. Each path but that of `routes` lacks its extension. */
+interface KitFiles {
+  routes: string;
+  params: string;
+  serviceWorker: string;
+  hooks: { client: string; server: string; universal: string };
+}
+
+function filesOf({ plugins }: ResolvedConfig): KitFiles {
+  const { options } = plugins.find(({ name }) => name === SVELTEKIT_PLUGIN)!.api as {
+    // SvelteKit 2 has its own options under `kit`.
+    options: { files: KitFiles; kit?: { files: KitFiles } };
+  };
+  return (options.kit ?? options).files;
+}
+
+function entriesOf(root: string, { routes, params, serviceWorker, hooks }: KitFiles): FrameworkEntries {
+  const named = (...paths: string[]): string[] => paths.flatMap((path) => filesNamed(absolute(root, path)));
+  const routeFiles = sourceFilesIn(absolute(root, routes), "**/+*");
+  const isServers = (path: string): boolean => /(\/\+|\.)server\.[^/]+$/.test(path);
+  return {
+    client: [
+      ...routeFiles.filter((path) => !isServers(path)),
+      ...named(hooks.client, hooks.universal, serviceWorker, params),
+    ],
+    render: [...routeFiles.filter(isServers), ...named(hooks.server)],
+  };
+}
+
+export const sveltekit: ViteFramework = {
+  rendering: { pageModule: toPosix(fileURLToPath(new URL("./page.js", import.meta.url))) },
+  describe(config: ResolvedConfig, settings: Settings) {
+    const files = filesOf(config);
+    const route = `${relativeTo(config.root, absolute(config.root, files.routes))}${endpointPath(settings)}/+server.ts`;
+    return {
+      name: "SvelteKit",
+      entries: () => entriesOf(config.root, files),
+      endpointHint: `Add ${route}:
+
+import api from "pu-239/api";
+import { createHandler } from "pu-239/server";
+import type { RequestHandler } from "./$types";
+
+const handler = createHandler(api);
+export const fallback: RequestHandler = ({ request, locals }) => handler(request, { values: locals });`,
+    };
+  },
+};
