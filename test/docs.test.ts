@@ -58,7 +58,12 @@ describe("the TypeScript samples compile", () => {
     "zod",
   ];
 
-  test.each(pages.filter((page) => Object.keys(samplesOf(page)).length > 0))("%s", async (page) => {
+  // The samples for frameworks need those frameworks. The full tests build, run and type-check them.
+  const checked = pages.filter(
+    (page) => page !== "docs/frameworks.md" && Object.keys(samplesOf(page)).length > 0,
+  );
+
+  test.each(checked)("%s", async (page) => {
     const files = {
       ...samplesOf(page),
       ...(page === "README.md" && README_APP),

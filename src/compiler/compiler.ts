@@ -134,7 +134,7 @@ export class Compiler {
     const isRefused = ({ split }: Analysis): boolean => {
       const file = split.files.get(path);
       if (!file || split.client.reached.has(file)) return false;
-      return split.mixed.has(file) || (isServerFile(path) && split.mixed.size > 0);
+      return file.definitions.list.length > 0 || (isServerFile(path) && split.mixed.size > 0);
     };
     let analysis = await this.include(path, "render");
     if (!isRefused(analysis)) return analysis;
@@ -153,6 +153,9 @@ export class Compiler {
     const analysis = await this.include(path, side);
     // A file that has not been understood must not pass as it is: it may hold server code.
     if (analysis.errors.some(({ source }) => source.path === path)) analysis.check();
+    // A framework makes files that only re-export a page. No root leads to them, so nothing says which exports to keep.
+    if (side === "client" && !analysis.split.client.reached.has(analysis.split.files.get(path)!))
+      return undefined;
     return analysis.half(path, side);
   }
 

@@ -5,6 +5,8 @@ import { ask } from "../../support/dev.ts";
 import type { Framework } from "./framework.ts";
 import { MARKER, recordFetches } from "./leaks.ts";
 
+const isCall = (request: { url(): string }) => new URL(request.url()).pathname === "/api";
+
 export interface AppTab extends Tab {
   /** Calls one of the functions that the page has exposed. A failure gives its code and message. */
   call(name: string, ...args: unknown[]): Promise<any>;
@@ -14,7 +16,8 @@ export interface AppTab extends Tab {
 export async function openApp(url: string, options?: TabOptions): Promise<AppTab> {
   const tab = await openPage(undefined, options);
   const fetched = recordFetches(tab.page);
-  await tab.page.goto(url);
+  const response = (await tab.page.goto(url))!;
+  if (!response.ok()) throw new Error(`${url} answered ${response.status()}:\n${await response.text()}`);
   await tab.page.waitForFunction("window.app").catch((cause) => {
     throw new Error(`the page did not start:\n${tab.errors.join("\n")}`, { cause });
   });
@@ -63,12 +66,12 @@ export function runningApp(framework: Framework, mode: "dev" | "production", url
       "a.bin 300000",
     );
 
-    const cached = page.waitForResponse((response) => response.request().url().includes("/api?"));
+    const cached = page.waitForResponse(isCall);
     expect(await call("square", 7)).toBe(49);
     expect((await cached).headers()["cache-control"]).toContain("max-age=60");
 
     let requests = 0;
-    page.on("request", (request) => (requests += Number(request.url().endsWith("/api"))));
+    page.on("request", (request) => (requests += Number(isCall(request))));
     await call("useBatches");
     expect(await page.evaluate("Promise.all([app.whoAmI(), app.privateNote(), app.inPage()])")).toEqual([
       "ada",
@@ -80,7 +83,7 @@ export function runningApp(framework: Framework, mode: "dev" | "production", url
 
   inTab("a call passes the framework's own middleware", async ({ call, page }) => {
     await page.setExtraHTTPHeaders({ "x-refuse": "yes" });
-    const response = page.waitForResponse((each) => each.url().endsWith("/api"));
+    const response = page.waitForResponse(isCall);
     expect(await call("whoAmI")).toHaveProperty("code");
     expect((await response).status()).toBe(403);
   });

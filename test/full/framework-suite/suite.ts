@@ -19,7 +19,7 @@ export function frameworkSuite(framework: Framework): void {
 
   async function succeeds(line: string): Promise<string> {
     const { code, output } = await sh(project, line);
-    expect(code, output).toBe(0);
+    expect(code, output.slice(-3000)).toBe(0);
     return output;
   }
 
@@ -102,16 +102,6 @@ export function frameworkSuite(framework: Framework): void {
 
       runningApp(framework, "dev", () => server.url);
 
-      test("no address gives the text of server code", async () => {
-        const files = ["functions.ts", "store.server.ts", "report.ts"].map((name) => `${lib}/${name}`);
-        for (const path of files.flatMap((file) => addressesOf(project.root, file))) {
-          for (const kind of ["script", "document"]) {
-            const { text } = await ask(server.url + path, { "sec-fetch-dest": kind });
-            expect(text.match(MARKER), `${path} as a ${kind}`).toBeNull();
-          }
-        }
-      });
-
       test("the inspector lists the endpoints and shows a call", async () => {
         expect(await callJson(`${server.url}/api`, "greet", { name: "Grace" })).toBe("Hello, Grace!");
         expect(await callJson(`${server.url}/api`, "internalReport")).toMatchObject({
@@ -144,6 +134,17 @@ export function frameworkSuite(framework: Framework): void {
         const { page, call } = await openApp(`${server.url}/added`);
         expect(await call("added")).toBe("added 12");
         await page.close();
+      });
+
+      // It comes last, since Vite shows the errors that it causes to the next page that opens.
+      test("no address gives the text of server code", async () => {
+        const files = ["functions.ts", "store.server.ts", "report.ts"].map((name) => `${lib}/${name}`);
+        for (const path of files.flatMap((file) => addressesOf(project.root, file))) {
+          for (const kind of ["script", "document"]) {
+            const { text } = await ask(server.url + path, { "sec-fetch-dest": kind });
+            expect(text.match(MARKER), `${path} as a ${kind}`).toBeNull();
+          }
+        }
       });
     });
 
