@@ -5,6 +5,7 @@ import { beforeAll, describe, expect, onTestFinished, test } from "vitest";
 import { WebSocket } from "ws";
 import { buildApp, eventually, failureOf, newKey, TRANSPORTS, visit } from "../runtime/app.ts";
 import { contract } from "../runtime/contract.ts";
+import { FRAMEWORKS } from "../runtime/frameworks.ts";
 import { outcomeOf, request } from "../runtime/wire.ts";
 import { buildBoth, buildProject, type Built } from "../support/compile.ts";
 import { startNginx } from "../support/nginx.ts";
@@ -57,20 +58,29 @@ describe("nginx with its defaults", () => {
     expect(await failureOf(app.client.add(1, 2))).toMatchObject({ code: "transport", data: { status: 502 } });
   });
 
-  test("a refusal arrives that is made before an 8 MB request has been read", async () => {
-    const { url } = await proxy("client_max_body_size 16m;");
-    visit("http", url);
-    const content = new Uint8Array(8e6);
-    const post = (target: string, headers = {}) => fetch(target, { method: "POST", body: content, headers });
-    for (let round = 0; round < 12; round++) {
-      expect((await failureOf(app.client.small("x".repeat(8e6)))).code).toBe("too_large");
-      expect((await failureOf(app.client.memberUpload(new File([content], "a")))).code).toBe(
-        "unauthenticated",
+  test.each(["serve", ...Object.keys(FRAMEWORKS)])(
+    "a refusal arrives from %s that is made before an 8 MB request has been read",
+    async (host) => {
+      const upstream = host === "serve" ? (await app.project.serve()).url : await FRAMEWORKS[host](app.api);
+      const nginx = await startNginx(
+        (address) =>
+          `server { listen ${address}; client_max_body_size 16m; location / { proxy_pass ${new URL(upstream).origin}; } }`,
       );
-      expect(await outcomeOf(post(url, { origin: "https://other.example" }))).toBe("403 forbidden");
-      expect(await (await post(`${url}-not`)).text()).toBe("Not found\n");
-    }
-  });
+      const url = `${nginx.url}/api`;
+      visit("http", url);
+      const content = new Uint8Array(8e6);
+      const post = (target: string, headers = {}) =>
+        fetch(target, { method: "POST", body: content, headers });
+      for (let round = 0; round < 12; round++) {
+        expect((await failureOf(app.client.small("x".repeat(8e6)))).code).toBe("too_large");
+        expect((await failureOf(app.client.memberUpload(new File([content], "a")))).code).toBe(
+          "unauthenticated",
+        );
+        expect(await outcomeOf(post(url, { origin: "https://other.example" }))).toBe("403 forbidden");
+        if (host === "serve") expect(await (await post(`${url}-not`)).text()).toBe("Not found\n");
+      }
+    },
+  );
 
   test("a same-origin call passes when the port is dropped from Host", async () => {
     const { url } = await proxy("proxy_set_header Host $host;");

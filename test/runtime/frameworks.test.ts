@@ -1,5 +1,5 @@
 /** test/full/frameworks.test.ts runs the whole contract in each. */
-import { createServer } from "node:http";
+import { createServer, OutgoingMessage } from "node:http";
 import express from "express";
 import { Hono } from "hono";
 import { createNodeHandler } from "pu-239/node";
@@ -42,6 +42,17 @@ test.each([
     },
     "private",
   ],
+  [
+    "a cookie then, and past the response's own methods, as cookie-session does",
+    (response) => {
+      const writeHead = response.writeHead.bind(response);
+      response.writeHead = (...given) => {
+        OutgoingMessage.prototype.setHeader.call(response, "Set-Cookie", ["host=1"]);
+        return writeHead(...given);
+      };
+    },
+    "private",
+  ],
 ])("if Express sets %s, a public result is marked to match", async (_, prepare, scope) => {
   const host = express().use((_request, response, next) => (prepare(response), next()));
   const url = await listen(createServer(host.use("/api", createNodeHandler(app.api))));
@@ -80,4 +91,22 @@ test("a body that a parser has already read gets a message that says so", async 
       "already read, most likely by a body parser",
     );
   }
+});
+
+test("createHandler reads a refused body to its end only if the connection is to close", async () => {
+  const sent: number[] = [];
+  for (const connection of ["keep-alive", "close"]) {
+    let chunks = 0;
+    const pull = (source) => (chunks++ < 50 ? source.enqueue(new Uint8Array(10)) : source.close());
+    const body = new ReadableStream({ pull }, { highWaterMark: 0 });
+    const init = {
+      method: "POST",
+      body,
+      duplex: "half",
+      headers: { connection, origin: "https://other.example" },
+    };
+    expect((await createHandler(app.api)(new Request("http://app.example/api", init))).status).toBe(403);
+    sent.push(chunks);
+  }
+  expect(sent).toEqual([0, 51]);
 });

@@ -1,5 +1,5 @@
 import type { Values } from "../core/context.ts";
-import { bodyCut, type Exchange, type Reply } from "../http/exchange.ts";
+import { bodyCut, DISCARD_MS, type Exchange, type Reply } from "../http/exchange.ts";
 import { headersSent } from "../http/respond.ts";
 import { Outbox } from "../core/outbox.ts";
 
@@ -15,12 +15,15 @@ export class FetchExchange implements Exchange {
   #controller: AbortController | undefined;
   /** Deno aborts a request's signal after every response, which is not the caller leaving. */
   #answered = false;
+  /** Whether some of the request's body may be unread. */
+  #mayHaveMore: boolean;
 
   constructor(request: Request, values: Partial<Values> | undefined) {
     this.#request = request;
     this.method = request.method;
     this.url = request.url;
     this.bodyUsed = request.bodyUsed;
+    this.#mayHaveMore = !this.bodyUsed;
     this.values = values;
   }
 
@@ -56,15 +59,38 @@ export class FetchExchange implements Exchange {
 
   async read(): Promise<Uint8Array | undefined> {
     try {
-      return (await (this.#reader ??= this.#request.body?.getReader())?.read())?.value;
+      const chunk = (await (this.#reader ??= this.#request.body?.getReader())?.read())?.value;
+      if (!chunk) this.#mayHaveMore = false;
+      return chunk;
     } catch (cause) {
       this.#leave();
       throw bodyCut({ cause });
     }
   }
 
+  /**
+   * A host closes a connection that is not to be kept as soon as it has answered. If nginx is still sending then, as
+   * under a bare `proxy_pass`, it reports a 502 in place of the answer. So the answer waits for the body's end.
+   */
+  async #discardUnread(): Promise<void> {
+    let isLate = false;
+    let timer: ReturnType<typeof setTimeout> | undefined;
+    const discard = async (): Promise<void> => {
+      for (let more = true; more && !isLate;) more = (await this.read()) !== undefined;
+    };
+    // A body that is cut leaves nothing to wait for.
+    await Promise.race([
+      discard().catch(() => {}),
+      new Promise((resolve) => (timer = setTimeout(resolve, DISCARD_MS))),
+    ]);
+    isLate = true;
+    clearTimeout(timer);
+  }
+
   async response({ status, type, body }: Reply): Promise<Response> {
     const isFrames = body instanceof Outbox;
+    if (!isFrames && this.#mayHaveMore && this.header("connection")?.toLowerCase() === "close")
+      await this.#discardUnread();
     const content = isFrames ? await this.#streamOf(body) : body;
     const headers = new Headers(this.madeHeaders);
     if (type) headers.set("content-type", type);

@@ -4,6 +4,9 @@ import type { Outbox } from "../core/outbox.ts";
 import type { Peer } from "../core/peer.ts";
 import type { ReadChunk } from "../core/request-body.ts";
 
+/** How long the unread rest of a request is discarded, so that an early answer reaches a caller that is still sending. */
+export const DISCARD_MS = 10_000;
+
 /** One HTTP request, as a host presents it. */
 export interface Exchange extends Peer {
   readonly method: string;

@@ -2,10 +2,10 @@ import { ServerResponse, type IncomingMessage } from "node:http";
 import { Socket } from "node:net";
 
 import type { Values } from "../core/context.ts";
-import { unshared } from "../http/cache.ts";
 import { bodyCut, type Exchange, type Reply } from "../http/exchange.ts";
 import { headersSent } from "../http/respond.ts";
 import { Outbox } from "../core/outbox.ts";
+import { keepCookiesPrivate } from "./host-cookies.ts";
 import { discardUnread } from "./unread-body.ts";
 
 /** Up to this size, copying an answer into a string costs less than a second buffer in the write. */
@@ -53,19 +53,6 @@ function isNodesOwn(response: ServerResponse): boolean {
 
 function bufferOf({ buffer, byteOffset, length }: Uint8Array): Buffer {
   return Buffer.from(buffer, byteOffset, length);
-}
-
-/**
- * Keeps a cached result from being public if the host sends a cookie with it. Session middleware sets its cookie
- * only as the headers are written, so later ones are watched for too.
- */
-function keepCookiesPrivate(response: ServerResponse, cacheControl: string): void {
-  const setHeader = response.setHeader.bind(response);
-  if (response.hasHeader("set-cookie")) setHeader("cache-control", unshared(cacheControl));
-  response.setHeader = (name, value) => {
-    if (name.toLowerCase() === "set-cookie") setHeader("cache-control", unshared(cacheControl));
-    return setHeader(name, value);
-  };
 }
 
 /** A `node:http` request. No `Request`, `Headers` or signal is made unless a call asks for one. */

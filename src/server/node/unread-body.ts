@@ -1,7 +1,5 @@
 import type { IncomingMessage } from "node:http";
-
-/** How long the unread rest of a request is discarded after its answer. */
-const DISCARD_MS = 10_000;
+import { DISCARD_MS } from "../http/exchange.ts";
 
 /**
  * To be called before a response ends. It discards what is left of the request's body, so that an early answer
