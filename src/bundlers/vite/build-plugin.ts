@@ -1,5 +1,6 @@
 /** The hooks of `vite build`: it checks the app before and after bundling, and writes the server beside the client. */
 import type { Environment, Plugin } from "vite";
+import { fileOfServerHalf } from "../../compiler/analysis.ts";
 import { SERVER_OUTPUT, serverAssets } from "../../compiler/emit/server-output.ts";
 import { checkEndpoint } from "../../compiler/emit/framework-checks.ts";
 import { absolute } from "../../compiler/project/paths.ts";
@@ -58,6 +59,12 @@ export function buildPlugin(runs: Runs): Plugin {
         });
       }
     },
+
+    // In a framework, server halves import the handler's module late, to stay out of a cycle and not to split it off.
+    onLog: (_, { code, ids = [] }) =>
+      code === "INEFFECTIVE_DYNAMIC_IMPORT" && ids.some((id) => fileOfServerHalf(id) !== undefined)
+        ? false
+        : undefined,
 
     renderStart() {
       // The server's build meets any failure again, and reports it.
