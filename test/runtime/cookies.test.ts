@@ -37,7 +37,13 @@ test("get sees what the request has set and deleted", () => {
   cookies.delete("d", { path: "/moved-from" });
   cookies.set("e", "1");
   cookies.set("e", "2", { expires: new Date(0) });
-  expect([..."abcde"].map((name) => cookies.get(name))).toEqual(["1; é", undefined, "old", "1", undefined]);
+  expect(["a", "b", "c", "d", "e"].map((name) => cookies.get(name))).toEqual([
+    "1; é",
+    undefined,
+    "old",
+    "1",
+    undefined,
+  ]);
   cookies.set("b", "again");
   expect(cookies.get("b")).toBe("again");
 });
