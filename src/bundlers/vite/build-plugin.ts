@@ -7,6 +7,7 @@ import { absolute } from "../../compiler/project/paths.ts";
 import { missingFiles } from "../missing-files.ts";
 import { buildServer, checkAssets, prepareServer, serverFolder } from "./build.ts";
 import { checkFolders } from "./check-folders.ts";
+import { writeHashedFiles } from "./hashed-files.ts";
 import { API_ALIAS } from "./modules.ts";
 import type { Runs } from "./runs.ts";
 
@@ -95,10 +96,12 @@ export function buildPlugin(runs: Runs): Plugin {
 
     writeBundle: {
       sequential: true,
-      async handler() {
+      async handler(options, bundle) {
         const { environment } = this;
-        if (startsServerBuild(environment))
-          await buildServer(environment.getTopLevelConfig(), runs.of(environment).compiler);
+        if (!startsServerBuild(environment)) return;
+        const { compiler } = runs.of(environment);
+        await buildServer(environment.getTopLevelConfig(), compiler);
+        writeHashedFiles(serverFolder(compiler.settings), environment.config.publicDir, options, bundle);
       },
     },
   };
