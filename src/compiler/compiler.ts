@@ -60,7 +60,9 @@ export class Compiler {
   /** Where nothing has named the client's entries, the project's page is the one. False if there is none. */
   addDefaultRoot(): boolean {
     const page = `${this.settings.root}/index.html`;
-    if (this.settings.roots.length === 0 && existsSync(page)) this.addRoot(page, "client");
+    // In a framework, the config's roots only add to the entries.
+    if ((this.settings.roots.length === 0 || this.framework) && existsSync(page))
+      this.addRoot(page, "client");
     return this.settings.roots.length > 0 || existsSync(page);
   }
 

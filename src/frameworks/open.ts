@@ -19,6 +19,7 @@ async function openWithVite(root: string): Promise<Compiler | undefined> {
 const FRAMEWORKS: Record<string, Open> = {
   "@sveltejs/kit": openWithVite,
   "@react-router/dev": openWithVite,
+  "@cloudflare/vite-plugin": openWithVite,
 };
 
 /** Undefined if the app in `root` is not a framework's. */
