@@ -3,9 +3,11 @@ import { existsSync } from "node:fs";
 import type { Analysis } from "../compiler/analysis.ts";
 import type { Compiler } from "../compiler/compiler.ts";
 import { UserError } from "../compiler/diagnostics.ts";
+import { isDatabase } from "../compiler/graph/named-files.ts";
 import { COMPONENT, isInstalled, isServerFile, isSourceFile, relativeTo } from "../compiler/project/paths.ts";
+import { realPath } from "../compiler/project/real-paths.ts";
 import { readText } from "../compiler/project/read-text.ts";
-import { parseModule } from "../compiler/syntax/module.ts";
+import { parseModule, type Module } from "../compiler/syntax/module.ts";
 
 /** Whether an id asks for a file's text or address, in the queries that bundlers and their plugins have in common. */
 export function asksForText(id: string): boolean {
@@ -25,11 +27,24 @@ export function isComponentPart(id: string): boolean {
   return COMPONENT_PART.test(id);
 }
 
-/** Whether a file has no client half, and only server code imports it. */
-export function isServerOnly({ split }: Analysis, path: string): boolean {
-  const file = split.files.get(path);
-  if (!file || isInstalled(path) || split.mixed.has(file)) return false;
-  return split.server.slices.has(file) && !split.client.reached.has(file);
+const realPaths = new WeakMap<Module, string>();
+
+/** The paths by which the analysis knows the file at a real path. On macOS, `import "./DB"` finds `db.ts`. */
+function spellingsOf({ split }: Analysis, real: string): string[] {
+  const spellings: string[] = [];
+  for (const { module } of split.files.values()) {
+    if (!realPaths.has(module)) realPaths.set(module, realPath(module.path));
+    if (realPaths.get(module) === real) spellings.push(module.path);
+  }
+  return spellings;
+}
+
+/** Whether the file at a real path has no client half, and only server code imports it. */
+export function isServerOnly(analysis: Analysis, real: string): boolean {
+  const { files, mixed, server, client } = analysis.split;
+  const known = isInstalled(real) ? [] : spellingsOf(analysis, real).map((path) => files.get(path)!);
+  if (known.some((file) => mixed.has(file) || client.reached.has(file))) return false;
+  return known.some((file) => server.slices.has(file));
 }
 
 /** A page can name these in its markup and styles, where the compiler does not look. */
@@ -40,16 +55,7 @@ export function isDataFile(path: string): boolean {
   return !isSourceFile(path) && !isInstalled(path) && !PAGE_ASSET.test(path);
 }
 
-/** The files of SQLite and DuckDB, with their journals. Server code opens them by path, so no import shows their use. */
-const DATABASE = /\.(db3?|sqlite3?|duckdb)(-wal|-shm|-journal|\.wal)?$/i;
-
-/** Whether a data file is a database or one that server code imports, and the client does not import it. */
-export function isServerData({ split }: Analysis, path: string): boolean {
-  const isServers = split.server.unread.has(path) || DATABASE.test(path);
-  return isDataFile(path) && isServers && !split.client.unread.has(path);
-}
-
-export async function holdsServerCode(compiler: Compiler, path: string): Promise<boolean> {
+async function isServerCode(compiler: Compiler, path: string): Promise<boolean> {
   if (isServerFile(path) && !isInstalled(path)) return true;
   if (!compiler.graph.covers(path) || path.endsWith(".html") || !existsSync(path)) return false;
   await compiler.analyze();
@@ -65,8 +71,17 @@ export async function holdsServerCode(compiler: Compiler, path: string): Promise
   return isServerFile(path) || isServerOnly(analysis, path);
 }
 
+export async function holdsServerCode(compiler: Compiler, path: string): Promise<boolean> {
+  if (isServerFile(path) && !isInstalled(path)) return true;
+  const real = realPath(path);
+  if (!isSourceFile(real) && !isSourceFile(path)) return isServerFile(real) && !isInstalled(real);
+  for (const spelling of new Set([...spellingsOf(await compiler.analyze(), real), real, path]))
+    if (await isServerCode(compiler, spelling)) return true;
+  return false;
+}
+
 export function serverTextError({ settings }: Compiler, path: string): UserError {
-  const reason = DATABASE.test(path)
+  const reason = isDatabase(path)
     ? "is a database, so the browser cannot be given it. If it is meant for the browser, import it there or move it to the public folder."
     : "holds server code, so the browser cannot be given its text.";
   return new UserError(`${relativeTo(settings.root, path)} ${reason}`);
@@ -74,4 +89,12 @@ export function serverTextError({ settings }: Compiler, path: string): UserError
 
 export async function refuseServerText(compiler: Compiler, path: string): Promise<void> {
   if (await holdsServerCode(compiler, path)) throw serverTextError(compiler, path);
+}
+
+/** Refuses a module for the browser whose name hides what it is: a link, or a name in another case, to server code. */
+export async function refuseDisguised(compiler: Compiler, path: string): Promise<void> {
+  if (isInstalled(path)) return;
+  const real = realPath(path);
+  const hides = (test: (name: string) => boolean): boolean => test(real) && !test(path);
+  if (hides(isServerFile) || hides(isSourceFile)) await refuseServerText(compiler, real);
 }

@@ -9,6 +9,7 @@ import { serverHalf } from "./emit/server-half.ts";
 import { checkIds, type CompiledFile, type CompiledFunction } from "./types/functions.ts";
 import { manifestOf, type Manifest } from "./emit/manifest.ts";
 import type { FileFacts } from "./split/file-facts.ts";
+import { checkHandlerModule } from "./split/handler-module.ts";
 import { loadsServerCode } from "./split/server-code.ts";
 import type { Split } from "./split/split.ts";
 
@@ -69,6 +70,7 @@ export class Analysis {
     this.warnings = settings.strict ? [] : warnings;
     this.errors = [
       ...split.errors,
+      ...checkHandlerModule(settings, split),
       ...markupErrors(split),
       ...[...compiled.values()].flatMap(({ errors }) => errors),
       ...checkIds(settings.root, this.endpoints),

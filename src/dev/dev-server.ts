@@ -2,7 +2,6 @@
 import type { EventEmitter } from "node:events";
 import { existsSync } from "node:fs";
 import type { IncomingMessage } from "node:http";
-import { isIP } from "node:net";
 import type { Duplex } from "node:stream";
 import { pathToFileURL } from "node:url";
 import type { PreviewServer, ViteDevServer } from "vite";
@@ -25,16 +24,11 @@ import { DevService } from "./dev-service.ts";
 import { fileGuard } from "./guards/file-guard.ts";
 import { mountInspector } from "./inspector/mount.ts";
 import { recordOf } from "./inspector/record.ts";
+import { isAllowedHost, skipViteCors, skipViteProxy } from "./shared-port.ts";
 import { makeImportsStrict } from "./guards/strict-imports.ts";
 
-/** Vite checks a request's host against DNS rebinding, but not that of a socket which it does not own. */
-function isAllowedHost({ config }: ViteDevServer, { headers }: IncomingMessage): boolean {
-  const { allowedHosts, https, host: listening } = config.server;
-  const host = (headers.host ?? "").replace(/:\d+$/, "").replace(/^\[|\]$/g, "");
-  if (allowedHosts === true || https || isIP(host) || host === listening) return true;
-  return [".localhost", ...allowedHosts].some((allowed) =>
-    allowed.startsWith(".") ? `.${host}`.endsWith(allowed) : host === allowed,
-  );
+function refuseHost(socket: Duplex, setting: string): void {
+  refuseUpgrade(socket, "403 Forbidden", `this host is not in Vite's ${setting}`);
 }
 
 /** Returns a function that ends the connections which would keep the server from closing. */
@@ -43,6 +37,9 @@ export function serveInDev(server: ViteDevServer, compiler: Compiler, modules: D
   trackContext();
   makeImportsStrict(server.environments.ssr, compiler);
   const endpoint = endpointPath(settings);
+  const isCall = (request: IncomingMessage): boolean => pathOf(request) === endpoint;
+  skipViteCors(server.middlewares, isCall);
+  skipViteProxy(server.config.server, isCall);
   const inspector = mountInspector(server, settings, modules);
   const app = new DevService(server, settings, modules, async (event) =>
     inspector.record(await recordOf(event)),
@@ -50,7 +47,7 @@ export function serveInDev(server: ViteDevServer, compiler: Compiler, modules: D
   const sockets = new Sockets(() => app.get());
 
   server.middlewares.use((request, response, next) => {
-    if (pathOf(request) !== endpoint) return next();
+    if (!isCall(request)) return next();
     app.get().then(
       (service) => serveRequest(service, request, response),
       (error: unknown) => {
@@ -67,10 +64,9 @@ export function serveInDev(server: ViteDevServer, compiler: Compiler, modules: D
   server.middlewares.use(fileGuard(server, compiler, modules));
 
   const upgrade = (request: IncomingMessage, socket: Duplex, head: Buffer): void => {
-    if (pathOf(request) !== endpoint) return;
+    if (!isCall(request)) return;
     if (!asksForWebSocket(request)) return serveWithoutUpgrade(request, socket, head);
-    if (!isAllowedHost(server, request))
-      return refuseUpgrade(socket, "403 Forbidden", "this host is not in Vite's server.allowedHosts");
+    if (!isAllowedHost(server.config.server, request)) return refuseHost(socket, "server.allowedHosts");
     socket.on("error", () => socket.destroy());
     app.get().then(
       (service) => sockets.upgrade(service, request, socket, head),
@@ -94,12 +90,15 @@ export async function serveInPreview(server: PreviewServer, settings: Settings):
   if (!existsSync(file)) throw new UserError(`cannot find ${file}. Run vite build first.`);
   const handler = createNodeHandler(((await import(pathToFileURL(file).href)) as { default: Api }).default);
   const isCall = (request: IncomingMessage): boolean => pathOf(request) === endpointPath(settings);
+  skipViteCors(server.middlewares, isCall);
+  skipViteProxy(server.config.preview, isCall);
   server.middlewares.use((request, response, next) =>
     isCall(request) ? handler(request, response) : next(),
   );
-  server.httpServer.on(
-    "upgrade",
-    (request: IncomingMessage, socket: Duplex, head: Buffer) =>
-      (isCall(request) || !asksForWebSocket(request)) && handler.upgrade(request, socket, head),
-  );
+  server.httpServer.on("upgrade", (request: IncomingMessage, socket: Duplex, head: Buffer) => {
+    if (!asksForWebSocket(request)) return serveWithoutUpgrade(request, socket, head);
+    if (!isCall(request)) return;
+    if (isAllowedHost(server.config.preview, request)) handler.upgrade(request, socket, head);
+    else refuseHost(socket, "preview.allowedHosts");
+  });
 }

@@ -1,12 +1,15 @@
 /** The parts of the Vite plugin that run under `vite` and `vite preview`. */
 import { existsSync, realpathSync } from "node:fs";
+import { isAbsolute } from "node:path";
 import { isFileLoadingAllowed, type DevEnvironment, type Plugin } from "vite";
-import { isDataFile, isServerData, serverTextError } from "../bundlers/server-text.ts";
+import { serverTextError } from "../bundlers/server-text.ts";
 import { fileOf } from "../bundlers/vite/modules.ts";
 import type { DevHooks, Run, Runs } from "../bundlers/vite/runs.ts";
 import type { Compiler } from "../compiler/compiler.ts";
 import { toPosix } from "../compiler/project/paths.ts";
-import { isImported } from "./guards/file-guard.ts";
+import { realPath } from "../compiler/project/real-paths.ts";
+import { envPlugin } from "./env.ts";
+import { isServersOwn } from "./guards/file-guard.ts";
 import { DevModules } from "./reload/dev-modules.ts";
 import { vueUpdates } from "./reload/vue-updates.ts";
 
@@ -14,9 +17,12 @@ function devHooks(compiler: Compiler, modules: DevModules): DevHooks {
   return {
     async admits(environment, id) {
       const path = fileOf(id);
-      // The file guard does not know a file that is asked for as an import would name it, with no extension, say.
-      if (isDataFile(path) && !isImported(environment as DevEnvironment, path))
-        if (isServerData(await compiler.analyze(), path)) throw serverTextError(compiler, path);
+      // This holds for any request that has come past the file guard, however it has named the file.
+      if (
+        isAbsolute(path) &&
+        (await isServersOwn(environment as DevEnvironment, compiler, modules, realPath(path)))
+      )
+        throw serverTextError(compiler, path);
       // Vite's own check comes only after the plugins, and a browser can ask for any path.
       return compiler.graph.modules.has(path) || isFileLoadingAllowed(environment.config, path);
     },
@@ -91,5 +97,5 @@ export function devPlugins(runs: Runs): Plugin[] {
     },
   };
 
-  return [serve, serverUpdates, vueUpdates];
+  return [serve, envPlugin(runs), serverUpdates, vueUpdates];
 }

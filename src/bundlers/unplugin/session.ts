@@ -3,16 +3,19 @@ import { existsSync, realpathSync } from "node:fs";
 import { isAbsolute } from "node:path";
 import { API_FILE, API_IN_CLIENT, API_SPECIFIER, NO_ROOTS } from "../../compiler/project/api-file.ts";
 import { Compiler } from "../../compiler/compiler.ts";
-import { CONFIG_FILES, type Config } from "../../compiler/project/config.ts";
+import type { Config } from "../../compiler/project/config.ts";
 import { UserError } from "../../compiler/diagnostics.ts";
 import type { Half } from "../../compiler/emit/editor.ts";
 import { FileStamps } from "../../compiler/project/file-stamps.ts";
+import { bundlerFolderOf, configCandidates } from "../../compiler/project/find-config.ts";
 import type { HostResolver } from "../../compiler/graph/resolver.ts";
 import { loadSettings } from "../../compiler/project/load-config.ts";
 import { absolute, relativeTo, toPosix } from "../../compiler/project/paths.ts";
 import { missingFiles } from "../missing-files.ts";
 import type { PluginOptions, Target } from "./options.ts";
-import { asksForText, refuseServerText } from "../server-text.ts";
+import { asksForText, refuseDisguised, refuseServerText } from "../server-text.ts";
+
+const BUNDLER_CONFIG = /^(webpack|rspack|rollup|rolldown|esbuild)\.config\./;
 
 /** What a bundler says of its build. */
 export interface Host {
@@ -25,6 +28,7 @@ export interface Host {
 export class Session {
   readonly #host: Host;
   readonly #root: string;
+  readonly #bundlerFolder: string | undefined;
   readonly #config: Config;
   readonly #target: Target | undefined;
   readonly #configFiles = new FileStamps();
@@ -35,14 +39,15 @@ export class Session {
   #deciding: Promise<Target> | undefined;
   #failed = false;
 
-  constructor({ root = ".", target, ...config }: PluginOptions, host: Host) {
+  constructor({ root, target, ...config }: PluginOptions, host: Host) {
     if (target !== undefined && target !== "client" && target !== "server")
       throw new UserError('the pu-239 plugin\'s "target" must be "client" or "server".');
     this.#host = host;
-    this.#root = absolute(host.folder, root);
+    this.#root = absolute(host.folder, root ?? ".");
+    this.#bundlerFolder = root === undefined ? bundlerFolderOf(this.#root, BUNDLER_CONFIG) : undefined;
     this.#config = config;
     this.#target = target;
-    for (const name of CONFIG_FILES) this.#configFiles.track(`${this.#root}/${name}`);
+    for (const path of configCandidates(this.#root, this.#bundlerFolder)) this.#configFiles.track(path);
   }
 
   /** Takes in what has changed since the last build. */
@@ -86,6 +91,7 @@ export class Session {
         watchAll(compiler.watchFiles);
         return { code };
       }
+      if (side === "client") await refuseDisguised(compiler, path);
       if (asksForText(id)) {
         if (side === "client") await refuseServerText(compiler, path);
         return undefined;
@@ -119,7 +125,7 @@ export class Session {
 
   #start(): Promise<Compiler> {
     const { alias, resolve } = this.#host;
-    return (this.#starting ??= loadSettings(this.#root, this.#config).then(
+    return (this.#starting ??= loadSettings(this.#root, this.#config, undefined, this.#bundlerFolder).then(
       (settings) =>
         (this.#compiler = new Compiler({ ...settings, alias: { ...alias, ...settings.alias } }, resolve)),
     ));

@@ -21,8 +21,10 @@ import {
   relativeTo,
   toPosix,
 } from "../../compiler/project/paths.ts";
+import { mayBeWithin } from "../../compiler/project/real-paths.ts";
 import { refuseServerText } from "../server-text.ts";
 import { API_ALIAS } from "./modules.ts";
+import { writeSite } from "./site.ts";
 
 /** The second build's config carries the first one's compiler. */
 export interface ServerBuildConfig extends InlineConfig {
@@ -37,7 +39,7 @@ export function serverFolder({ outDir }: Settings): string {
 export function outDirOf(config: UserConfig, settings: Settings): string {
   const given = config.build?.outDir && absolute(settings.root, config.build.outDir);
   if (config.build?.ssr) return given || serverFolder(settings);
-  return given && !`${serverFolder(settings)}/`.startsWith(`${given}/`) ? given : `${settings.outDir}/client`;
+  return given && !mayBeWithin(given, serverFolder(settings)) ? given : `${settings.outDir}/client`;
 }
 
 /** Server environments would otherwise inherit the client's `outDir`, and be published with it. */
@@ -136,6 +138,7 @@ export async function buildServer(config: ResolvedConfig, compiler: Compiler): P
     pu239Compiler: () => compiler,
   };
   await build(inline);
+  if (config.build.write) writeSite(config, serverFolder(compiler.settings));
   const { length } = (await compiler.analyze()).endpoints;
   const file = relativeTo(config.root, `${serverFolder(compiler.settings)}/api.js`);
   config.logger.info(`${file}  ${counted(length, "server function")}`);

@@ -1,8 +1,12 @@
 /** The hooks that read the settings, add to Vite's config, and give each resolved config its compiler. */
+import { existsSync } from "node:fs";
 import type { Plugin } from "vite";
 import { Compiler } from "../../compiler/compiler.ts";
+import { UserError } from "../../compiler/diagnostics.ts";
 import { Packages } from "../../compiler/graph/packages.ts";
-import { CONFIG_FILES, type Config, type Settings } from "../../compiler/project/config.ts";
+import type { Config, Settings } from "../../compiler/project/config.ts";
+import { FileStamps } from "../../compiler/project/file-stamps.ts";
+import { configCandidates } from "../../compiler/project/find-config.ts";
 import { loadSettings } from "../../compiler/project/load-config.ts";
 import {
   compiledPackages,
@@ -12,7 +16,7 @@ import {
   serverOutDirs,
   type ServerBuildConfig,
 } from "./build.ts";
-import { applyEnv, clearEnv } from "./env.ts";
+import { viteConfigFolder } from "./config-folder.ts";
 import { pluginNamesOf, type FindFramework, type ViteFramework } from "./framework.ts";
 import { loadHook } from "./load-plugin.ts";
 import { optimizerPlugin } from "./optimizer.ts";
@@ -22,6 +26,8 @@ import { addEntries, hostResolver, viteOptions } from "./setup.ts";
 
 export function configPlugin(runs: Runs, options: Config, findFramework: FindFramework): Plugin {
   let settings: Settings;
+  let viteFolder: string | undefined;
+  const configFiles = new FileStamps();
   /** The installed packages that may hold server functions. */
   let bundled: string[] = [];
   let framework: ViteFramework | undefined;
@@ -38,10 +44,9 @@ export function configPlugin(runs: Runs, options: Config, findFramework: FindFra
         makeServerBuild(config, borrowed);
         return viteOptions(config, compiledPackages(borrowed));
       }
-      settings = await loadSettings(config.root ?? ".", options);
+      viteFolder = viteConfigFolder(config);
+      settings = await loadSettings(config.root ?? ".", options, undefined, viteFolder);
       framework = findFramework(await pluginNamesOf(config.plugins));
-      // The environment is cleared only now, since the old server goes on answering if the new config is wrong.
-      if (!framework) clearEnv();
       const usesServerEnvironment = command === "serve" || config.build?.ssr || config.builder || framework;
       bundled = usesServerEnvironment ? new Packages().usersFrom(settings.root) : [];
       const own = viteOptions(config, framework ? undefined : bundled);
@@ -86,9 +91,16 @@ export function configPlugin(runs: Runs, options: Config, findFramework: FindFra
       runs.add(config, { compiler, borrowed: borrowed !== undefined, testsInNode });
       if (borrowed) return;
       if (!framework || framework.usesViteEntries) addEntries(compiler, config);
-      // A framework reads the .env files in its own way, the same in dev and in production.
-      if (config.command === "serve" && !framework) applyEnv(config);
-      config.configFileDependencies.push(...CONFIG_FILES.map((name) => `${settings.root}/${name}`));
+      const candidates = configCandidates(settings.root, viteFolder);
+      config.configFileDependencies.push(...candidates);
+      if (config.build.watch) for (const path of candidates) configFiles.track(path);
+    },
+
+    buildStart() {
+      // `vite build --watch` never reads a config again, and must not go on building without a guard that was added.
+      const changed = configFiles.paths.find((path) => configFiles.hasChanged(path));
+      if (changed) throw new UserError(`${changed} has changed. Start vite build --watch again.`);
+      for (const path of configFiles.paths) if (existsSync(path)) this.addWatchFile(path);
     },
 
     buildEnd(error) {

@@ -6,6 +6,7 @@ import type { FindFramework } from "./framework.ts";
 import { loadPlugin } from "./load-plugin.ts";
 import type { Runs } from "./runs.ts";
 import { screenPlugin } from "./screen.ts";
+import { serverPlugins } from "./server-plugins.ts";
 
 /** The parts of the Vite plugin that compile and build. Those that serve in development are in `dev/`. */
 export function compilerPlugins(runs: Runs, options: Config, findFramework: FindFramework): Plugin[] {
@@ -14,6 +15,7 @@ export function compilerPlugins(runs: Runs, options: Config, findFramework: Find
     loadPlugin(runs),
     buildPlugin(runs),
     endpointPlugin(runs),
+    serverPlugins(runs),
     screenPlugin(runs),
   ];
 }

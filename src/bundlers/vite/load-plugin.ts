@@ -3,7 +3,7 @@ import { isAbsolute } from "node:path";
 import type { Environment, Plugin, Rolldown } from "vite";
 import { fileOfServerHalf } from "../../compiler/analysis.ts";
 import { isServerFile, isSourceFile } from "../../compiler/project/paths.ts";
-import { isComponentPart } from "../server-text.ts";
+import { isComponentPart, refuseDisguised } from "../server-text.ts";
 import { API_ALIAS, API_ID, fileOf, importsServerHalf, isModuleId, loadModule } from "./modules.ts";
 import type { Runs } from "./runs.ts";
 import { loadVuePart } from "./vue-parts.ts";
@@ -16,6 +16,7 @@ async function load(context: Context, runs: Runs, id: string): Promise<Rolldown.
   const side = runs.sideOf(environment);
   const path = fileOf(id);
   if (dev && side === "client" && id !== API_ID && !(await dev.admits(environment, id))) return null;
+  if (side === "client" && isAbsolute(id)) await refuseDisguised(compiler, path);
   if (id !== API_ID && !(isAbsolute(id) && (isSourceFile(path) || isServerFile(path)))) return null;
   try {
     if (dev && compiler.hasChanged(path)) await dev.sync();

@@ -1,12 +1,12 @@
 import { posix } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import type { Compiler } from "../../compiler/compiler.ts";
-import { CONFIG_FILES } from "../../compiler/project/config.ts";
 import { counted, UserError } from "../../compiler/diagnostics.ts";
 import { FileStamps } from "../../compiler/project/file-stamps.ts";
+import { configCandidates, pluginWithHandler } from "../../compiler/project/find-config.ts";
 import { isInstalled, relativeTo } from "../../compiler/project/paths.ts";
 import type { Command } from "../command.ts";
-import { print, printError } from "../output.ts";
+import { print, printError, printWarning } from "../output.ts";
 import { openProject, requireRoots, rootsOf, warnOfOpenImports } from "../project.ts";
 
 const POLL_MS = 150;
@@ -60,7 +60,7 @@ async function watchSources(compiler: Compiler, config: FileStamps): Promise<voi
 
 async function watch(first: Compiler, open: () => Promise<Compiler>): Promise<never> {
   const config = new FileStamps();
-  for (const name of CONFIG_FILES) config.track(`${first.settings.root}/${name}`);
+  for (const path of configCandidates(first.settings.root)) config.track(path);
   for (let compiler: Compiler | undefined = first; ; compiler = await open().catch(reportMistake)) {
     if (compiler) await watchSources(compiler, config).finally(() => compiler?.close());
     else while (config.poll().changed.length === 0) await sleep(POLL_MS);
@@ -80,6 +80,11 @@ export const build: Command = {
     const open = async (): Promise<Compiler> => {
       const compiler = await openProject({ ...rootsOf(words), outDir: text("out") });
       requireRoots(compiler);
+      const unseen = !compiler.settings.handler && pluginWithHandler(compiler.settings.root);
+      if (unseen)
+        printWarning(
+          `${unseen} gives the plugin a "handler", which this command does not read, so this server is built without it. Move it to pu-239.config.ts.`,
+        );
       return compiler;
     };
     const compiler = await open();

@@ -1,12 +1,15 @@
 import { once } from "node:events";
-import { existsSync } from "node:fs";
+import { existsSync, readdirSync } from "node:fs";
 import type { AddressInfo } from "node:net";
 import { resolve } from "node:path";
 import { pathToFileURL } from "node:url";
-import { CONFIG_FILES } from "../../compiler/project/config.ts";
 import { UserError } from "../../compiler/diagnostics.ts";
+import { findConfigs } from "../../compiler/project/find-config.ts";
+import { absolute } from "../../compiler/project/paths.ts";
 import type { Api } from "../../server/core/api.ts";
 import { createAppServer, KEEP_ALIVE_SECONDS } from "../../server/node/app-server.ts";
+import { builtSite } from "../../server/node/built-site.ts";
+import { EnvFileError, envFiles, readEnv } from "../../server/node/env-files.ts";
 import { wholeNumber, type Command } from "../command.ts";
 import { print, printWarning } from "../output.ts";
 
@@ -15,16 +18,27 @@ const INTERRUPT_GRACE_MS = 1000;
 
 /** The config is read only for its output folder. All else that it says is in the build. */
 async function defaultFolder(): Promise<string> {
-  if (!CONFIG_FILES.some((name) => existsSync(name))) return "dist";
+  if (findConfigs(absolute(".", ".")).length === 0) return "dist";
   return (await import("../../compiler/project/load-config.ts")).configuredOutDir(".");
+}
+
+function loadEnv(folders: string[], mode: string): void {
+  try {
+    Object.assign(process.env, readEnv(envFiles(folders, mode), process.env, printWarning));
+  } catch (error) {
+    throw error instanceof EnvFileError ? new UserError(error.message) : error;
+  }
 }
 
 async function loadApi(folder: string): Promise<Api> {
   const file = resolve(folder, "server/api.js");
-  if (!existsSync(file))
-    throw new UserError(`cannot find ${file}. Run "vite build" or "pu-239 build" first.`);
+  if (!existsSync(file)) {
+    // With Vite's `root: "src"`, the build goes to src/dist.
+    const other = readdirSync(".").find((name) => existsSync(`${name}/dist/server/api.js`));
+    const hint = other ? ` To serve the build that is in ${other}/dist, give that folder as DIR.` : "";
+    throw new UserError(`cannot find ${file}. Run "vite build" or "pu-239 build" first.${hint}`);
+  }
   process.setSourceMapsEnabled(true);
-  if (existsSync(".env")) process.loadEnvFile(".env");
   return ((await import(pathToFileURL(file).href)) as { default: Api }).default;
 }
 
@@ -39,10 +53,11 @@ export const serve: Command = {
   words: "[DIR]",
   count: [0, 1],
   about:
-    "Serve a build from DIR (default: dist): its functions, and DIR/client if there is one.\nValues in a .env file in the working folder are added to the environment.",
+    "Serve a build from DIR (default: dist): its functions, and the client's files if there are any.\nValues in the .env files of the working folder are added to the environment.",
   flags: {
     port: { value: "N", about: "The port; 0 picks a free one (default: $PORT, or 3000)" },
     host: { value: "H", about: "The address to listen on (default: 127.0.0.1)" },
+    mode: { value: "NAME", about: "Also read .env.NAME and .env.NAME.local (default: production)" },
     json: { about: "Also accept calls in JSON" },
     grace: { value: "SECONDS", about: "How long calls in flight get to finish on SIGTERM (default: 20)" },
     "keep-alive": {
@@ -56,11 +71,15 @@ export const serve: Command = {
     const host = invocation.text("host") ?? "127.0.0.1";
     wholeNumber(invocation, "port", "0", 65_535);
     const folder = invocation.words[0] ?? (await defaultFolder());
+    const serverFolder = resolve(folder, "server");
+    const { base, clientFolder, envFolders } = builtSite(serverFolder);
+    loadEnv(envFolders, invocation.text("mode") ?? "production");
     const api = await loadApi(folder);
     const port = wholeNumber(invocation, "port", process.env.PORT ?? "3000", 65_535);
     const { server, stop } = createAppServer(api, {
-      serverFolder: resolve(folder, "server"),
-      clientFolder: resolve(folder, "client"),
+      serverFolder,
+      clientFolder,
+      base,
       keepAliveSeconds,
       handler: invocation.has("json") ? { json: true } : {},
     });
@@ -71,7 +90,7 @@ export const serve: Command = {
     });
     const stopping = nextSignal();
     print(
-      `Serving at http://${host.includes(":") ? `[${host}]` : host}:${(server.address() as AddressInfo).port}/`,
+      `Serving at http://${host.includes(":") ? `[${host}]` : host}:${(server.address() as AddressInfo).port}${base}`,
     );
 
     const isInterrupt = (await stopping) === "SIGINT";

@@ -9,6 +9,8 @@ import type { Compiler } from "../compiler.ts";
 import { BuildError, UserError } from "../diagnostics.ts";
 import { SERVER_OUTPUT, serverAssets } from "./server-output.ts";
 import { fullSpecifier, isExternal } from "./externals.ts";
+import { nativePackages } from "./native-packages.ts";
+import { FILES_FOLDER, keepModes, serverFiles } from "./server-files.ts";
 import { checkServerFolder } from "./output-folders.ts";
 import { toPosix } from "../project/paths.ts";
 import { checkViteEnv } from "../split/missing-globals.ts";
@@ -59,17 +61,18 @@ export async function bundleServer(compiler: Compiler, analysis: Analysis): Prom
     write: false,
     resolve: { alias },
     transform: { target: "node20" },
-    plugins: [serverPlugin(compiler, analysis)],
+    plugins: [nativePackages(compiler), serverPlugin(compiler, analysis), serverFiles(compiler)],
     onLog: (level, log, handle) =>
       handle(log.code === "UNRESOLVED_IMPORT" && !log.id?.includes("node_modules") ? "error" : level, log),
     output: { ...SERVER_OUTPUT, dir, sourcemap: true },
   }).catch((error: Error) => {
     throw new UserError(stripVTControlCharacters(error.message));
   });
-  rmSync(`${dir}/chunks`, { recursive: true, force: true });
+  for (const name of ["chunks", FILES_FOLDER]) rmSync(`${dir}/${name}`, { recursive: true, force: true });
   for (const file of output) {
     mkdirSync(dirname(`${dir}/${file.fileName}`), { recursive: true });
     writeFileSync(`${dir}/${file.fileName}`, file.type === "chunk" ? file.code : file.source);
   }
-  return output.flatMap((file) => (file.type === "chunk" ? file.moduleIds : []));
+  keepModes(dir, output);
+  return output.flatMap((file) => (file.type === "chunk" ? file.moduleIds : file.originalFileNames));
 }
