@@ -1,7 +1,10 @@
-import { appendFileSync, cpSync, readdirSync } from "node:fs";
+import { cpSync, readdirSync } from "node:fs";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { beforeAll, describe, expect, test } from "vitest";
+import type { Compiler } from "../../dist/compiler/compiler.js";
+import { idBytes } from "../../dist/protocol/wire.js";
+import { currentIds, openCompiler } from "../compiler/open.ts";
 import { closeContext, openPage, type Tab } from "../support/browser.ts";
 import { ask, eventually, startVite, unpacked, vite } from "../support/dev.ts";
 import { Project, REPO, run, tempFolder, type Running } from "../support/project.ts";
@@ -12,7 +15,18 @@ const IMPORTS = `import { server } from "pu-239";
 import { decorate } from "./db.server";
 import type { Greeting } from "./types";`;
 const GREET = `const greet = server(async (greeting: Greeting) => /* SECRET_COMMENT */ decorate(greeting.name + " SECRET_BODY"));`;
-const ASK = `await greet({ name: "Ada" })`;
+// The answer is kept outside the component too, where no hot update can reset it.
+const ASK = `(document.body.dataset.answer = String(await greet({ name: "Ada" }).catch(String)))`;
+
+/** Writes the ids of a component's stubs over its `STUB_IDS`, so that the page shows which stubs it has mounted. */
+const SHOW_IDS = String.raw`{
+  name: "show-ids",
+  enforce: "post",
+  transform: (code) => ({
+    code: code.replaceAll("STUB_IDS", String(code.match(/(?<=\$stub\(\s*)\[[^\]]*\]/g)).replace(/\s/g, "")),
+    map: null,
+  }),
+}`;
 
 const hooks = (from: string) => `import { useState } from "${from}";
 ${IMPORTS}
@@ -21,9 +35,10 @@ export default function Demo() {
   const [count, setCount] = useState(0);
   const [answer, setAnswer] = useState("");
   ${GREET}
+  const ids = "STUB_IDS";
   return <p>
     <button id="count" onClick={() => setCount(count + 1)}>{count}</button>
-    <button id="ask" onClick={async () => setAnswer(${ASK})}>Ask</button>
+    <button id="ask" data-ids={ids} onClick={async () => setAnswer(${ASK})}>Ask</button>
     <output>{answer}</output>
   </p>;
 }`;
@@ -52,13 +67,14 @@ export const inModule = server(async () => "SECRET_MODULE".length);
 import { ref } from "vue";
 const count = ref(0);
 const answer = ref("");
+const ids = ref("STUB_IDS");
 ${GREET}
 const ask = async () => (answer.value = (await inModule()) ? ${ASK} : "");
 </script>
 
 <template>
   <button id="count" @click="count++">{{ count }}</button>
-  <button id="ask" @click="ask">Ask</button>
+  <button id="ask" :data-ids="ids" @click="ask">Ask</button>
   <output>{{ answer }}</output>
 </template>
 
@@ -78,12 +94,13 @@ export const inModule = server(async () => "SECRET_MODULE".length);
 <script lang="ts">
 let count = $state(0);
 let answer = $state("");
+const ids = "STUB_IDS";
 ${GREET}
 const ask = async () => (answer = (await inModule()) ? ${ASK} : "");
 </script>
 
 <button id="count" onclick={() => count++}>{count}</button>
-<button id="ask" onclick={ask}>Ask</button>
+<button id="ask" data-ids={ids} onclick={ask}>Ask</button>
 <output>{answer}</output>
 
 <style>
@@ -95,6 +112,7 @@ output { color: rgb(1, 2, 3); }
 describe.each(Object.entries(FRAMEWORKS))("the %s template", (name, { file, app, demo, place }) => {
   const component = `src/${file}`;
   let project: Project;
+  let compiler: Compiler;
 
   beforeAll(() => {
     project = new Project(tempFolder());
@@ -109,14 +127,22 @@ describe.each(Object.entries(FRAMEWORKS))("the %s template", (name, { file, app,
       TOOLS,
     );
     project.edit("vite.config.ts", "import ", 'import pu239 from "pu-239/vite"\nimport ');
-    project.edit("vite.config.ts", "()],", "(), pu239()],\n  dev: { sourcemap: { js: true, css: true } },");
+    project.edit("vite.config.ts", "import ", 'import showIds from "./show-ids.js"\nimport ');
+    project.edit(
+      "vite.config.ts",
+      "()],",
+      "(), pu239(), showIds],\n  dev: { sourcemap: { js: true, css: true } },",
+    );
     project.edit(`src/${app}`, "import ", `import Demo from "./${file}"\nimport `);
     project.edit(`src/${app}`, place, `${place}<Demo />`);
     project.write({
       [component]: demo,
+      "show-ids.js": `export default ${SHOW_IDS};`,
+      "show-ids.d.ts": 'declare const plugin: import("vite").Plugin; export default plugin;',
       "src/types.ts": "export interface Greeting { name: string }",
       "src/db.server.ts": 'export const decorate = (text: string): string => text + " SECRET_DB";',
     });
+    compiler = openCompiler(project, { roots: [component] });
   });
 
   /** Runs the template's own type check, as its package.json has it. */
@@ -131,11 +157,16 @@ describe.each(Object.entries(FRAMEWORKS))("the %s template", (name, { file, app,
     });
   }
 
+  /** A new stub reaches the page some time after an edit. So this waits until it is mounted, and then clicks once. */
   async function expectAnswer({ page }: Tab, text: string): Promise<void> {
-    await eventually(async () => {
-      await page.click("#ask");
-      expect(await page.textContent("output")).toBe(text);
-    });
+    const id = JSON.stringify([...idBytes(BigInt((await currentIds(compiler)).greet!))]);
+    await page.waitForFunction((wanted) => {
+      const button = document.querySelector<HTMLElement>(`#ask[data-ids*="${wanted}"]`);
+      delete document.body.dataset.answer;
+      button?.click();
+      return button;
+    }, id);
+    expect(await page.locator("body[data-answer]").getAttribute("data-answer")).toBe(text);
   }
 
   test("its own type check passes, and sees a function's types", async () => {
@@ -192,12 +223,8 @@ describe.each(Object.entries(FRAMEWORKS))("the %s template", (name, { file, app,
       project.edit("src/db.server.ts", "text + ", "text.trim() + ");
       // Updates come in order, so once this one shows, any for the body has been applied.
       const sheet = readdirSync(project.path("src")).find((each) => each.endsWith(".css"))!;
-      // On a busy machine Vite's own watcher may miss a save of a style sheet.
-      await eventually(async () => {
-        appendFileSync(project.path(`src/${sheet}`), "\n#ask { order: 7 }");
-        const isApplied = () => getComputedStyle(document.querySelector("#ask")!).order === "7";
-        await tab.page.waitForFunction(isApplied, undefined, { timeout: 2000 });
-      });
+      project.write({ [`src/${sheet}`]: `${project.read(`src/${sheet}`)}\n#ask { order: 7 }` });
+      await tab.page.waitForFunction(() => getComputedStyle(document.querySelector("#ask")!).order === "7");
       expect(await count()).toBe("1");
     });
 
@@ -214,12 +241,8 @@ describe.each(Object.entries(FRAMEWORKS))("the %s template", (name, { file, app,
     test("a syntax error in the body shows in the overlay, which goes when it is mended", async () => {
       project.edit(component, "decorate(greeting", "decorate((greeting");
       await tab.page.waitForSelector("vite-error-overlay", { state: "attached" });
-      const mended = project.read(component).replace("decorate((greeting", "decorate(greeting");
-      // Solid's plugin drops an update that comes within 200 ms of an error, so the save may need repeating.
-      await eventually(async () => {
-        project.write({ [component]: mended });
-        await tab.page.waitForSelector("vite-error-overlay", { state: "detached", timeout: 2000 });
-      });
+      project.edit(component, "decorate((greeting", "decorate(greeting");
+      await tab.page.waitForSelector("vite-error-overlay", { state: "detached" });
       await expectAnswer(tab, "Ada SECRET_EDITED SECRET_DB");
       expect(await count()).toBe("1");
     });

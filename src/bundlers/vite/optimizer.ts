@@ -4,6 +4,7 @@ import type { Rolldown } from "vite";
 import type { Compiler } from "../../compiler/compiler.ts";
 import type { Settings } from "../../compiler/project/config.ts";
 import { isInstalled, toPosix } from "../../compiler/project/paths.ts";
+import { withoutScannerPrefix } from "./internals/vite.ts";
 import { fileOf, keptSpecifiers, loadModule } from "./modules.ts";
 
 /**
@@ -16,7 +17,7 @@ export function optimizerPlugin(settings: Settings, compiler: () => Compiler): R
     name: `pu-239:${createHash("sha256").update(JSON.stringify(settings)).digest("hex").slice(0, 8)}`,
     async resolveId(specifier, importer) {
       const analysis = importer && (await compiler().analyze());
-      const file = analysis && analysis.mixedFile(fileOf(toPosix(importer).replace(/^virtual-module:/, "")));
+      const file = analysis && analysis.mixedFile(fileOf(withoutScannerPrefix(toPosix(importer))));
       const slice = file && !isInstalled(file.module.path) && analysis.split.client.slices.get(file);
       if (!slice || !file.module.specifiers.includes(specifier)) return null;
       return keptSpecifiers(file, slice).includes(specifier) ? null : { id: specifier, external: true };

@@ -1,21 +1,16 @@
 /** What the plugin takes from Vite's config, and what it adds to it. */
 import { isAbsolute } from "node:path";
-import { createIdResolver, type ResolvedConfig, type UserConfig } from "vite";
+import type { ResolvedConfig, UserConfig } from "vite";
 import type { Compiler } from "../../compiler/compiler.ts";
 import type { HostResolver } from "../../compiler/graph/resolver.ts";
 import { absolute, isSourceFile, toPosix } from "../../compiler/project/paths.ts";
+import { clientResolver } from "./internals/vite.ts";
 import { API_ALIAS, fileOf } from "./modules.ts";
 
 export function hostResolver(config: ResolvedConfig): HostResolver {
-  const resolve = createIdResolver(config, { scan: true } as object);
-  const environment = {
-    name: "client",
-    config: { ...config, ...config.environments.client },
-    getTopLevelConfig: () => config,
-    logger: config.logger,
-  };
+  const resolve = clientResolver(config);
   return async (specifier, importer) => {
-    const id = await resolve(environment as never, specifier, importer).catch(() => undefined);
+    const id = await resolve(specifier, importer).catch(() => undefined);
     return id && isAbsolute(id) ? fileOf(toPosix(id)) : undefined;
   };
 }

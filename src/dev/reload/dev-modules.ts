@@ -12,17 +12,17 @@ import { PageUpdates } from "./page-updates.ts";
 
 /** Keeps Vite's module graphs in step with the compiler: a change in one file can alter the halves of others. */
 export class DevModules {
-  /** Told whenever the project has been analysed anew. */
+  /** Called whenever the project has been analysed anew. */
   onAnalysis: (() => void) | undefined;
   readonly pages: PageUpdates;
   readonly #outside: OutsideFiles;
   readonly #compiler: Compiler;
   readonly #logger: Logger;
-  /** For each environment that runs on the server. */
+  /** What each server environment has loaded. `pages` keeps the same for the browser. */
   readonly #given = new Map<DevEnvironment, GivenModules>();
   #applied: Analysis | undefined;
-  /** Every file that a server environment has imported from another. */
-  readonly #helpers = new Set<string>();
+  /** Every file that some module has imported in a server environment. Such a file is not an entry. */
+  readonly #everImported = new Set<string>();
 
   constructor(server: ViteDevServer, compiler: Compiler) {
     this.#outside = new OutsideFiles(server, compiler.settings.root);
@@ -38,7 +38,7 @@ export class DevModules {
     code: string | undefined,
     analysis: Analysis,
   ): void {
-    const given = side === "client" ? this.pages.givenTo(environment) : this.#of(environment);
+    const given = side === "client" ? this.pages.givenTo(environment) : this.#givenTo(environment);
     given.loaded(id, code, analysis);
     this.#warn(analysis);
     // Vite watches a file outside the root only if it has read that file itself.
@@ -47,13 +47,13 @@ export class DevModules {
   }
 
   resolved(environment: DevEnvironment, importer: string, target: string, redirected: boolean): void {
-    this.#helpers.add(target);
-    this.#of(environment).resolved(importer, target, redirected);
+    this.#everImported.add(target);
+    this.#givenTo(environment).resolved(importer, target, redirected);
   }
 
   /** Takes in what has changed on disk, whether or not the watcher has said so yet, and drops stale server modules. */
   async sync(structural = false): Promise<Analysis> {
-    // An editor empties a file before it writes it. Taken in, that moment would be an error to all who ask meanwhile.
+    // An editor empties a file before it writes it. If we analysed the empty file, calls made meanwhile would fail.
     for (let tries = 0; tries < 10 && this.#compiler.hasEmptiedFile(); tries++) await sleep(10);
     const changed = this.#compiler.refresh(structural);
     for (const { moduleGraph } of this.#given.keys())
@@ -70,14 +70,14 @@ export class DevModules {
   }
 
   /**
-   * The server's modules that are left for Vite to update. Those that only functions use load again at the next
-   * call, and Vite would announce a "page reload" for them that no page makes.
+   * Picks, from an edited file's server modules, those that server-side rendering uses, which Vite should update.
+   * The others load again at the next call. Vite would log a "page reload" for them, though no page reloads.
    */
   async serverUpdate(
     { moduleGraph }: DevEnvironment,
     { type, file, modules }: HotUpdateOptions,
   ): Promise<EnvironmentModuleNode[]> {
-    // Vite does this itself only for a file that has changed, not for one that was deleted and written again.
+    // Vite invalidates the modules of a file that has changed, but not those of one that was deleted and written again.
     if (type !== "update") moduleGraph.onFileChange(file);
     await this.sync();
     const { handler } = this.#compiler.settings;
@@ -85,7 +85,7 @@ export class DevModules {
       const users = new Set([module]);
       for (const { importers } of users) for (const importer of importers) users.add(importer);
       return [...users].some(
-        ({ id, importers }) => importers.size === 0 && id !== handler && this.#isRendered(id),
+        ({ id, importers }) => importers.size === 0 && id !== handler && this.#isRenderingEntry(id),
       );
     });
   }
@@ -98,12 +98,12 @@ export class DevModules {
     for (const warning of analysis.newWarnings()) this.#logger.warn(warning, { timestamp: true });
   }
 
-  /** Whether a module that nothing imports is an entry of the user's, and not a server half or a helper that one has let go. */
-  #isRendered(id: string | null): boolean {
-    return id !== null && fileOfServerHalf(id) === undefined && !this.#helpers.has(id);
+  /** A module that nothing imports is an entry for rendering, unless it is a server half or its last import has been deleted. */
+  #isRenderingEntry(id: string | null): boolean {
+    return id !== null && fileOfServerHalf(id) === undefined && !this.#everImported.has(id);
   }
 
-  #of(environment: DevEnvironment): GivenModules {
+  #givenTo(environment: DevEnvironment): GivenModules {
     return getOrCreate(this.#given, environment, () => new GivenModules(environment, "render"));
   }
 }

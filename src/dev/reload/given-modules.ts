@@ -1,18 +1,19 @@
 import type { DevEnvironment, EnvironmentModuleNode } from "vite";
 import { getOrCreate } from "../../postcard/layout/get-or-create.ts";
 import type { Analysis, Side } from "../../compiler/analysis.ts";
+import { renewAddress } from "../../bundlers/vite/internals/vite.ts";
 import { codeOf, importsServerHalf, targetsOf } from "../../bundlers/vite/modules.ts";
 
-/** Stands for a module of which open pages hold different versions. No half equals it. */
-const SEVERAL_VERSIONS = "\0";
+/** Recorded in place of a module's code to make it stale, since no half equals it. */
+const ALWAYS_STALE = "\0";
 
-/** What one environment has been given, to compare with what it would be given now. */
+/** Records the code that one of Vite's environments has loaded, to find the modules that would now load differently. */
 export class GivenModules {
-  /** Each id's half, or undefined if it was the file as it is. */
+  /** The half that each module was loaded as. It is undefined for a file that was loaded unchanged. */
   readonly code = new Map<string, string | undefined>();
   readonly #environment: DevEnvironment;
   readonly #side: Side;
-  /** Vite keeps a module's imports as it has resolved them, even after `a.ts` has become `a.tsx` or `a/index.ts`. */
+  /** Where each module's imports led. Vite would keep those paths even after `a.ts` has become `a.tsx` or `a/index.ts`. */
   readonly #targets = new Map<string, string | undefined>();
   /** For each importer, whether each of its imports went to a server half. */
   readonly #redirects = new Map<string, Map<string, boolean>>();
@@ -24,25 +25,24 @@ export class GivenModules {
 
   loaded(id: string, code: string | undefined, analysis: Analysis): void {
     const targets = targetsOf(analysis, id, this.#side);
-    // One page may load new code before the others have been told of it, and they must still be told.
-    const isAhead =
+    // One page may load a module's new code before the hot update is sent. The other pages still need that update.
+    const isNewerThanOtherPages =
       this.#side === "client" &&
       this.code.has(id) &&
-      (this.code.get(id) !== code || this.#hasMoved(id, targets));
-    this.code.set(id, isAhead ? SEVERAL_VERSIONS : code);
+      (this.code.get(id) !== code || this.#importsMoved(id, targets));
+    this.code.set(id, isNewerThanOtherPages ? ALWAYS_STALE : code);
     this.#targets.set(id, targets);
   }
 
-  /** Has a module count as stale, whatever it would be given now. */
-  expire(id: string): void {
-    if (this.code.has(id)) this.code.set(id, SEVERAL_VERSIONS);
+  /** Marks a module as stale, even if its code has not changed. */
+  markStale(id: string): void {
+    if (this.code.has(id)) this.code.set(id, ALWAYS_STALE);
   }
 
-  /** Stops following a module. Pages still hold it, so it gets a new address for when it is imported again. */
+  /** Stops following a module that pages no longer import. They have it cached, so a later import needs a new address. */
   forget(module: EnvironmentModuleNode): void {
     this.code.delete(module.id!);
-    this.#environment.moduleGraph.invalidateModule(module);
-    module.lastHMRTimestamp = Date.now();
+    renewAddress(this.#environment, module);
   }
 
   resolved(importer: string, target: string, redirected: boolean): void {
@@ -55,7 +55,7 @@ export class GivenModules {
     for (const [id, was] of this.code) {
       const now = codeOf(analysis, id, this.#side);
       const targets = targetsOf(analysis, id, this.#side);
-      if (now !== was || this.#hasMoved(id, targets)) ids.push(id);
+      if (now !== was || this.#importsMoved(id, targets)) ids.push(id);
       this.code.set(id, now);
       this.#targets.set(id, targets);
     }
@@ -70,8 +70,8 @@ export class GivenModules {
     return stale;
   }
 
-  /** A file that the compiler first met as it was loaded has nothing to compare with. */
-  #hasMoved(id: string, targets: string | undefined): boolean {
+  /** True if a module's imports now lead to other files. False if the compiler did not know the module when it was loaded. */
+  #importsMoved(id: string, targets: string | undefined): boolean {
     return (this.#targets.get(id) ?? targets) !== targets;
   }
 }

@@ -1,5 +1,6 @@
 import { statSync } from "node:fs";
 import type { ViteDevServer } from "vite";
+import { reportToWatcher } from "../../bundlers/vite/internals/vite.ts";
 import { toPosix } from "../../compiler/project/paths.ts";
 
 const POLL_MS = 200;
@@ -8,34 +9,34 @@ function isFile(path: string): boolean {
   try {
     return statSync(path).isFile();
   } catch {
-    // What should be its folder may be a file.
+    // This throws if the path is missing, and also if one of its folders is a file.
     return false;
   }
 }
 
 /**
  * Vite watches the root as a folder, but the files outside it, such as a workspace package's, one by one. So it
- * never hears of one that is created there, or that comes back after it was deleted.
+ * never hears of one that is created there, or that comes back after it was deleted. This class polls for those.
  */
 export class OutsideFiles {
-  readonly #watcher: ViteDevServer["watcher"];
+  readonly #server: ViteDevServer;
   readonly #root: string;
   readonly #deleted = new Set<string>();
   #missing = new Set<string>();
   readonly #timer = setInterval(() => this.#look(), POLL_MS).unref();
 
-  constructor({ watcher }: ViteDevServer, root: string) {
-    this.#watcher = watcher;
+  constructor(server: ViteDevServer, root: string) {
+    this.#server = server;
     this.#root = root;
-    watcher.on("unlink", (path) => this.#isOutside(toPosix(path)) && this.#deleted.add(toPosix(path)));
+    server.watcher.on("unlink", (path) => this.#isOutside(toPosix(path)) && this.#deleted.add(toPosix(path)));
   }
 
   watch(paths: readonly string[]): void {
     const outside = paths.filter((path) => this.#isOutside(path));
-    if (outside.length > 0) this.#watcher.add(outside);
+    if (outside.length > 0) this.#server.watcher.add(outside);
   }
 
-  /** Waits for these files, in place of those that were given before. */
+  /** Waits for these files to be created. The list replaces the one that was given before. */
   expect(paths: readonly string[]): void {
     this.#missing = new Set(paths.filter((path) => this.#isOutside(path)));
   }
@@ -48,7 +49,8 @@ export class OutsideFiles {
     for (const path of [...new Set([...this.#deleted, ...this.#missing])].filter(isFile)) {
       this.#deleted.delete(path);
       this.#missing.delete(path);
-      this.#watcher.add(path).emit("add", path);
+      this.#server.watcher.add(path);
+      reportToWatcher(this.#server, "add", path);
     }
   }
 

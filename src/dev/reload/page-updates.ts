@@ -1,4 +1,4 @@
-import { existsSync } from "node:fs";
+import { setTimeout as sleep } from "node:timers/promises";
 import type {
   DevEnvironment,
   EnvironmentModuleNode,
@@ -6,54 +6,45 @@ import type {
   HotUpdateOptions,
   ViteDevServer,
 } from "vite";
-import { getOrCreate } from "../../postcard/layout/get-or-create.ts";
+import { missingFiles } from "../../bundlers/missing-files.ts";
+import { isComponentPart } from "../../bundlers/server-text.ts";
+import { finishCompiling, isTemporaryConfig, updateTogether } from "../../bundlers/vite/internals/vite.ts";
+import { fileOf, isModuleId } from "../../bundlers/vite/modules.ts";
 import type { Analysis } from "../../compiler/analysis.ts";
 import type { Compiler } from "../../compiler/compiler.ts";
 import type { BuildError } from "../../compiler/diagnostics.ts";
-import { FileStamps } from "../../compiler/project/file-stamps.ts";
 import { isSourceFile } from "../../compiler/project/paths.ts";
 import { readMarkup } from "../../compiler/syntax/markup.ts";
-import { missingFiles } from "../../bundlers/missing-files.ts";
-import { isComponentPart } from "../../bundlers/server-text.ts";
+import { getOrCreate } from "../../postcard/layout/get-or-create.ts";
 import { GivenModules } from "./given-modules.ts";
-import { fileOf, isModuleId } from "../../bundlers/vite/modules.ts";
+import { SecondLooks } from "./missed-saves.ts";
 
-/** How long after reporting a file's change the watcher may miss the next, with a margin. */
-const WATCHER_BLIND_MS = 150;
+/** Solid's plugin drops every update that comes within 200 ms of an error, and the overlay would then stay. */
+const PAUSE_AFTER_ERROR_MS = 300;
 
-/** It clears the error overlay, and changes nothing else. */
-const NO_UPDATE: HotPayload = { type: "update", updates: [] };
+/** An update of no module. It clears the error overlay, and changes nothing else. */
+const EMPTY_UPDATE: HotPayload = { type: "update", updates: [] };
 
+/** A component's scripts without its template and styles. For any other file, all of its code. */
 function scriptsOf(root: string, path: string, code = ""): string {
   const blocks = readMarkup(path, code, root)?.blocks;
   return blocks ? blocks.map(({ start, end }) => code.slice(start, end)).join() : code;
 }
 
 /**
- * Waits for Vite to finish what it is compiling of these modules. Their old code would otherwise import the update's
- * new addresses, and a React component, which imports itself, would run after its replacement and stay.
+ * Updates the modules of files other than the edited one. They cannot be returned from `hotUpdate`, since later
+ * plugins take every module for a part of the edited file. Svelte's would then load that file for the browser,
+ * even if it is a server file.
  */
-async function finishRequests(environment: DevEnvironment, modules: EnvironmentModuleNode[]): Promise<void> {
-  // Vite has no public way to tell.
-  const { _pendingRequests: pending } = environment as {
-    _pendingRequests?: Map<string, { request: Promise<unknown> }>;
-  };
-  await Promise.allSettled(modules.flatMap(({ url }) => pending?.get(url)?.request ?? []));
-}
-
-/**
- * Updates the modules of files other than the edited one. They cannot be left to the `hotUpdate` hooks that follow,
- * which take every module for the edited file's: Svelte's then loads that file for the browser, server file or not.
- */
-async function updateOthers(environment: DevEnvironment, modules: EnvironmentModuleNode[]): Promise<void> {
-  // A component's style is cut from it as it was last compiled.
+async function updateOtherFiles(
+  environment: DevEnvironment,
+  modules: EnvironmentModuleNode[],
+): Promise<void> {
+  // A framework cuts a component's style from the component as it was last compiled, so that is compiled first.
   for (const { id, file, url } of modules)
     if (id === file && modules.some((part) => part.file === file && part.id !== id))
       await environment.warmupRequest(url);
-  // Vite reloads one module at a time. One that they all seem to import puts them in a single update.
-  const cause = environment.moduleGraph.createFileOnlyEntry("for server functions");
-  cause.importers = new Set(modules);
-  await environment.reloadModule(cause);
+  await updateTogether(environment, modules, "for server functions");
 }
 
 /** Tells open pages of new stubs and of errors. */
@@ -62,82 +53,106 @@ export class PageUpdates {
   readonly #compiler: Compiler;
   readonly #sync: (structural?: boolean) => Promise<Analysis>;
   readonly #given = new Map<DevEnvironment, GivenModules>();
-  /** The updates that wait for the errors to be fixed. Undefined while there are none. */
-  #held: Set<EnvironmentModuleNode> | undefined;
-  readonly #looks = new Map<string, NodeJS.Timeout>();
+  readonly #secondLooks: SecondLooks;
+  /** The modules whose update waits until the errors are fixed. Undefined while there is no error. */
+  #postponed: Set<EnvironmentModuleNode> | undefined;
+  #lastErrorAt = -Infinity;
 
   constructor(server: ViteDevServer, compiler: Compiler, sync: (structural?: boolean) => Promise<Analysis>) {
     this.#server = server;
     this.#compiler = compiler;
     this.#sync = sync;
-    server.environments.client.hot.on("vite:client:connect", (_, client) => void this.#greet(client));
+    this.#secondLooks = new SecondLooks(server);
+    // The event "vite:client:connect" would do too, but Vite 6 does not have it.
+    server.ws.on(
+      "connection",
+      (socket) => void this.#greet((payload) => socket.send(JSON.stringify(payload))),
+    );
   }
 
   givenTo(environment: DevEnvironment): GivenModules {
     return getOrCreate(this.#given, environment, () => new GivenModules(environment, "client"));
   }
 
-  /** A load has failed, so the page shows an overlay that must be cleared later. */
+  /** Notes that pages show an error overlay, which a later update must clear. */
   failed(): void {
-    this.#held ??= new Set();
+    this.#postponed ??= new Set();
+    this.#lastErrorAt = performance.now();
   }
 
-  /** The edited file's modules to update. If its client half is the same there are none, so the page keeps its state. */
+  /**
+   * Returns the edited file's modules that Vite should update. If its client half is the same there are none, so the
+   * page keeps its state. Other files whose stubs have changed are updated from here.
+   */
   async hotUpdate(
     environment: DevEnvironment,
     { type, file, modules, read }: HotUpdateOptions,
   ): Promise<EnvironmentModuleNode[] | undefined> {
-    if (!isSourceFile(file) && !file.endsWith(".json")) return undefined;
-    // This waits a moment for a file that an editor has emptied and not yet written.
+    if (!isSourceFile(file) && !file.endsWith(".json")) {
+      if (modules.length > 0) this.#secondLooks.schedule(file);
+      return undefined;
+    }
+    // Vite's `read` waits a moment for a file that an editor has emptied and not yet written.
     if (type === "update") await Promise.resolve(read()).catch(() => undefined);
-    this.#lookAgainAt(file);
-    // Vite has cut a deleted file off from its imports, and a new file comes with the modules that failed for want of one.
-    if (type !== "update") for (const { id } of modules) if (id) this.givenTo(environment).expire(id);
+    this.#secondLooks.schedule(file);
+    const pause = this.#lastErrorAt + PAUSE_AFTER_ERROR_MS - performance.now();
+    if (pause > 0) await sleep(pause);
+    // These must load again even if their code is the same. For a deleted file, Vite has forgotten what it imports.
+    // For a new file, Vite gives the modules that could not resolve an import.
+    if (type !== "update") for (const { id } of modules) if (id) this.givenTo(environment).markStale(id);
     const analysis = await this.#checked(this.#movesImports(type, file)).catch((error: Error) => {
-      // Vite's client reloads the page if its first update finds an overlay, so let this be the first.
-      if (!this.#held) environment.hot.send(NO_UPDATE);
-      this.#held = new Set([...(this.#held ?? []), ...modules]);
-      // Vite shows what this hook throws in the overlay only.
+      // Vite's client reloads the page if its first update finds an overlay, so one is sent before the overlay.
+      if (!this.#postponed) environment.hot.send(EMPTY_UPDATE);
+      this.failed();
+      for (const module of modules) this.#postponed!.add(module);
+      // Vite shows this hook's error in the overlay, but not in the terminal.
       this.#server.config.logger.error(error.message, { timestamp: true });
       throw error;
     });
-    const held = this.#held;
-    this.#held = undefined;
-    const updates = this.#changed(environment, analysis, file, [...modules, ...(held ?? [])]);
+    const postponed = this.#postponed;
+    this.#postponed = undefined;
+    const updates = this.#modulesToUpdate(environment, analysis, file, [...modules, ...(postponed ?? [])]);
     const own = updates.filter((module) => module.file === file);
     const others = updates.filter((module) => module.file !== file);
-    // The overlay may be another plugin's, which failed before this hook was reached.
-    if (own.length === 0 && (held || modules.length > 0)) environment.hot.send(NO_UPDATE);
-    await finishRequests(environment, updates);
-    if (others.length > 0) await updateOthers(environment, others);
+    // Even if we have shown no error there may be an overlay to clear, from a plugin that failed before this hook ran.
+    if (own.length === 0 && (postponed || modules.length > 0)) environment.hot.send(EMPTY_UPDATE);
+    // Old code that is still being compiled would import the update's new addresses. A React component imports
+    // itself, so its old version would then run after the new one, and stay.
+    await finishCompiling(environment, updates);
+    if (others.length > 0) await updateOtherFiles(environment, others);
     return own;
   }
 
-  /** The `picked` modules, without those whose client half is the same, and with all whose half is not. */
-  #changed(
+  /**
+   * `proposed` are the modules that Vite and the framework's plugin would update for the edit to `file`. This drops
+   * those whose client half is the same, and adds every module whose half has changed.
+   */
+  #modulesToUpdate(
     environment: DevEnvironment,
     analysis: Analysis,
     file: string,
-    picked: EnvironmentModuleNode[],
+    proposed: EnvironmentModuleNode[],
   ): EnvironmentModuleNode[] {
     const given = this.givenTo(environment);
     const before = given.code.get(file);
     const stale = new Set(given.dropStale(analysis).map((module) => module.file!));
-    // An entry with no id stands for the whole file, which Tailwind scans for classes.
+    // A module with no id stands for the file's whole text, which Tailwind scans for classes. Any edit changes that.
     const isUnchanged = ({ id, file: path }: EnvironmentModuleNode): boolean =>
       id !== null &&
       path !== null &&
       analysis.mixedFile(path) !== undefined &&
       given.code.has(path) &&
       !stale.has(path);
-    // A framework's plugin has picked the parts of an edited component, a style alone say, but it cannot see stubs change.
+    // A framework's plugin proposes only the edited parts of a component, such as its style. It cannot see stubs
+    // change, so its choice stands only if the scripts of the client half are the same.
     const { root } = this.#compiler.settings;
-    const isPicked = scriptsOf(root, file, before) === scriptsOf(root, file, given.code.get(file));
-    const unpicked = [...stale].flatMap((path) =>
-      path === file && isPicked ? [] : [...(environment.moduleGraph.getModulesByFile(path) ?? [])],
+    const hasSameScripts = scriptsOf(root, file, before) === scriptsOf(root, file, given.code.get(file));
+    const added = [...stale].flatMap((path) =>
+      path === file && hasSameScripts ? [] : [...(environment.moduleGraph.getModulesByFile(path) ?? [])],
     );
-    const updates = [...new Set([...picked, ...unpicked])].filter((module) => !isUnchanged(module));
-    // To update one of these would reload the page, or have it fetch the file, which would then be a root for good.
+    const updates = [...new Set([...proposed, ...added])].filter((module) => !isUnchanged(module));
+    // Updating a module that nothing imports would reload the page, or make it fetch the file. A file that the
+    // browser fetches becomes a root, so its functions would stay endpoints until the server restarts.
     const unused = updates.filter(({ id }) => id !== null && this.#isUnused(analysis, id));
     for (const module of unused) given.forget(module);
     return updates.filter((module) => !unused.includes(module));
@@ -150,31 +165,19 @@ export class PageUpdates {
     return isCompiled && !split.client.reached.has(split.files.get(path)!);
   }
 
-  /** A page that opens while the code is broken may connect too late for the error that stopped it loading. */
-  async #greet(client: { send(payload: HotPayload): void }): Promise<void> {
+  /** Tells a page that has just connected of any error. It may have connected too late for the one that stopped it loading. */
+  async #greet(send: (payload: HotPayload) => void): Promise<void> {
     try {
       if (await this.#checked(false).catch(() => undefined)) return;
-      // The cure may be one that no watcher sees, such as an install, and reloading is how a user tries again.
+      // The user may have fixed the error in a way that no watcher sees, such as an install, and then reloaded.
       const analysis = await this.#checked(true);
       for (const given of this.#given.values()) given.dropStale(analysis);
       this.#server.environments.client.hot.send({ type: "full-reload" });
     } catch (error) {
       this.failed();
       const { message, id, loc } = error as BuildError;
-      client.send({ type: "error", err: { message, stack: "", id, loc } });
+      send({ type: "error", err: { message, stack: "", id, loc } });
     }
-  }
-
-  /** Vite's watcher drops a change that closely follows another, as a formatter's does, and an overlay would then stay. */
-  #lookAgainAt(file: string): void {
-    const stamps = new FileStamps();
-    stamps.track(file);
-    clearTimeout(this.#looks.get(file));
-    const look = (): void => {
-      this.#looks.delete(file);
-      if (stamps.hasChanged(file) && existsSync(file)) this.#server.watcher.emit("change", file);
-    };
-    this.#looks.set(file, setTimeout(look, WATCHER_BLIND_MS).unref());
   }
 
   /** Rejects if the code has errors, or cannot be analysed at all, as when a tsconfig does not parse. */
@@ -184,15 +187,14 @@ export class PageUpdates {
     return analysis;
   }
 
-  /** Whether imports may now lead elsewhere. Finding out starts the checker again. */
+  /** True if the event may have changed where imports lead. That restarts the checker, so it is said only when needed. */
   #movesImports(type: HotUpdateOptions["type"], file: string): boolean {
     // Files that a build writes come and go too.
-    if (file.startsWith(`${this.#compiler.settings.outDir}/`) || /\.timestamp-[^/]*$/.test(file))
-      return false;
+    if (file.startsWith(`${this.#compiler.settings.outDir}/`) || isTemporaryConfig(file)) return false;
     // The watcher does not look into node_modules, but adding a package changes package.json.
     if (/\/(package|[jt]sconfig[^/]*)\.json$/.test(file)) return true;
     if (type === "update") return false;
-    // Server code may write JSON at every call.
-    return isSourceFile(file) || this.#held !== undefined || missingFiles(this.#compiler).includes(file);
+    // Server code may create a JSON file at every call, so one counts only if an error or an import is waiting for it.
+    return isSourceFile(file) || this.#postponed !== undefined || missingFiles(this.#compiler).includes(file);
   }
 }
