@@ -43,6 +43,8 @@ export interface Framework {
   hideImport(project: Project): void;
   /** Takes the endpoint out of the app. Absent where the integration mounts it. */
   removeEndpoint?: { edit(project: Project): void; hint: string };
+  /** Adds tests of what only this framework has, for the running app. */
+  ownTests?(mode: "dev" | "production", url: () => string, app: () => Project): void;
   /** The documented files that an app has before it defines a function or an endpoint. Default: all. */
   withoutFunctions?(documented: Files): Files;
 }

@@ -61,6 +61,11 @@ export function frameworkSuite(framework: Framework): void {
       afterAll(() => server?.stop("SIGKILL"));
 
       runningApp(framework, "production", () => server.url);
+      framework.ownTests?.(
+        "production",
+        () => server.url,
+        () => project,
+      );
 
       test("the build draws no warning of ours, and the public files hold no server text", () => {
         expect(buildOutput).not.toMatch(/:\d+:\d+ warning:|handler\.server.*dynamically/);
@@ -101,6 +106,11 @@ export function frameworkSuite(framework: Framework): void {
       afterAll(() => server?.stop("SIGKILL"));
 
       runningApp(framework, "dev", () => server.url);
+      framework.ownTests?.(
+        "dev",
+        () => server.url,
+        () => project,
+      );
 
       test("the inspector lists the endpoints and shows a call", async () => {
         expect(await callJson(`${server.url}/api`, "greet", { name: "Grace" })).toBe("Hello, Grace!");
