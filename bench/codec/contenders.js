@@ -7,7 +7,7 @@ import protobuf from "protobufjs";
 import * as postcard from "../../dist/postcard/index.js";
 import { createReader, readToEnd } from "../../dist/postcard/wire/reader.js";
 import { encode } from "../../dist/postcard/wire/writer.js";
-import { contentsOf } from "../../dist/server/api.js";
+import { contentsOf } from "../../dist/server/core/api.js";
 import { TREE_DEPTH } from "./data.js";
 
 const ROLES = ["admin", "editor", "viewer"];

@@ -5,9 +5,9 @@ import { Agent, request } from "node:http";
 import { join } from "node:path";
 import { REPO } from "../support/workspace.js";
 
-/** Runs `work` with the URL of a fresh server. */
-export async function withServer(root, work) {
-  const args = ["--expose-gc", join(REPO, "dist/cli/main.js"), "serve", "--port", "0"];
+/** Runs `work` with the URL of a fresh server. `node` and `serve` are further flags for each. */
+export async function withServer(root, work, { node = [], serve = [] } = {}) {
+  const args = ["--expose-gc", ...node, join(REPO, "dist/cli/main.js"), "serve", "--port", "0", ...serve];
   const child = spawn(process.execPath, args, { cwd: root, stdio: ["ignore", "pipe", "inherit"] });
   const exited = once(child, "exit");
   try {

@@ -1,5 +1,6 @@
-// The server's memory under a large upload, a long stream and many calls. Exits with 1 if a bound is exceeded.
-// Arguments choose among: upload, stream, calls.
+// The server's memory under a large upload, a long stream, many calls, and the requests that cost most to decode.
+// Exits with 1 if a bound is exceeded. Arguments choose among: upload, stream, calls, decoding.
+// ONLY=File picks the cases of decoding whose titles match that regular expression.
 import assert from "node:assert/strict";
 import { cpus } from "node:os";
 import { setTimeout as sleep } from "node:timers/promises";
@@ -8,6 +9,7 @@ import { WebSocket } from "ws";
 // bench/ is a package of its own, from which this one cannot be reached by name.
 import { batch, configure, http, websocket } from "../../dist/client/index.js";
 import { buildApp } from "../support/workspace.js";
+import { decoding } from "./decoding.js";
 import { plainHttp, withServer } from "./harness.js";
 
 const MIB = 2 ** 20;
@@ -73,17 +75,15 @@ const BENCHMARKS = {
   calls: { title: "a million calls", measure: calls, transports: { http: plainHttp, batch, websocket } },
 };
 
-const names = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(BENCHMARKS);
+const known = [...Object.keys(BENCHMARKS), "decoding"];
+const names = process.argv.length > 2 ? process.argv.slice(2) : known;
 for (const name of names)
-  assert(
-    Object.hasOwn(BENCHMARKS, name),
-    `no benchmark ${JSON.stringify(name)}. There are: ${Object.keys(BENCHMARKS).join(", ")}`,
-  );
+  assert(known.includes(name), `no benchmark ${JSON.stringify(name)}. There are: ${known.join(", ")}`);
 
 console.log(`Node ${process.version}, ${cpus().length} x ${cpus()[0]?.model}`);
 const root = await buildApp("memory");
 const app = await import(pathToFileURL(`${root}/dist/client/main.js`).href);
-for (const { title, measure, transports } of names.map((name) => BENCHMARKS[name])) {
+for (const { title, measure, transports } of names.flatMap((name) => BENCHMARKS[name] ?? [])) {
   for (const [name, make] of Object.entries(transports)) {
     const { ok, text } = await withServer(root, (url) => {
       const transport = make({ url, WebSocket });
@@ -94,3 +94,5 @@ for (const { title, measure, transports } of names.map((name) => BENCHMARKS[name
     if (!ok) process.exitCode = 1;
   }
 }
+if (names.includes("decoding") && !(await decoding(new RegExp(process.env.ONLY ?? "."))))
+  process.exitCode = 1;

@@ -26,7 +26,7 @@ export function createWorkspace(name, files = {}) {
 }
 
 /** Builds one of the apps in bench/app. Its client is dist/client/main.js, which keeps its exports. */
-export async function buildApp(entry) {
+export async function buildApp(entry, config) {
   const root = createWorkspace(entry);
   cpSync(join(BENCH, "app"), join(root, "src"), { recursive: true });
   const rolldownOptions = {
@@ -39,7 +39,7 @@ export async function buildApp(entry) {
     root,
     configFile: false,
     logLevel: "warn",
-    plugins: [pu239()],
+    plugins: [pu239(config)],
     build: { minify: false, rolldownOptions },
   });
   return root;

@@ -5,7 +5,7 @@ import { layoutFromJson, type LayoutJson } from "../postcard/layout/layout-json.
 import { reachable, type Conversions, type Layout } from "../postcard/layout/layout.ts";
 import type { CodecLimits } from "../postcard/wire/limits.ts";
 import { badValue, explain, Misfit } from "../postcard/wire/misfit.ts";
-import { createReader } from "../postcard/wire/reader.ts";
+import { createReader, type Reader } from "../postcard/wire/reader.ts";
 import { writeString } from "../postcard/wire/strings.ts";
 import { encode, type Bytes } from "../postcard/wire/writer.ts";
 import { FORMAT_ID } from "./wire.ts";
@@ -14,6 +14,14 @@ import { FORMAT_ID } from "./wire.ts";
 export interface Format {
   encode(value: unknown): Uint8Array;
   decode(bytes: Uint8Array): unknown;
+}
+
+/** A server's reader, which is shown each stage of a value in time to refuse it. */
+export interface FormatReader extends Reader {
+  /** Hears what the format has decoded, before it is checked. */
+  onValue?: (value: unknown) => void;
+  /** Hears the checked value as postcard, before it is built. */
+  onPostcard?: (postcard: Reader) => void;
 }
 
 /** The start of a request in a format, from the start that it would have in postcard. */
@@ -46,9 +54,9 @@ function mayBeNullish(layout: Layout): boolean {
   return layout.kind === "literal" ? layout.value == null : layout.kind === "option" || layout.kind === "any";
 }
 
-/** Turns a value of one codec into a value of another that has the same bytes. */
-function pass(from: Codec, to: Codec, value: unknown, limits: CodecLimits): unknown {
-  return to.read(createReader(encode(from.write, value, limits) as Bytes, 0, limits));
+/** A reader of a value's postcard bytes, for another codec that has the same bytes. */
+function asPostcard(from: Codec, value: unknown, limits: CodecLimits): Reader {
+  return createReader(encode(from.write, value, limits) as Bytes, 0, limits);
 }
 
 function runFormat<Step extends keyof Format>(
@@ -80,16 +88,20 @@ export function formatCodec(json: LayoutJson, user: () => [Format, Conversions])
     write(writer, value) {
       const { format, own, plain } = (parts ??= load());
       const limits = { maxDepth: writer.maxDepth, maxEmptyElements: Infinity };
-      const bytes = runFormat(format, "encode", pass(own, plain, value, limits));
+      const bytes = runFormat(format, "encode", plain.read(asPostcard(own, value, limits)));
       if (!isBytes(bytes)) badValue("a Uint8Array from the format's encode", bytes);
       writeRaw(writer, bytes);
     },
-    read(reader) {
+    read(reader: FormatReader) {
       const { format, own, plain } = (parts ??= load());
       const bytes = reader.bytes.subarray(reader.pos);
       reader.pos = reader.bytes.length;
       const limits = { maxDepth: reader.depthLeft, maxEmptyElements: reader.emptyLeft };
-      return pass(plain, own, runFormat(format, "decode", bytes), limits);
+      const value = runFormat(format, "decode", bytes);
+      reader.onValue?.(value);
+      const postcard = asPostcard(plain, value, limits);
+      reader.onPostcard?.(postcard);
+      return own.read(postcard);
     },
   };
 }

@@ -15,6 +15,7 @@ import { expectedMembers, expectedTags, itemOf, keyFilter, tupleShape } from "..
 import { fieldsInKeyOrder, minBytes, recursionPoints } from "../postcard/layout/layout.ts";
 import type {
   Conversions,
+  Field,
   Layout,
   Literal,
   StructLayout,
@@ -27,24 +28,34 @@ import { tooDeep } from "../postcard/wire/nesting.ts";
 import { createReader } from "../postcard/wire/reader.ts";
 import { elementStep, propertyStep } from "../postcard/layout/type-text.ts";
 import { encode, type Bytes } from "../postcard/wire/writer.ts";
-import { at, blobFromJson, unknownProperty, unspell } from "./json-leaves.ts";
+import { Budget } from "./budget/budget.ts";
+import { chargeIndex, FEW_KEYS, KeyTable } from "./budget/keys.ts";
+import { chargePostcard } from "./budget/weigh-postcard.ts";
+import { ITEM, ENTRY, namePatternWeight, ownWeight, PROPERTY } from "./budget/weights.ts";
+import { at, blobFromJson, isPlainJson, needsNoCheck, unknownProperty, unspell } from "./json-leaves.ts";
 import { planOf } from "./json-unions.ts";
+
+/** What the steps that only JSON has weigh: a leaf's check by its codec, a union's verdict, and a failed attempt. */
+const CHECK = 128;
+const VERDICT = 96;
+const FAILED_ATTEMPT = 1024;
 
 function asArray(json: unknown): unknown[] {
   return Array.isArray(json) ? json : badValue("an array", json);
 }
 
-/** The commonest leaves, which the codec would give back as they are. */
-function needsNoCheck(layout: Layout, value: unknown): boolean {
-  if (layout.kind === "literal") return layout.value === value;
-  if (typeof value === "string") return layout.kind === "string" && !/\p{Surrogate}/u.test(value);
-  return layout.kind === "f64"
-    ? typeof value === "number"
-    : layout.kind === "bool" && typeof value === "boolean";
+function takesNull(layout: Layout): boolean {
+  return (
+    layout.kind === "any" ||
+    (layout.kind === "option" && layout.none !== "undefined") ||
+    (layout.kind === "literal" && layout.value === null) ||
+    (layout.kind === "union" && layout.members.some(takesNull))
+  );
 }
 
 class JsonReader {
   readonly #conversions: Conversions;
+  readonly #budget: Budget;
   readonly #maxDepth: number;
   readonly #recursive: Set<Layout>;
   readonly #leaves = new Map<Layout, Codec>();
@@ -54,10 +65,12 @@ class JsonReader {
     Map<unknown, { value: unknown } | { message: string; path: string }>
   >();
   readonly #sizes = new Map<Layout, number>();
+  readonly #fields = new Map<Layout, Map<string, Field>>();
   #depth = 0;
   #emptyLeft: number;
 
-  constructor(root: Layout, conversions: Conversions, limits: CodecLimits) {
+  constructor(root: Layout, conversions: Conversions, limits: CodecLimits, budget: Budget) {
+    this.#budget = budget;
     this.#conversions = conversions;
     this.#maxDepth = limits.maxDepth ?? MAX_DEPTH;
     this.#emptyLeft = limits.maxEmptyElements ?? MAX_EMPTY_ELEMENTS;
@@ -65,6 +78,9 @@ class JsonReader {
   }
 
   read(layout: Layout, json: unknown): unknown {
+    // A string is the one that the parser made, and `unspell` charges for what is read from one.
+    const isKept = typeof json === "string" || layout.kind === "f64";
+    this.#budget.charge(ITEM + (isKept && layout.kind !== "custom" ? 0 : ownWeight(layout)));
     if (!this.#recursive.has(layout)) return this.#read(layout, json);
     if (this.#depth >= this.#maxDepth) tooDeep([], this.#maxDepth);
     this.#depth++;
@@ -84,14 +100,14 @@ class JsonReader {
       case "seq":
         return this.#items(layout.item, json);
       case "set":
-        return new Set(this.#items(layout.item, json));
+        return new Set(this.#entries(this.#items(layout.item, json), (item) => item));
       case "typedArray": {
         const items = this.#items(itemOf(layout), json);
         return Object.assign(new (globalThis[layout.array] as TypedArrayClass)(items.length), items);
       }
       case "map": {
         const pair: Layout = { kind: "tuple", elements: [{ layout: layout.key }, { layout: layout.value }] };
-        return new Map(this.#items(pair, json) as [unknown, unknown][]);
+        return new Map(this.#entries(this.#items(pair, json) as [unknown, unknown][], ([key]) => key));
       }
       case "tuple":
         return this.#tuple(layout, json);
@@ -104,8 +120,10 @@ class JsonReader {
       case "blob":
       case "file":
         return blobFromJson(layout.kind === "file", json);
+      case "any":
+        return isPlainJson(json, this.#maxDepth - this.#depth) ? json : this.#checked(layout, json);
       default:
-        return this.#checked(layout, unspell(layout, json));
+        return this.#checked(layout, unspell(layout, json, this.#budget));
     }
   }
 
@@ -115,7 +133,20 @@ class JsonReader {
     if (!this.#leaves.has(layout)) this.#leaves.set(layout, closureCodec(layout));
     const { write, read } = this.#leaves.get(layout)!;
     const limits = { maxDepth: this.#maxDepth - this.#depth };
-    return read(createReader(encode(write, value, limits) as Bytes, 0, limits));
+    this.#budget.charge(CHECK);
+    const reader = createReader(encode(write, value, limits) as Bytes, 0, limits);
+    chargePostcard(this.#budget, layout, reader);
+    return read(reader);
+  }
+
+  /** Charges for putting these in a `Set` or a `Map`. */
+  #entries<Entry>(entries: Entry[], keyOf: (entry: Entry) => unknown): Entry[] {
+    this.#budget.charge(ENTRY * entries.length);
+    if (entries.length > FEW_KEYS) {
+      const table = new KeyTable(this.#budget);
+      for (const entry of entries) table.add(keyOf(entry));
+    }
+    return entries;
   }
 
   #items(item: Layout, json: unknown): unknown[] {
@@ -131,11 +162,6 @@ class JsonReader {
 
   /** JSON has no `undefined`, so in an optional place `null` stands for it unless the type has a `null`. */
   #optional(layout: Layout, json: unknown): unknown {
-    const takesNull = (part: Layout): boolean =>
-      part.kind === "any" ||
-      (part.kind === "option" && part.none !== "undefined") ||
-      (part.kind === "literal" && part.value === null) ||
-      (part.kind === "union" && part.members.some(takesNull));
     return json === undefined || (json === null && !takesNull(layout)) ? undefined : this.read(layout, json);
   }
 
@@ -144,42 +170,59 @@ class JsonReader {
     // A missing argument is reported by its name, unless it follows a rest element and so has no position.
     checkLength(json, layout.parameters && tail === 0 ? 0 : min, max);
     let pos = 0;
-    const values = layout.elements.flatMap((element, i) =>
-      at(elementStep(element, i), () => {
-        if (element.mode === "rest")
-          return this.read(element.layout, json.slice(pos, (pos = json.length - tail))) as unknown[];
-        return [
-          element.mode ? this.#optional(element.layout, json[pos++]) : this.read(element.layout, json[pos++]),
-        ];
-      }),
-    );
+    const values: unknown[] = [];
+    for (const [i, element] of layout.elements.entries()) {
+      const { mode, layout: part } = element;
+      try {
+        if (mode === "rest") {
+          const rest = this.read(part, json.slice(pos, (pos = json.length - tail))) as unknown[];
+          for (const item of rest) values.push(item);
+        } else values.push(mode ? this.#optional(part, json[pos++]) : this.read(part, json[pos++]));
+      } catch (error) {
+        throw within(error, elementStep(element, i));
+      }
+    }
     return values.slice(0, json.length);
   }
 
   #struct(layout: StructLayout, json: unknown): Properties {
     if (!isRecord(json)) badValue("an object", json);
+    if (!this.#fields.has(layout))
+      this.#fields.set(layout, new Map(fieldsInKeyOrder(layout).map((field) => [field.name, field])));
+    const fields = this.#fields.get(layout)!;
     const object: Properties = {};
-    for (const { name, optional, layout: part } of fieldsInKeyOrder(layout)) {
+    for (const { name, optional, layout: part } of fields.values()) {
       const given = getOwn(json, name);
-      const value = at(propertyStep(name), () =>
-        optional ? this.#optional(part, given) : this.read(part, given),
-      );
-      if (!optional || value !== undefined) setOwn(object, name, value);
+      try {
+        const value = optional ? this.#optional(part, given) : this.read(part, given);
+        if (!optional || value !== undefined) setOwn(object, name, value);
+      } catch (error) {
+        throw within(error, propertyStep(name));
+      }
     }
-    for (const key of Object.keys(json)) {
-      if (layout.fields.some(({ name }) => name === key)) continue;
+    // Each member of a union that is tried lists the keys again.
+    const keys = Object.keys(json);
+    if (keys.length > fields.size) this.#budget.charge(PROPERTY * (keys.length - fields.size));
+    let room = 0;
+    for (const key of keys) {
+      if (fields.has(key)) continue;
+      this.#budget.charge(namePatternWeight(layout, key.length));
       const index = layout.indexes?.find((candidate) => takesKey(keyFilter(candidate.key), key));
-      at(entryStep(key, 0), () => {
+      try {
         if (!index) unknownProperty();
         this.#checked(index.key, keyFilter(index.key) === "number" ? Number(key) : key);
+        room = chargeIndex(this.#budget, room, Number(key));
         setOwn(object, key, this.read(index.value, json[key]));
-      });
+      } catch (error) {
+        throw within(error, entryStep(key, 0));
+      }
     }
     return object;
   }
 
   #remembered(layout: UnionLayout, json: unknown): unknown {
     if (typeof json !== "object") return this.#union(layout, json);
+    this.#budget.charge(VERDICT);
     if (!this.#verdicts.has(layout)) this.#verdicts.set(layout, new Map());
     const verdicts = this.#verdicts.get(layout)!;
     if (!verdicts.has(json)) {
@@ -211,6 +254,7 @@ class JsonReader {
         return this.read(member, json);
       } catch (error) {
         if (!(error instanceof Misfit)) throw error;
+        this.#budget.charge(FAILED_ATTEMPT);
         if (error.path.length > (furthest?.path.length ?? 0)) furthest = error;
       }
     }
@@ -229,12 +273,13 @@ export function fromJson(
   json: unknown,
   conversions: Conversions,
   limits: CodecLimits = {},
+  budget: Budget = new Budget(Infinity),
 ): unknown {
   // Members of a union that overlap are still tried in turn, and a stack that nobody reads is most of a misfit's cost.
   const stackTraceLimit: unknown = Reflect.get(Error, "stackTraceLimit");
   Reflect.set(Error, "stackTraceLimit", 0);
   try {
-    return new JsonReader(layout, conversions, limits).read(layout, json);
+    return new JsonReader(layout, conversions, limits, budget).read(layout, json);
   } finally {
     Reflect.set(Error, "stackTraceLimit", stackTraceLimit);
   }

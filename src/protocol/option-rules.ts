@@ -8,7 +8,7 @@ const COUNT: Rule = ["a whole number, 0 or more", isCount];
 const FLAG: Rule = ["true or false", (value) => typeof value === "boolean"];
 const HOOK: Rule = ["a function", (value) => typeof value === "function"];
 const USE: Rule = ["a middleware function or an array of them", (value) => [value].flat().every(HOOK[1])];
-const LIMIT_RULES = { maxBodyBytes: COUNT, maxDepth: COUNT, maxEmptyElements: COUNT };
+const LIMIT_RULES = { maxBodyBytes: COUNT, maxDecodedBytes: COUNT, maxDepth: COUNT, maxEmptyElements: COUNT };
 
 const isOrigin = (value: unknown): boolean =>
   typeof value === "string" && /^[a-z][a-z\d+.-]*:\/\/[^/*\sA-Z]+$/.test(value);

@@ -125,6 +125,22 @@ test("the server refuses another format by name, and keeps its limits", async ()
   await expect(dispatch(requestFor("units", units))).rejects.toThrow("maxEmptyElements");
 });
 
+test("what a format has decoded is charged to the budget, each time that it appears", async () => {
+  // A few hundred bytes, in which each array holds the one before it twice.
+  let doubled: unknown[] = [];
+  for (let i = 0; i < 40; i++) doubled = [doubled, doubled];
+  const body = Uint8Array.from(new Packr({ structuredClone: true }).pack([doubled]));
+  const overBudget = { code: "too_large", message: expect.stringContaining("maxDecodedBytes") };
+  await expect(packed.api.dispatch(requestFor("depth", body))).rejects.toMatchObject(overBudget);
+
+  // Only its type tells what this weighs: V8 would compare each of these keys with all the others.
+  const set = new Set(Array.from({ length: 1000 }, (_, i) => BigInt(i) << 64n));
+  configure({
+    transport: http({ url: await listen(createNodeHandler(packed.api, { maxDecodedBytes: 2 ** 20 })) }),
+  });
+  await expect(packed.client.echo({ set })).rejects.toMatchObject(overBudget);
+});
+
 test("the client checks arguments and results", async () => {
   configure({ transport: async () => packr.pack(5) });
   await expect(packed.client.greet(5)).rejects.toThrow(

@@ -134,6 +134,16 @@ describe.each(CLIENTS.flatMap((client) => SERVERS.map((server) => [client, serve
   },
 );
 
+test("the released api.js has the decoding budget of today's package", async () => {
+  const { default: api } = await released.import("api.js");
+  // The id of countRows, a length of 2^22, and that many rows with no label.
+  const request = Buffer.concat([Buffer.of(200, 1, 128, 128, 128, 2), Buffer.alloc(2 ** 22)]);
+  await expect(api.dispatch(request)).rejects.toMatchObject({
+    code: "too_large",
+    message: expect.stringContaining("maxDecodedBytes"),
+  });
+});
+
 test("today's manifest holds all that the released one does", () => {
   expect(today.manifest).toMatchObject(JSON.parse(released.read("manifest.json")));
 });

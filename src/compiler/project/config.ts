@@ -12,6 +12,7 @@ export interface PlainHandlerOptions {
   origins?: readonly string[];
   json?: boolean;
   maxBodyBytes?: number;
+  maxDecodedBytes?: number;
   maxCalls?: number;
   maxDepth?: number;
   maxEmptyElements?: number;

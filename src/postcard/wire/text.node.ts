@@ -85,6 +85,12 @@ function sixteenAt(i: number): string {
 
 /** Node 20's own decoder goes a byte at a time. These three calls do not. */
 export function decodeLong(bytes: Uint8Array, start: number, end: number): string {
+  // The digits of a small bigint come this way, and a view of them would cost more than all the rest.
+  if (end - start <= TINY_BYTES) {
+    let pos = start;
+    while (pos < end && bytes[pos]! < 128) pos++;
+    if (pos === end) return fewAscii(bytes, start, end);
+  }
   const part = bytes.subarray(start, end);
   if (native.isAscii?.(part)) return latin1Slice.call(bytes, start, end);
   const wide = native.isUtf8?.(part) ? native.transcode?.(part, "utf8", "ucs2") : undefined;

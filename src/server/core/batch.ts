@@ -1,3 +1,4 @@
+import { Budget } from "../../protocol/budget/budget.ts";
 import { RpcError } from "../../protocol/errors.ts";
 import { afterThisTurn, CALL, decodeFrames, type Frame } from "../../protocol/frames.ts";
 import { answerInFrames, type Answering } from "./answer.ts";
@@ -29,6 +30,7 @@ function readBatch(service: Service, request: Uint8Array): Frame[] {
 export function startBatch(service: Service, parent: Peer, request: Uint8Array): Answering {
   const frames = readBatch(service, request);
   const outbox = new Outbox();
+  const budget = new Budget(service.maxDecodedBytes);
   const running = new Set<SharedPeer>();
   const done = new Promise<void>((resolve) => {
     const endIfIdle = (): void => {
@@ -39,7 +41,7 @@ export function startBatch(service: Service, parent: Peer, request: Uint8Array):
     for (const { call, payload } of frames) {
       const peer = new SharedPeer(parent);
       running.add(peer);
-      void answerInFrames(new WireCall(service, peer), payload, outbox, call).then(() => {
+      void answerInFrames(new WireCall(service, peer, budget), payload, outbox, call).then(() => {
         running.delete(peer);
         endIfIdle();
       });

@@ -25,6 +25,8 @@ export interface ServerOptions extends CodecLimits {
   batch?: boolean;
   /** Replaces the handler's limit, upwards or downwards. It covers an `Upload` too. */
   maxBodyBytes?: number;
+  /** Replaces the handler's limit, upwards or downwards. If neither is set, it follows this function's `maxBodyBytes`. */
+  maxDecodedBytes?: number;
 }
 
 /** One finished call, for tracing. A stream is reported when it ends. */
@@ -58,6 +60,11 @@ export interface HandlerOptions extends CodecLimits {
   json?: boolean | undefined;
   /** Default 16 MiB. */
   maxBodyBytes?: number | undefined;
+  /**
+   * About how much memory the decoded arguments of one request may take. The calls of a batch or a socket message
+   * share it. The default follows `maxBodyBytes`, and is 128 MiB if that is not set.
+   */
+  maxDecodedBytes?: number | undefined;
   /** Calls in one batch, or in flight on one socket. Default 256. */
   maxCalls?: number | undefined;
   /** How often a quiet stream, batch or socket sends a sign of life. Default 15,000. */

@@ -1,5 +1,6 @@
 import type { CodecLimits } from "../../postcard/wire/limits.ts";
 import { readVarint, type Reader } from "../../postcard/wire/reader.ts";
+import { defaultDecodedBytes } from "../../protocol/budget/budget.ts";
 import { MAX_BODY_BYTES, MAX_CALLS, SHARED_MESSAGE_BYTES } from "../../protocol/wire.ts";
 import type { Middleware } from "./context.ts";
 import type { Endpoint } from "./endpoint.ts";
@@ -10,6 +11,7 @@ export interface Route extends CodecLimits {
   endpoint: Endpoint;
   use: Middleware[];
   maxBodyBytes: number;
+  maxDecodedBytes: number;
   /** The id's bits from 28 up, and the next route with the same lower bits. */
   high: number;
   next: Route | undefined;
@@ -22,6 +24,7 @@ export class Service {
   /** The name of the format that stands in for postcard, if any. */
   readonly format: string | undefined;
   readonly maxBodyBytes: number;
+  readonly maxDecodedBytes: number;
   readonly maxCalls: number;
   readonly heartbeatMs: number;
   /** A batch or socket message. It is never so low that one call's size fails its neighbours. */
@@ -34,15 +37,24 @@ export class Service {
     this.options = options;
     this.format = endpoints[0]?.format?.name;
     this.maxBodyBytes = options.maxBodyBytes ?? MAX_BODY_BYTES;
+    this.maxDecodedBytes = options.maxDecodedBytes ?? defaultDecodedBytes(this.maxBodyBytes);
     this.maxCalls = options.maxCalls ?? MAX_CALLS;
     this.heartbeatMs = options.heartbeatMs ?? 15_000;
     this.maxSharedBytes = Math.max(this.maxBodyBytes, 2 * SHARED_MESSAGE_BYTES);
     for (const endpoint of endpoints) {
       const low = Number(endpoint.id & 0xfffffffn);
+      const maxBodyBytes = endpoint.options.maxBodyBytes ?? this.maxBodyBytes;
+      // An upload's content is never decoded, so a limit that was raised for it does not raise the budget.
+      const argumentBytes = Math.min(
+        maxBodyBytes,
+        endpoint.upload === undefined ? Infinity : this.maxBodyBytes,
+      );
       const route: Route = {
         endpoint,
         use: [...middlewareList(options.use), ...endpoint.use],
-        maxBodyBytes: endpoint.options.maxBodyBytes ?? this.maxBodyBytes,
+        maxBodyBytes,
+        maxDecodedBytes:
+          endpoint.options.maxDecodedBytes ?? options.maxDecodedBytes ?? defaultDecodedBytes(argumentBytes),
         maxDepth: endpoint.options.maxDepth ?? options.maxDepth,
         maxEmptyElements: endpoint.options.maxEmptyElements ?? options.maxEmptyElements,
         high: Number(endpoint.id >> 28n),

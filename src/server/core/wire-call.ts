@@ -1,12 +1,13 @@
-import { MAX_DEPTH, MAX_EMPTY_ELEMENTS } from "../../postcard/wire/limits.ts";
 import { explain } from "../../postcard/wire/misfit.ts";
-import { createReader, readToEnd } from "../../postcard/wire/reader.ts";
+import { createReader } from "../../postcard/wire/reader.ts";
 import { readString } from "../../postcard/wire/strings.ts";
 import { readU64 } from "../../postcard/wire/wide-numbers.ts";
 import { encode, type Bytes } from "../../postcard/wire/writer.ts";
+import type { Budget } from "../../protocol/budget/budget.ts";
 import { encodeError } from "../../protocol/error-body.ts";
 import { isRpcError, RpcError, STATUS_BY_CODE } from "../../protocol/errors.ts";
 import { FORMAT_ID } from "../../protocol/wire.ts";
+import { readArguments } from "./arguments.ts";
 import { Call } from "./call.ts";
 import type { CallEvent } from "./options.ts";
 import type { Peer } from "./peer.ts";
@@ -17,6 +18,9 @@ const JSON_STARTS = [91, 123];
 
 /** A rest parameter's arguments go on the stack, which about 120,000 would overflow. */
 const MAX_ARGUMENTS = 32_768;
+
+/** What a `wireType` or a format throws may quote all of its input, which the answer should not repeat. */
+const MAX_REASON_CHARS = 4096;
 
 export function tooLarge(limit: number, remark = ""): RpcError {
   return new RpcError(
@@ -29,9 +33,10 @@ export function tooLarge(limit: number, remark = ""): RpcError {
 }
 
 export function malformed(what: string, cause: unknown): RpcError {
-  return isRpcError(cause)
-    ? cause
-    : new RpcError("invalid_argument", `cannot decode ${what}: ${explain(cause)}`);
+  if (isRpcError(cause)) return cause;
+  const reason = explain(cause);
+  const shown = reason.length > MAX_REASON_CHARS ? `${reason.slice(0, MAX_REASON_CHARS)}…` : reason;
+  return new RpcError("invalid_argument", `cannot decode ${what}: ${shown}`);
 }
 
 /** Runs a user's hook. Its failure is logged, and never changes a call's outcome. */
@@ -52,9 +57,12 @@ export class WireCall extends Call {
   requestBytes = 0;
   responseBytes = 0;
   readonly #started: number;
+  readonly #sharedBudget: Budget | undefined;
 
-  constructor(service: Service, peer: Peer) {
+  /** The calls of one batch or socket message are given the same `sharedBudget`. */
+  constructor(service: Service, peer: Peer, sharedBudget?: Budget) {
     super(peer);
+    this.#sharedBudget = sharedBudget;
     this.service = service;
     this.#started = service.options.onCall ? performance.now() : 0;
   }
@@ -98,9 +106,7 @@ export class WireCall extends Call {
           `${this.name} ${withUpload ? "takes no upload" : "takes an upload, and the request has none"}`,
         );
       }
-      reader.depthLeft = route.maxDepth ?? MAX_DEPTH;
-      reader.emptyLeft = route.maxEmptyElements ?? MAX_EMPTY_ELEMENTS;
-      this.accept(readToEnd(route.endpoint.readArguments, reader) as unknown[]);
+      this.accept(readArguments(route, reader, this.#sharedBudget));
     } catch (error) {
       throw malformed(this.endpoint ? `the arguments of ${this.name}` : "the request", error);
     }

@@ -1,5 +1,10 @@
 /** Plain calls in JSON, for `curl` and for languages without postcard. */
+import { reachable, type Layout } from "../../postcard/layout/layout.ts";
+import { MAX_DEPTH } from "../../postcard/wire/limits.ts";
 import { explain } from "../../postcard/wire/misfit.ts";
+import { tooDeep } from "../../postcard/wire/nesting.ts";
+import { Budget } from "../../protocol/budget/budget.ts";
+import { chargeJsonText } from "../../protocol/budget/weigh-plain.ts";
 import { RpcError } from "../../protocol/errors.ts";
 import { fromJson } from "../../protocol/from-json.ts";
 import { selectByName } from "../../protocol/names.ts";
@@ -22,7 +27,14 @@ export function jsonFailure(error: RpcError): Reply {
   return jsonReply(statusOf(error), { code, message, data: data === undefined ? undefined : spell(data) });
 }
 
-function parse(bytes: Uint8Array): unknown {
+/** Refuses nesting that no value of the layout has. `fromJson` counts exactly, but only once the text is parsed. */
+function checkDepth(depth: number, layout: Layout, maxDepth = MAX_DEPTH): void {
+  // One level of a recursive type may pass through each of its parts, and a `Map` is two arrays deep.
+  if (depth > maxDepth && depth > (maxDepth + 1) * 2 * reachable([layout]).size) tooDeep([], maxDepth);
+}
+
+/** `check` is given the text as UTF-8, before it is parsed. */
+function parse(bytes: Uint8Array, check: (json: Uint8Array) => void): unknown {
   // JSON is UTF-8, but Windows tools write UTF-16 and say so with a byte-order mark. The decoder drops any mark.
   const mark = bytes.subarray(0, 2).join();
   const encoding = mark === "255,254" ? "utf-16le" : mark === "254,255" ? "utf-16be" : "utf-8";
@@ -37,6 +49,7 @@ function parse(bytes: Uint8Array): unknown {
       "invalid_argument",
       "the body is not UTF-8. UTF-16 needs a byte-order mark, and UTF-32 is not read",
     );
+  check(encoding === "utf-8" ? bytes : new TextEncoder().encode(text));
   try {
     return JSON.parse(text.trim() === "" ? "[]" : text);
   } catch (error) {
@@ -68,7 +81,9 @@ export async function answerJson(call: WireCall, exchange: Exchange, body: Reque
   }
   const types = typesOf(endpoint);
   try {
-    call.accept(fromJson(types.args, parse(bytes), types.conversions, route) as unknown[]);
+    const budget = new Budget(route.maxDecodedBytes);
+    const json = parse(bytes, (text) => checkDepth(chargeJsonText(budget, text), types.args, route.maxDepth));
+    call.accept(fromJson(types.args, json, types.conversions, route, budget) as unknown[]);
   } catch (error) {
     throw malformed(`the arguments of ${endpoint.name}`, error);
   }

@@ -1,6 +1,7 @@
 /** The server's side of one WebSocket, whatever the host. */
 import { explain } from "../../postcard/wire/misfit.ts";
 import type { Bytes } from "../../postcard/wire/writer.ts";
+import { Budget } from "../../protocol/budget/budget.ts";
 import { RpcError } from "../../protocol/errors.ts";
 import {
   CALL,
@@ -26,6 +27,12 @@ export interface SocketLink {
   /** It must not throw, whatever state the socket is in. */
   close(code: number, reason: string): void;
 }
+
+/**
+ * A message may have this many frames, and four more for each call that may be in flight. A frame can be three
+ * bytes, and refusing a call takes far longer than reading those, so the message's size does not bound its time.
+ */
+const SPARE_FRAMES = 4096;
 
 /** A call in flight. If it is a stream, it may send `credit` more items. */
 class SocketCall extends SharedPeer {
@@ -55,6 +62,7 @@ export class SocketSession {
   readonly #outbox = new Outbox();
   readonly #calls = new Map<number, SocketCall>();
   #closed = false;
+  #budget: Budget | undefined;
 
   constructor(service: Service, handshake: Peer, link: SocketLink) {
     this.service = service;
@@ -70,7 +78,12 @@ export class SocketSession {
     if (typeof message === "string") return this.#refuse(1003, "expected a binary message");
     if (message.length > this.service.maxSharedBytes) return this.#refuse(1009, "the message is too large");
     try {
-      for (const frame of decodeFrames(message)) if (!this.#closed) this.#handle(frame);
+      let framesLeft = SPARE_FRAMES + 4 * this.service.maxCalls;
+      for (const frame of decodeFrames(message)) {
+        if (framesLeft-- === 0) this.#refuse(1009, "the message has too many frames (maxCalls)");
+        if (this.#closed) return;
+        this.#handle(frame);
+      }
     } catch (error) {
       this.#refuse(1002, `malformed frame: ${explain(error)}`.slice(0, 120));
     }
@@ -105,6 +118,12 @@ export class SocketSession {
     else throw new Error(`unknown kind ${kind}`);
   }
 
+  /** One read from the network can hold hundreds of messages. They are handled without a pause, so they count as one. */
+  #currentBudget(): Budget {
+    if (!this.#budget) queueMicrotask(() => (this.#budget = undefined));
+    return (this.#budget ??= new Budget(this.service.maxDecodedBytes));
+  }
+
   #start(number: number, request: Uint8Array): void {
     const { service } = this;
     const outbox = this.#outbox;
@@ -117,7 +136,7 @@ export class SocketSession {
       return this.#refuse(1008, "the client is not reading its answers");
     }
     const peer = new SocketCall(this.#handshake);
-    const call = new WireCall(service, peer);
+    const call = new WireCall(service, peer, this.#currentBudget());
     if (this.#calls.size >= service.maxCalls) {
       const refusal = new RpcError(
         "rate_limited",

@@ -1,0 +1,26 @@
+/** Decodes a call's arguments within its function's limits. */
+import { MAX_DEPTH, MAX_EMPTY_ELEMENTS } from "../../postcard/wire/limits.ts";
+import { readToEnd, type Reader } from "../../postcard/wire/reader.ts";
+import { Budget } from "../../protocol/budget/budget.ts";
+import { chargeValue } from "../../protocol/budget/weigh-plain.ts";
+import { chargePostcard } from "../../protocol/budget/weigh-postcard.ts";
+import { mostWeight } from "../../protocol/budget/weight-bound.ts";
+import type { FormatReader } from "../../protocol/format.ts";
+import { typesOf } from "./endpoint.ts";
+import type { Route } from "./service.ts";
+
+/** Reads the rest of a request. Without `shared`, the call came alone and has its function's whole budget. */
+export function readArguments(route: Route, reader: FormatReader, shared: Budget | undefined): unknown[] {
+  const { endpoint, maxDecodedBytes } = route;
+  const { args } = typesOf(endpoint);
+  reader.depthLeft = route.maxDepth ?? MAX_DEPTH;
+  reader.emptyLeft = route.maxEmptyElements ?? MAX_EMPTY_ELEMENTS;
+  const budget = shared?.startCall(maxDecodedBytes) ?? new Budget(maxDecodedBytes);
+  if (endpoint.format) {
+    reader.onValue = (value: unknown) => chargeValue(budget, value);
+    reader.onPostcard = (postcard: Reader) => chargePostcard(budget, args, postcard);
+  } else if (shared || mostWeight(args, reader.bytes.length) > maxDecodedBytes) {
+    chargePostcard(budget, args, reader);
+  }
+  return readToEnd(endpoint.readArguments, reader) as unknown[];
+}
