@@ -1,29 +1,48 @@
 import type { ServerFunction } from "./protocol/calls.ts";
 import type { ServerOptions } from "./server/core/options.ts";
+import type { SetupWork } from "./server/core/setup.ts";
 
 export type { CallOptions, ServerFunction, Upload } from "./protocol/calls.ts";
 export { RpcError, type ErrorCode } from "./protocol/errors.ts";
 export type { CacheOptions, ServerOptions } from "./server/core/options.ts";
 
-// The bound has no call signature, since TypeScript would take an unannotated parameter's type from it.
-/**
- * Marks a function to run on the server. The build leaves a stub in the browser, and checks arguments and
- * results against the function's types. Anyone who can reach the server can call it.
- *
- * @example
- * const addNote = server(async (text: string) => db.insert(notes).values({ text }).returning());
- * await addNote("hi");
- */
-export function server<Body extends CallableFunction>(
-  body: Body,
-  options?: ServerOptions,
-): Body extends (...args: infer Args) => infer Result ? ServerFunction<Args, Result> : never;
-export function server(): never {
+/** The type of `server`. */
+export interface ServerMarker {
+  // The bound has no call signature, since TypeScript would take an unannotated parameter's type from it.
+  /**
+   * Marks a function to run on the server. The build leaves a stub in the browser, and checks arguments and
+   * results against the function's types. Anyone who can reach the server can call it.
+   *
+   * @example
+   * const addNote = server(async (text: string) => db.insert(notes).values({ text }).returning());
+   * await addNote("hi");
+   */
+  <Body extends CallableFunction>(
+    body: Body,
+    options?: ServerOptions,
+  ): Body extends (...args: infer Args) => infer Result ? ServerFunction<Args, Result> : never;
+  /**
+   * Runs `work` once on the server, before the first call is answered, and never in the browser. It is not an
+   * endpoint. If it fails, `pu-239 serve` does not start. The call must be a top-level statement.
+   *
+   * @example
+   * server.setup(async () => {
+   *   await migrate(db);
+   *   setInterval(purgeExpired, 60_000);
+   * });
+   */
+  setup(work: SetupWork): void;
+}
+
+function uncompiled(): never {
   throw new Error(
     'server() was not compiled. Add the plugin to your bundler: import pu239 from "pu-239/vite", then plugins: [pu239()]. ' +
       "There are also pu-239/rollup, /rolldown, /esbuild, /webpack and /rspack.",
   );
 }
+
+/** Marks code to run on the server: `server(fn)` makes a function that the browser can call, and `server.setup(fn)` runs once. */
+export const server: ServerMarker = /* @__PURE__ */ Object.assign(uncompiled, { setup: uncompiled });
 
 /** A type of the user's own, with the plain type that it travels as. */
 export interface WireType<Own, Plain> {

@@ -66,8 +66,8 @@ async function isServerCode(compiler: Compiler, path: string): Promise<boolean> 
   if (markup?.errors.length && namesUs) return true;
   if (errors.length > 0) return compiler.graph.modules.has(path) || namesUs;
   const analysis = await compiler.include(path, "render");
-  const definitions = analysis.split.files.get(path)?.definitions;
-  if (definitions && definitions.list.length + definitions.errors.length > 0) return true;
+  const file = analysis.split.files.get(path);
+  if (file && (file.hasServerCode || file.definitions.errors.length > 0)) return true;
   return isServerFile(path) || isServerOnly(analysis, path);
 }
 

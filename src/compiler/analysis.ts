@@ -1,17 +1,18 @@
 import type { Settings } from "./project/config.ts";
 import { COMPONENT } from "./project/paths.ts";
 import { BuildError, formatDiagnostic, type Diagnostic } from "./diagnostics.ts";
-import { apiModule } from "./emit/api-module.ts";
+import { apiModule, type ApiPart } from "./emit/api-module.ts";
 import { clientHalf } from "./emit/client-half.ts";
 import type { Half } from "./emit/editor.ts";
 import { renderHalf } from "./emit/render-half.ts";
 import { serverHalf } from "./emit/server-half.ts";
 import { checkIds, type CompiledFile, type CompiledFunction } from "./types/functions.ts";
 import { manifestOf, type Manifest } from "./emit/manifest.ts";
+import { factoryOf } from "./split/definitions.ts";
 import type { FileFacts } from "./split/file-facts.ts";
 import { checkHandlerModule } from "./split/handler-module.ts";
-import { loadsServerCode } from "./split/server-code.ts";
 import type { Split } from "./split/split.ts";
+import { contains } from "./syntax/ast.ts";
 
 /** `render` is the whole file on the server, for server-side rendering and tests. */
 export type Side = "client" | "server" | "render";
@@ -72,7 +73,12 @@ export class Analysis {
       ...split.errors,
       ...checkHandlerModule(settings, split),
       ...markupErrors(split),
-      ...[...compiled.values()].flatMap(({ errors }) => errors),
+      // The types of a function that only wraps another would add errors whose advice cannot work.
+      ...[...compiled].flatMap(([{ definitions }, { errors }]) =>
+        errors.filter(
+          ({ span }) => !definitions.list.some((one) => contains(one.call, span) && factoryOf(one)),
+        ),
+      ),
       ...checkIds(settings.root, this.endpoints),
       ...(settings.strict ? warnings : []),
     ];
@@ -125,29 +131,45 @@ export class Analysis {
     const functions = this.functionsOf(file);
     const slice = (side === "client" ? client : server).slices.get(file);
     if (!slice || (side === "render" && slice.size === 0 && functions.length === 0)) return undefined;
-    const key = file.module.units.map((unit) => Number(slice.has(unit))).join("");
+    const setupFiles = side === "server" && functions.length > 0 ? server.setupFiles([file]) : [];
+    const kept = file.module.units.map((unit) => Number(slice.has(unit))).join("");
+    const key = [kept, ...setupFiles.map(({ module }) => module.path)].join("\0");
     const known = halves.get(file) ?? halves.set(file, {}).get(file)!;
     if (known[side]?.key !== key || known[side].functions !== functions) {
       const half =
         side === "render"
           ? renderHalf(file, slice, functions, this.serverHalfId(path))
-          : (side === "client" ? clientHalf : serverHalf)(file, slice, functions, this.#settings);
+          : side === "client"
+            ? clientHalf(file, slice, functions, this.#settings)
+            : serverHalf(file, slice, functions, this.#settings, setupFiles);
       known[side] = { key, functions, half };
     }
     return known[side].half;
   }
 
-  /** The code of `pu-239/api`. `idOf` names a file's server half. */
+  /** The server halves that hold endpoints or set-up, in the order in which they load. `idOf` names a file's. */
+  apiParts(idOf: (path: string) => string): ApiPart[] {
+    const { files, client, server } = this.split;
+    const endpointFiles = new Set(this.endpointFiles());
+    const reached = [...client.reached].filter((file) => file.hasServerCode);
+    const setupFiles = new Set(
+      server.setupFiles([...reached, ...server.entries]).map(({ module }) => module.path),
+    );
+    // What a file imports for its effect, such as "dotenv/config", must be in place for the other files too.
+    const isEarly = (path: string): boolean =>
+      [...server.slices.get(files.get(path)!)!.keys()].some(({ kind, from }) => kind === "effect" && from);
+    const paths = [...new Set([...endpointFiles, ...setupFiles])];
+    return [...paths.filter(isEarly), ...paths.filter((path) => !isEarly(path))].map((path) => ({
+      id: idOf(path),
+      hasEndpoints: endpointFiles.has(path),
+      hasSetup: setupFiles.has(path),
+    }));
+  }
+
+  /** The code of `pu-239/api`. */
   apiModule(idOf: (path: string) => string): string {
     this.check();
-    // What a file imports for its effect, such as "dotenv/config", must be in place for the other files too.
-    const isLate = (path: string): boolean => {
-      const file = this.split.files.get(path)!;
-      return !file.module.units.some((unit) => loadsServerCode(this.split, file, unit));
-    };
-    const paths = this.endpointFiles();
-    const ordered = [...paths.filter((path) => !isLate(path)), ...paths.filter(isLate)];
-    return apiModule(ordered.map(idOf), this.#settings, this.split.server.usesContext);
+    return apiModule(this.apiParts(idOf), this.#settings, this.split.server.usesContext);
   }
 
   manifest(): Manifest {

@@ -1,9 +1,10 @@
 import type { ViteDevServer } from "vite";
 import type { Settings } from "../compiler/project/config.ts";
-import { FUNCTIONS_EXPORT } from "../compiler/emit/server-half.ts";
+import { FUNCTIONS_EXPORT, SETUP_EXPORT } from "../compiler/emit/server-half.ts";
 import { createApi, serviceOf } from "../server/core/api.ts";
 import type { CallEvent, HandlerOptions } from "../server/core/options.ts";
 import type { Service } from "../server/core/service.ts";
+import { setupGate, type FileSetup, type SetupGate } from "../server/core/setup.ts";
 import type { DevModules } from "./reload/dev-modules.ts";
 
 type Exports = Record<string, unknown>;
@@ -33,10 +34,8 @@ export class DevService {
     const analysis = await this.#modules.sync();
     analysis.check();
     const { handler } = this.#settings;
-    const ids = [
-      ...(typeof handler === "string" ? [handler] : []),
-      ...analysis.endpointFiles().map((path) => analysis.serverHalfId(path)),
-    ];
+    const parts = analysis.apiParts((path) => analysis.serverHalfId(path));
+    const ids = [...(typeof handler === "string" ? [handler] : []), ...parts.map(({ id }) => id)];
     const sources = await this.#load(ids);
     const current = this.#current;
     if (
@@ -51,19 +50,28 @@ export class DevService {
       | undefined;
     if (!options)
       throw new Error(`${handler as string} is the config's "handler" module, but it has no default export`);
-    const functions = halves.flatMap((exports) => (exports[FUNCTIONS_EXPORT] as () => unknown[])());
-    const service = this.serviceFor(functions, options);
+    const functions = halves
+      .filter((_, i) => parts[i]!.hasEndpoints)
+      .flatMap((exports) => (exports[FUNCTIONS_EXPORT] as () => unknown[])());
+    const setups = halves.flatMap(
+      (exports) => (exports[SETUP_EXPORT] as (() => FileSetup) | undefined)?.() ?? [],
+    );
+    const service = this.serviceFor(
+      functions,
+      options,
+      setupGate(() => setups),
+    );
     this.#current = { sources, service };
     return service;
   }
 
-  serviceFor(functions: unknown[], options: HandlerOptions): Service {
+  serviceFor(functions: unknown[], options: HandlerOptions, setup?: SetupGate): Service {
     const onError: HandlerOptions["onError"] = (error, event) => {
       if (error instanceof Error) this.#server.ssrFixStacktrace(error);
       if (options.onError) return options.onError(error, event);
       return console.error("pu-239: %s failed:", JSON.stringify(event.name ?? "a request"), error);
     };
-    const api = createApi(functions, { options });
+    const api = createApi(functions, { options, setup });
     return serviceOf(api, {
       json: true,
       exposeErrors: options.exposeErrors ?? true,

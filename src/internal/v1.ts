@@ -8,3 +8,4 @@ export { formatCodec } from "../protocol/format.ts";
 export { createApi } from "../server/core/api.ts";
 export { trackContext } from "../server/core/context.ts";
 export { define } from "../server/core/define.ts";
+export { fileSetup, setupGate } from "../server/core/setup.ts";

@@ -143,7 +143,7 @@ export const list = server(async () => db.rows.slice(0, LIMIT));
 document.title = \`Top \${LIMIT}\`;`,
       "src/db.server.ts": "export const db = { rows: [] as string[] };",
       "src/leak.ts":
-        '$server import { db } from "./db.server.ts";\nconsole.log(db);\nserver(async () => db);',
+        '$server import { db } from "./db.server.ts";\ndocument.title = `${db}`;\nserver(async () => db);',
     }),
   );
 
@@ -158,7 +158,7 @@ document.title = \`Top \${LIMIT}\`;`,
       3     LIMIT                             both     client: used by a top-level statement; server: used by server function "list"
       4     db.rows.push("first");            server   sets up "db"
       5     list                              client   the stub of a server function
-      6     document.title = \`Top \${LIMIT}\`;  client   the server does not use it
+      6     document.title = \`Top \${LIMIT}\`;  client   it needs the browser
 
       "
     `);

@@ -131,7 +131,7 @@ const CASES: [Program, RegExp?][] = [
 const errors: string[][] = CASES.map(() => []);
 
 beforeAll(async () => {
-  const files: Files = { "src/main.ts": CASES.map((_, i) => `import "./${i}";`).join("\n") };
+  const files: Files = { "src/main.ts": CASES.map((_, i) => `export * as p${i} from "./${i}";`).join("\n") };
   CASES.forEach(([program], i) => {
     const own = typeof program === "string" ? { "index.ts": `$server\n${program}` } : program;
     for (const [name, text] of Object.entries(own)) files[`src/${i}/${name}`] = text;

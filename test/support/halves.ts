@@ -36,7 +36,7 @@ export interface Halves {
 export async function buildPrograms(
   programs: Program[],
   shared: Files = {},
-  options?: BuildOptions,
+  options?: BuildOptions & { prepare?: (project: Project) => unknown },
 ): Promise<Halves> {
   const files: Files = { ...shared };
   const entries = programs.map((program, i) => {
@@ -45,12 +45,15 @@ export async function buildPrograms(
     return `export * as p${i} from "./${i}/${Object.keys(own).find((name) => name.startsWith("index."))}";`;
   });
   const project = createProject({ ...files, "src/main.ts": entries.join("\n") }, ["@types/node"]);
+  options?.prepare?.(project);
   await buildProject(project, options);
 
   Reflect.deleteProperty(globalThis, "document");
   const ran: Halves["ran"] = { client: [], server: [] };
   Object.assign(globalThis, { ran: (label: string) => (ran.server.push(label), label) });
-  configure({ transport: (await project.import("dist/server/api.js")).default.dispatch });
+  const api = (await project.import("dist/server/api.js")).default;
+  await api.ready();
+  configure({ transport: api.dispatch });
   Object.assign(globalThis, { ran: (label: string) => (ran.client.push(label), label), document: DOCUMENT });
   const client = await project.import("dist/client/main.js");
   return {

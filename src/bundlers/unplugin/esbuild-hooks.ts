@@ -11,6 +11,7 @@ import { Session } from "./session.ts";
 
 interface Problems {
   errors?: { text: string }[];
+  warnings?: { text: string }[];
 }
 
 /** The part of esbuild's plugin interface that the plugin uses. */
@@ -87,7 +88,7 @@ function setUp(build: Build, options: PluginOptions): void {
       const error = await session.checkUncompiled(path).catch((thrown: Error) => thrown);
       if (error) errors.push({ text: `${error.message} Another plugin has loaded it: put pu239() first.` });
     }
-    return { errors };
+    return { errors, warnings: (await session.newWarnings()).map((text) => ({ text })) };
   });
   build.onDispose(() => session.close());
 }

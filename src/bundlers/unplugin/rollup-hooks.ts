@@ -55,6 +55,7 @@ export function rollupHooks(options: PluginOptions): Partial<UnpluginOptions> {
 
     async generateBundle(_, bundle) {
       try {
+        for (const warning of await session.newWarnings()) this.warn(warning);
         const files = Object.values(bundle);
         await session.checkEntries(
           files.flatMap((file) => (file.type === "chunk" && file.isEntry && file.facadeModuleId) || []),

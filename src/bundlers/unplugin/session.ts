@@ -62,6 +62,11 @@ export class Session {
     this.#failed = false;
   }
 
+  /** The warnings that this build has and the last one did not. */
+  async newWarnings(): Promise<string[]> {
+    return this.#compiler && !this.#failed ? (await this.#compiler.analyze()).newWarnings() : [];
+  }
+
   /** Ends the checker's process. A later build starts another. */
   close(): void {
     this.#compiler?.close();

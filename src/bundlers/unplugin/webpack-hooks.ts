@@ -15,7 +15,12 @@ interface PackCompiler {
   hooks: Record<
     "compile" | "done" | "failed" | "watchClose" | "shutdown",
     { tap(name: string, run: () => void): void }
-  >;
+  > & {
+    afterCompile: {
+      tapPromise(name: string, run: (compilation: { warnings: Error[] }) => Promise<void>): void;
+    };
+  };
+  webpack: { WebpackError: new (message: string) => Error };
 }
 
 interface LoaderCall {
@@ -36,6 +41,9 @@ export function webpackHooks(options: PluginOptions): Partial<UnpluginOptions> {
     });
     const { hooks } = compiler;
     hooks.compile.tap("pu-239", () => session.begin());
+    hooks.afterCompile.tapPromise("pu-239", async ({ warnings }) => {
+      for (const text of await session.newWarnings()) warnings.push(new compiler.webpack.WebpackError(text));
+    });
     for (const hook of [hooks.watchClose, hooks.shutdown]) hook.tap("pu-239", () => session.close());
     for (const hook of [hooks.done, hooks.failed])
       hook.tap("pu-239", () => {

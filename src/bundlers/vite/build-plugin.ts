@@ -1,5 +1,6 @@
 /** The hooks of `vite build`: it checks the app before and after bundling, and writes the server beside the client. */
 import type { Environment, Plugin } from "vite";
+import type { Analysis } from "../../compiler/analysis.ts";
 import { fileOfServerHalf } from "../../compiler/analysis.ts";
 import { SERVER_OUTPUT, serverAssets } from "../../compiler/emit/server-output.ts";
 import { checkEndpoint } from "../../compiler/emit/framework-checks.ts";
@@ -22,6 +23,13 @@ export function buildPlugin(runs: Runs): Plugin {
   /** In a plain app, the client's build is followed by one that makes the server. */
   function startsServerBuild(environment: Environment): boolean {
     return environment.name === "client" && !runs.of(environment).compiler.framework;
+  }
+
+  function report(environment: Environment, analysis: Analysis): void {
+    // With a builder, each environment has a compiler of its own, and all would find the same warnings.
+    if (runs.sideOf(environment) === "client" || !environment.config.builder)
+      for (const warning of analysis.newWarnings()) environment.config.logger.warn(`\n${warning}`);
+    analysis.check();
   }
 
   return {
@@ -47,7 +55,7 @@ export function buildPlugin(runs: Runs): Plugin {
       const analysis = await compiler.analyze();
       if (this.meta.watchMode)
         for (const file of [...compiler.watchFiles, ...missingFiles(compiler)]) this.addWatchFile(file);
-      analysis.check();
+      report(this.environment, analysis);
       if (compiler.framework) return;
       checkFolders(this.environment, compiler);
       // A server-side rendering build that replaces the server folder takes api.js along, and shares its modules with it.
@@ -89,7 +97,7 @@ export function buildPlugin(runs: Runs): Plugin {
         if (runs.sideOf(this.environment) === "client")
           await checkAssets(compiler, this.environment.config.root, bundle);
         const analysis = await compiler.analyze();
-        analysis.check();
+        report(this.environment, analysis);
         if (writesServer(this.environment)) for (const asset of serverAssets(analysis)) this.emitFile(asset);
       },
     },

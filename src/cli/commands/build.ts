@@ -15,6 +15,7 @@ const POLL_MS = 150;
 async function buildOnce(compiler: Compiler): Promise<string[]> {
   const started = performance.now();
   const analysis = await compiler.analyze();
+  for (const warning of analysis.newWarnings()) printWarning(warning);
   analysis.check();
   warnOfOpenImports(compiler, analysis);
   const inputs = await (

@@ -76,6 +76,10 @@ export const serve: Command = {
     loadEnv(envFolders, invocation.text("mode") ?? "production");
     const api = await loadApi(folder);
     const port = wholeNumber(invocation, "port", process.env.PORT ?? "3000", 65_535);
+    // A build that was made with its own, older copy of the runtime has no `ready`.
+    await (api as Partial<Api>).ready?.().catch(({ message, cause }: Error) => {
+      throw new UserError(cause instanceof Error ? `${message}\n${cause.stack}` : message);
+    });
     const { server, stop } = createAppServer(api, {
       serverFolder,
       clientFolder,

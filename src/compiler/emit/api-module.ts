@@ -1,6 +1,6 @@
 import { literalText } from "../../postcard/layout/type-text.ts";
 import { endpointPath, type PlainHandlerOptions, type Settings } from "../project/config.ts";
-import { FUNCTIONS_EXPORT } from "./server-half.ts";
+import { FUNCTIONS_EXPORT, SETUP_EXPORT } from "./server-half.ts";
 
 /** JSON alone would turn a limit of `Infinity` into `null`. */
 function optionsCode(options: PlainHandlerOptions): string {
@@ -10,8 +10,17 @@ function optionsCode(options: PlainHandlerOptions): string {
   return `{ ${members.join(", ")} }`;
 }
 
-/** The code of `pu-239/api`. `halves` are the ids of the server halves that hold endpoints. */
-export function apiModule(halves: readonly string[], settings: Settings, usesContext: boolean): string {
+/** A server half that the server loads as it starts. */
+export interface ApiPart {
+  id: string;
+  hasEndpoints: boolean;
+  hasSetup: boolean;
+}
+
+/** The code of `pu-239/api`. */
+export function apiModule(parts: readonly ApiPart[], settings: Settings, usesContext: boolean): string {
+  const functions = parts.flatMap(({ hasEndpoints }, i) => (hasEndpoints ? `...functions${i}()` : []));
+  const setups = parts.flatMap(({ hasSetup }, i) => (hasSetup ? `setup${i}()` : []));
   const { handler, inspectorUrl, rendering } = settings;
   const configured = typeof handler === "string" ? "options" : optionsCode(handler ?? {});
   const options = inspectorUrl ? `inDevelopment(${configured}, ${literalText(inspectorUrl)})` : configured;
@@ -19,15 +28,19 @@ export function apiModule(halves: readonly string[], settings: Settings, usesCon
     `path: ${literalText(endpointPath(settings))}`,
     ...(handler || inspectorUrl ? [`options: ${options}`] : []),
     ...(rendering ? ["rendering: true"] : []),
+    ...(setups.length > 0 ? [`setup: setupGate(() => [${setups.join(", ")}])`] : []),
   ];
   return [
-    `import { createApi${usesContext ? ", trackContext" : ""} } from "pu-239/internal/v1";`,
+    `import { createApi${setups.length > 0 ? ", setupGate" : ""}${usesContext ? ", trackContext" : ""} } from "pu-239/internal/v1";`,
     ...(inspectorUrl ? ['import { inDevelopment } from "pu-239/internal/dev";'] : []),
     ...(typeof handler === "string" ? [`import options from ${literalText(handler)};`] : []),
-    ...halves.map((id, i) => `import { ${FUNCTIONS_EXPORT} as functions${i} } from ${literalText(id)};`),
+    ...parts.flatMap(({ id, hasEndpoints, hasSetup }, i) => [
+      ...(hasEndpoints ? [`import { ${FUNCTIONS_EXPORT} as functions${i} } from ${literalText(id)};`] : []),
+      ...(hasSetup ? [`import { ${SETUP_EXPORT} as setup${i} } from ${literalText(id)};`] : []),
+    ]),
     // Server code may import context() only in the middle of a call, which would be too late to start.
     ...(usesContext ? ["trackContext();"] : []),
-    `export default createApi([${halves.map((_, i) => `...functions${i}()`).join(", ")}], { ${given.join(", ")} });`,
+    `export default createApi([${functions.join(", ")}], { ${given.join(", ")} });`,
     "",
   ].join("\n");
 }

@@ -55,7 +55,7 @@ export function keepUnits(
   const { units, markup } = file.module;
   const imports = units.filter((unit) => unit.kind === "import");
   const isIdle = (unit: Unit): boolean =>
-    file.isErased(unit) ||
+    (file.isErased(unit) && !file.injected.has(unit)) ||
     (!markup && file.mentions(unit).length === 0 && !file.jsxFactories.includes(unit.names[0]!));
   const emptied = new Set(
     imports

@@ -1,6 +1,8 @@
 import { layoutToJson } from "../../postcard/layout/layout-json.ts";
 import { literalText } from "../../postcard/layout/type-text.ts";
+import { positionOf } from "../diagnostics.ts";
 import { formatName, type Settings } from "../project/config.ts";
+import { relativeTo } from "../project/paths.ts";
 import type { CompiledFunction } from "../types/functions.ts";
 import type { FileFacts } from "../split/file-facts.ts";
 import type { Slice } from "../split/reach.ts";
@@ -12,6 +14,9 @@ import { PREFIX, Prelude, preludePosition, specifierFor } from "./prelude.ts";
 
 /** The export of a server half that lists its functions. */
 export const FUNCTIONS_EXPORT = `${PREFIX}functions`;
+
+/** The export of a server half that gives the file's `server.setup` calls. */
+export const SETUP_EXPORT = `${PREFIX}setup`;
 
 /** The export of a server half that gives one function. */
 export function makerName({ definition }: CompiledFunction): string {
@@ -40,6 +45,7 @@ function definitionCode(
   prelude: Prelude,
   settings: Settings,
   { id, name, qualifiedName, module, types, options }: CompiledFunction,
+  gate: string | undefined,
 ): string {
   const conversions = prelude.conversions([types.args, types.result]);
   const members = [
@@ -58,6 +64,7 @@ function definitionCode(
     ...(types.stream ? ["stream: true"] : []),
     ...(types.upload === undefined ? [] : [`upload: ${types.upload}`]),
     ...(options.mayHaveMiddleware ? ["mayHaveMiddleware: true"] : []),
+    ...(gate ? [`setup: ${gate}`] : []),
     ...(settings.rendering ? [`loadHandler: ${handlerLoader(module.path, settings)}`] : []),
   ];
   return `{\n${members.map((member) => `    ${member},\n`).join("")}  }`;
@@ -66,13 +73,15 @@ function definitionCode(
 /**
  * The file as the server runs it. Each `server()` call moves to a function at the end that makes it once, on
  * first use, so that it exists whether or not the code around it is kept or ever runs. Its arguments become a
- * function too, which `define` calls after the modules have loaded.
+ * function too, which `define` calls after the modules have loaded. A direct call of one waits for the
+ * `server.setup` calls of `setupFiles`.
  */
 export function serverHalf(
   file: FileFacts,
   slice: Slice,
   functions: readonly CompiledFunction[],
   settings: Settings,
+  setupFiles: readonly FileFacts[],
 ): Half {
   const { module } = file;
   const editor = new Editor(
@@ -90,11 +99,14 @@ export function serverHalf(
     (unit) => slice.has(unit),
     () => true,
   );
+  const setups = setupFiles.map((other, i) => (other === file ? SETUP_EXPORT : `${SETUP_EXPORT}_${i}`));
+  const gate =
+    setups.length > 0 ? `${prelude.runtime("setupGate")}(() => [${setups.join("(), ")}()], true)` : undefined;
   for (const fn of functions) {
     const { call, body, options, unit } = fn.definition;
     const maker = makerName(fn);
     if (slice.has(unit)) text.appendLeft(call.start, `${maker}()`);
-    const head = `\nexport function ${maker}() {\n  return ${maker}.made ??= ${prelude.runtime("define")}(${definitionCode(prelude, settings, fn)}, () => [`;
+    const head = `\nexport function ${maker}() {\n  return ${maker}.made ??= ${prelude.runtime("define")}(${definitionCode(prelude, settings, fn, gate)}, () => [`;
     // A method is called on its object, so that it has its `this`.
     const isMethod = unwrap(body).type === "MemberExpression";
     editor.replace(
@@ -109,6 +121,24 @@ export function serverHalf(
     if (semicolon) text.appendLeft(call.start, ";");
     text.move(call.start, call.end, module.code.length + 1);
   }
+  for (const { call } of file.definitions.setups) {
+    const { line } = positionOf(module.text, call.start);
+    editor.replace({ start: call.start, end: call.callee.end }, `${SETUP_EXPORT}().add`);
+    text.prependRight(call.arguments[0]!.start, `${line}, `);
+  }
+  if (file.definitions.setups.length > 0) {
+    const name = literalText(relativeTo(settings.root, module.path));
+    text.append(
+      `export function ${SETUP_EXPORT}() {\n  return ${SETUP_EXPORT}.made ??= ${prelude.runtime("fileSetup")}(${name});\n}\n`,
+    );
+  }
+  // These stand last, so that they do not change the order in which the file's own imports load.
+  setupFiles.forEach((other, i) => {
+    if (other !== file)
+      text.append(
+        `import { ${SETUP_EXPORT} as ${setups[i]} } from ${specifierFor(module.path, other.module.path)};\n`,
+      );
+  });
   text.appendLeft(module.markup ? 0 : preludePosition(module), prelude.toString());
   const shared = sharedValues(slice).map((name) => `${name} as ${sharedName(name)}`);
   text.append(

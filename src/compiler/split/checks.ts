@@ -1,13 +1,19 @@
 /** What may not be split. */
 import { placeOf, positionOf, type Diagnostic } from "../diagnostics.ts";
-import { contains } from "../syntax/ast.ts";
+import { isServerFile } from "../project/paths.ts";
+import { contains, isFunction } from "../syntax/ast.ts";
+import { valueOf } from "../syntax/flow.ts";
 import type { Unit } from "../syntax/units.ts";
 import type { ClientReach } from "./client-reach.ts";
+import { factoryOf } from "./definitions.ts";
 import { checkEntryPoint } from "./entry-points.ts";
 import type { FileFacts } from "./file-facts.ts";
-import { labelOf, type Edge, type Slice, type World } from "./reach.ts";
+import { changesItself, isData } from "./mutation.ts";
+import { ownUses, type Statement } from "./placement.ts";
+import { labelOf, type Edge } from "./reach.ts";
 import type { ServerReach } from "./server-reach.ts";
-import { holdsFunction, isPrimitiveConstant, isStatement, type Setup } from "./setup.ts";
+import type { Use } from "./trace.ts";
+import { isPrimitiveConstant, linksOf, type Link, type World } from "./values.ts";
 
 export interface Sides extends World {
   server: ServerReach;
@@ -37,7 +43,7 @@ function componentLocal(file: FileFacts, unit: Unit, shared: boolean): Diagnosti
     !inInstance ||
     unit.kind !== "variable" ||
     isPrimitiveConstant(unit) ||
-    holdsFunction(unit) ||
+    isFunction(valueOf(unit)) ||
     file.isStub(unit)
   )
     return undefined;
@@ -45,7 +51,7 @@ function componentLocal(file: FileFacts, unit: Unit, shared: boolean): Diagnosti
     unit.exportedAs.length > 0 || unit.references.some(({ name }) => COMPONENT_MACRO.test(name));
   if (!shared && !isState) return undefined;
   const mentions = file.mentions(unit);
-  const { name, node } = mentions.find((mention) => file.inServerFunction(mention.node)) ??
+  const { name, node } = mentions.find((mention) => file.inServerCode(mention.node)) ??
     mentions[0] ?? { name: unit.names[0], node: unit.node };
   return {
     source: module,
@@ -55,83 +61,81 @@ function componentLocal(file: FileFacts, unit: Unit, shared: boolean): Diagnosti
   };
 }
 
-/** Whether the browser has a use for a value, besides those in the `ignored` units. */
-function isUsedByClient(file: FileFacts, onClient: Slice, target: Unit, ignored: ReadonlySet<Unit>): boolean {
-  return (
-    onClient.has(target) &&
-    (target.exportedAs.length > 0 ||
-      target.names.some((name) => file.module.markup?.names.has(name)) ||
-      [...onClient.keys()].some((unit) => !ignored.has(unit) && file.uses(file.outer(unit)).includes(target)))
+/** True if the browser has a value only for the statements that hand it to a call or change it. */
+function hasNoOtherUse({ server, client, graph }: Sides, file: FileFacts, binding: Unit): boolean {
+  const isSetup = (use: Use): boolean => use.link.binding === binding && (use.kind !== "reads" || use.acts);
+  const ignored = file.module.units.flatMap((unit) => {
+    const uses =
+      server.statements.has(unit) && !server.needed.has(unit) ? ownUses(server.statements.get(unit)!) : [];
+    return uses.filter(isSetup).map((use) => use.unit);
+  });
+  const [path] = binding.from ? graph.paths(file.module, binding.from.specifier) : [];
+  const loadsIt = (other: FileFacts, kept: Unit): boolean =>
+    kept !== binding &&
+    !!kept.from &&
+    !other.isErased(kept) &&
+    graph.paths(other.module, kept.from.specifier)[0] === path;
+  return !(
+    binding.exportedAs.length > 0 ||
+    binding.names.some((name) => file.module.markup?.names.has(name)) ||
+    [...client.slices.get(file)!.keys()].some(
+      (unit) => !ignored.includes(unit) && file.uses(file.outer(unit)).includes(binding),
+    ) ||
+    // An import of a server file has an error of its own.
+    (path &&
+      (isServerFile(path) ||
+        [...client.slices].some(([other, slice]) => [...slice.keys()].some((kept) => loadsIt(other, kept)))))
   );
 }
 
-/** A server value that the browser would get only to hand it to a call, which may be the value's set-up. */
-function leakingCalls(file: FileFacts, server: ServerReach, client: ClientReach): Diagnostic[] {
-  const onClient = client.slices.get(file)!;
-  const setups = [...(server.setups.get(file) ?? [])];
-  const isLeaked = (target: Unit): boolean => {
-    if (!server.needed.has(target) || client.loadsApartFrom(file, target)) return false;
-    const settingUp = setups.flatMap(([statement, { targets, handed, running }]) =>
-      !server.needed.has(statement) && (targets.has(target) || handed.has(target)) ? [...running] : [],
-    );
-    return !isUsedByClient(file, onClient, target, new Set(settingUp));
+/** The browser must run the statement, and so would set up a copy of a server value that nothing there looks at. */
+function strandedSetup(sides: Sides, statement: Statement): Diagnostic | undefined {
+  const { file, unit, browser, standsAlone } = statement;
+  const { server, client } = sides;
+  if (!client.keeps(file, unit) || server.needed.has(unit)) return undefined;
+  const isStranded = (use: Use): boolean => {
+    const { value, owner, binding } = use.link;
+    if (!owner || !binding || isPrimitiveConstant(value) || isFunction(valueOf(value)) || owner.isStub(value))
+      return false;
+    const isSetup = changesItself(use)
+      ? standsAlone && browser && !binding.from && server.keeps(file, binding)
+      : use.role !== "callee" &&
+        server.needed.has(binding) &&
+        (use.kind === "changes" ? !use.local : use.kind === "may change" && !isData(sides, use.link));
+    return !!isSetup && hasNoOtherUse(sides, file, binding);
   };
-  return setups.flatMap(([statement, { handed }]) => {
-    const isCandidate = onClient.has(statement) && !server.needed.has(statement);
-    const [target, span] = (isCandidate && [...handed].find(([unit]) => isLeaked(unit))) || [];
-    if (!target || !span) return [];
-    return {
-      source: file.module,
-      span,
-      message: `this call may set up ${labelOf(target)}, which server functions use, but the browser needs the call, and would get ${labelOf(target)} for it alone.`,
-      hint: "If it is set-up, make it a statement of its own, and give the browser its result through a server function. If the browser may have the value, move the call to a file with no server function.",
-    };
+  const use = ownUses(statement).findLast(isStranded);
+  if (!use) return undefined;
+  const [source, span, name] = [file.module, use.link.node, labelOf(use.link.binding!)];
+  return changesItself(use)
+    ? {
+        source,
+        span,
+        message: `this statement changes ${name}, which only the server has, but it needs the browser (line ${positionOf(source.text, browser!.start).line}).`,
+        hint: "Send the value to the server as an argument of a server function, or set it up with no browser code.",
+      }
+    : {
+        source,
+        span,
+        message: `this call may set up ${name}, which server functions use, but the browser needs the call, and would get ${name} for it alone.`,
+        hint: "If it is set-up, move it into server.setup(), and give the browser its result through a server function. If the browser may have the value, move the call to a file with no server function.",
+      };
+}
+
+export function checkFile(sides: Sides, file: FileFacts): Diagnostic[] {
+  const { server, client } = sides;
+  return (client.slices.has(file) ? file.module.units : []).flatMap((unit) => {
+    const statement = server.statements.get(unit);
+    const isShared = client.keeps(file, unit);
+    const error = server.keeps(file, unit)
+      ? (componentLocal(file, unit, isShared) ?? (isShared ? sharedAssignment(file, unit) : undefined))
+      : undefined;
+    return error ?? (statement && strandedSetup(sides, statement)) ?? [];
   });
 }
 
-/** A statement that needs the browser, and would change a copy that no other browser code looks at. */
-function strandedSetup(
-  file: FileFacts,
-  setup: Setup,
-  onServer: Slice,
-  onClient: Slice,
-): Diagnostic | undefined {
-  const { changed, running, browser } = setup;
-  const [target, span] =
-    [...changed].find(
-      ([unit]) =>
-        unit.kind !== "import" && onServer.has(unit) && !isUsedByClient(file, onClient, unit, running),
-    ) ?? [];
-  if (!target || !span) return undefined;
-  const { line } = positionOf(file.module.text, browser!.start);
-  return {
-    source: file.module,
-    span,
-    message: `this statement changes ${labelOf(target)}, which only the server has, but it needs the browser (line ${line}).`,
-    hint: "Send the value to the server as an argument of a server function, or set it up with no browser code.",
-  };
-}
-
-export function checkFile(file: FileFacts, server: ServerReach, client: ClientReach): Diagnostic[] {
-  const onServer = server.slices.get(file)!;
-  const onClient = client.slices.get(file);
-  if (!onClient) return [];
-  const errors = [...onServer.keys()].flatMap(
-    (unit) =>
-      componentLocal(file, unit, onClient.has(unit)) ??
-      (onClient.has(unit) ? sharedAssignment(file, unit) : undefined) ??
-      [],
-  );
-  for (const [statement, setup] of server.setups.get(file) ?? []) {
-    const isLeftOut = !onServer.has(statement) && (isStatement(file, statement) || !onClient.has(statement));
-    const error = isLeftOut && setup.browser && strandedSetup(file, setup, onServer, onClient);
-    if (error) errors.push(error);
-  }
-  return [...errors, ...leakingCalls(file, server, client)];
-}
-
 /** The imports by which a root leads to `edge`, a line each. */
-function importChain(root: string, client: ClientReach, edge: Edge): string[] {
+export function importChain(root: string, client: ClientReach, edge: Edge): string[] {
   const lines: string[] = [];
   for (let step: Edge | undefined = edge; step; step = client.entered.get(step.from)) {
     lines.unshift(
@@ -141,12 +145,17 @@ function importChain(root: string, client: ClientReach, edge: Edge): string[] {
   return lines;
 }
 
-export function checkImports(root: string, client: ClientReach): Diagnostic[] {
+export function checkImports(root: string, sides: Sides): Diagnostic[] {
+  const { client } = sides;
+  const isFactory = ({ value, owner }: Link): boolean =>
+    !!owner?.definitions.list.some((definition) => definition.unit === value && factoryOf(definition));
   const edges = new Map(client.violations.toReversed().map((edge) => [edge.span, edge]));
   return [...edges.values()].flatMap((edge) => {
     const { from, unit, specifier, span } = edge;
     // It has an error that names the right entry point, which may be one that the browser can have.
     if (unit && checkEntryPoint(from, unit).length > 0) return [];
+    // The bodies that are given to a wrapper of `server` count as browser code, until its own error is mended.
+    if (from.module.units.some((own) => linksOf(sides, from, own).some(isFactory))) return [];
     const use =
       unit &&
       from
@@ -154,7 +163,7 @@ export function checkImports(root: string, client: ClientReach): Diagnostic[] {
         .find(
           ({ node, use: how }) =>
             how !== "type" &&
-            !from.inServerFunction(node) &&
+            !from.inServerCode(node) &&
             [...client.slices.get(from)!.keys()].some((kept) => contains(kept.node, node)),
         );
     const advice = use

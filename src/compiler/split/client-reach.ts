@@ -1,21 +1,30 @@
 import { isInstalled, isServerFile, namesServerFile } from "../project/paths.ts";
-import { unwrap, type ESTree } from "../syntax/ast.ts";
+import { unwrap } from "../syntax/ast.ts";
 import { ALL } from "../syntax/requests.ts";
 import type { Unit } from "../syntax/units.ts";
-import { declarationOf } from "./browser-code.ts";
 import { SERVER_ENTRIES, type FileFacts } from "./file-facts.ts";
-import { labelOf, Reach, type Edge, type World } from "./reach.ts";
-import { ENV_LOADER, keepsInstance } from "./server-code.ts";
+import { needsNode, whyInBrowserToo } from "./placement.ts";
+import { ENV_LOADER } from "./platform.ts";
+import { Reach, type Edge } from "./reach.ts";
 import type { ServerReach } from "./server-reach.ts";
-import { holdsFunction, type Setup } from "./setup.ts";
+import { traceUnit, type Trace, type Use } from "./trace.ts";
+import { addValues, boundTo, exportedBy, type World } from "./values.ts";
 
-/** A class that runs nothing as it is declared. */
-function isInertClass({ node }: Unit): boolean {
-  const runs = (member: ESTree.ClassElement): boolean =>
-    member.type === "StaticBlock" ||
-    ("decorators" in member && member.decorators.length > 0) ||
-    (member.static && member.type !== "MethodDefinition");
-  return node.type === "ClassDeclaration" && node.decorators.length === 0 && !node.body.body.some(runs);
+/** Why the browser gets a unit that neither browser code nor the rule plainly gives it, in the order of adding them. */
+const GROUNDS = {
+  offered: "an importer may use any export",
+  statement: "the server does not use it",
+  unused: "nothing uses it, but it runs code",
+  spare: "the server does not use it",
+} as const;
+
+export interface Guess {
+  file: FileFacts;
+  unit: Unit;
+  ground: keyof typeof GROUNDS | "copied";
+  trace: Trace;
+  /** The uses of the server's values that the browser did not have before. */
+  brought: Use[];
 }
 
 /** What the browser gets: all that the roots reach, but for what only the server uses. */
@@ -24,61 +33,122 @@ export class ClientReach extends Reach {
   readonly reached: ReadonlySet<FileFacts>;
   /** Imports of server-only code that are left in the client. */
   readonly violations: Edge[] = [];
+  /** What the browser got for some other reason than that browser code uses it. The warnings come from these. */
+  readonly guesses: Guess[] = [];
   readonly #server: ServerReach;
-  /** The files, or else the specifiers, that the browser imports. */
-  readonly #loaded = new Set<string>();
+  readonly #roots: ReadonlySet<FileFacts>;
+  readonly #waiting = new Map<Unit, [FileFacts, keyof typeof GROUNDS]>();
+  readonly #traces = new Map<Unit, Trace>();
   #followsImports = true;
 
   constructor(world: World, server: ServerReach, roots: readonly FileFacts[]) {
     super(world);
     this.#server = server;
-    for (const file of roots) this.enter(file, [ALL]);
-    this.settleWithSetups();
+    this.#roots = new Set(roots);
+    for (const file of roots) {
+      this.enter(file, [ALL]);
+      if (!world.mixed.has(file)) addValues(world, this.values, exportedBy(world, file, ALL));
+    }
+    this.settleOwnCode();
+    this.#finish();
     this.reached = new Set(this.slices.keys());
     // The other mixed modules are cut too, each by itself: tests and server-side rendering load them.
     this.#followsImports = false;
     for (const file of world.mixed) if (!server.isWhole(file)) this.enter(file, []);
-    this.settleWithSetups();
+    if (this.slices.size > this.reached.size) this.#finish();
+  }
+
+  /** Plain browser code comes first, so that we can tell what each later unit brings to the browser by itself. */
+  #finish(): void {
+    this.settle();
+    do {
+      this.#admit("offered");
+      this.#server.placeStatements(this);
+      for (const ground of ["statement", "unused", "spare"] as const) this.#admit(ground);
+      this.#copyStatements();
+    } while (this.settle() || this.#waiting.size > 0);
+  }
+
+  #admit(wanted: keyof typeof GROUNDS): void {
+    const guesses: Guess[] = [];
+    for (const [unit, [file, ground]] of this.#waiting) {
+      if (ground !== wanted || !this.#waiting.delete(unit) || this.keeps(file, unit)) continue;
+      if (ground !== "offered" && this.#server.keeps(file, unit)) continue;
+      const guess = this.#guess(file, unit, ground);
+      if (ground !== "spare" || !this.#isLeftOut(guess)) guesses.push(guess);
+    }
+    for (const guess of guesses) this.keep(guess.file, guess.unit, GROUNDS[wanted]);
+    this.guesses.push(...guesses);
+    this.settle();
+  }
+
+  #copyStatements(): void {
+    for (const [unit, statement] of this.#server.statements) {
+      const { file } = statement;
+      if (!this.slices.has(file) || this.keeps(file, unit) || !this.#server.keeps(file, unit)) continue;
+      const reason = !statement.browser && whyInBrowserToo(statement, this.#server, this);
+      if (!reason) continue;
+      this.guesses.push(this.#guess(file, unit, "copied"));
+      this.keep(file, unit, reason);
+    }
+  }
+
+  #trace(file: FileFacts, unit: Unit): Trace {
+    const { statements, needed } = this.#server;
+    const trace = this.#traces.get(unit) ?? statements.get(unit) ?? traceUnit(this.world, file, unit, needed);
+    return this.#traces.set(unit, trace).get(unit)!;
+  }
+
+  #guess(file: FileFacts, unit: Unit, ground: Guess["ground"]): Guess {
+    const trace = this.#trace(file, unit);
+    const isBrought = ({ link }: Use): boolean =>
+      (link.binding ?? link.specifier) !== undefined &&
+      this.#server.values.has(link.value) &&
+      !this.has(link);
+    return { file, unit, ground, trace, brought: trace.uses.filter(isBrought) };
+  }
+
+  /** A declaration that runs no code, and that nothing names, is left out if it could show anything of the server's. */
+  #isLeftOut({ file, unit, trace, brought }: Guess): boolean {
+    if (unit.from || unit.typeOnly) return false;
+    if (unit.exportedAs.length > 0)
+      return this.#importsNode(trace) || (brought.length > 0 && !trace.browser && !file.module.markup);
+    const isConstant = unit.kind === "variable" && trace.uses.length === 0 && !file.module.markup;
+    const isServers = ({ link }: Use): boolean => !!link.binding && this.#server.values.has(link.value);
+    return isConstant || needsNode(trace) || trace.uses.some(isServers);
+  }
+
+  #importsNode({ uses }: Trace): boolean {
+    return uses.some(({ needsNode: needs, via, link }) => needs && !via && (link.owner ?? link.specifier));
   }
 
   protected begin(file: FileFacts): void {
     const { module, definitions } = file;
+    const isMixed = this.world.mixed.has(file);
     for (const { specifier, ...span } of module.markup?.sources ?? [])
       this.follow({ from: file, specifier, span, unit: undefined }, []);
+    for (const unit of [...(module.markup?.names ?? [])].flatMap((name) => module.bindings.get(name) ?? [])) {
+      addValues(this.world, this.values, boundTo(this.world, file, unit));
+      if (isMixed) this.keep(file, unit, "used by the template");
+    }
     // What only a stripped export uses is left out. Whatever else uses it brings it back.
     const stripped = file.closure(module.units.filter((unit) => this.#isStripped(file, unit)));
-    const candidates = module.units.filter((unit) => !stripped.has(unit));
-    if (!this.world.mixed.has(file)) {
-      for (const unit of candidates) this.keep(file, unit, "the file has no server function");
-      return;
-    }
-    for (const name of module.markup?.names ?? []) {
-      for (const unit of module.bindings.get(name) ?? []) this.keep(file, unit, "used by the template");
-    }
-    const onServer = this.#server.slices.get(file)!;
     const markers = file.closure([...definitions.markerNames].flatMap((name) => module.bindings.get(name)!));
-    const helpers = new Set(
-      module.units.filter((unit) => !onServer.has(unit) && this.#isServerHelper(file, unit)),
-    );
-    // What they import comes with whatever names it, and so not at all if only they do.
-    const theirImports = new Set(
-      [...helpers].flatMap((unit) => file.uses(file.outer(unit))).filter(({ from }) => from),
-    );
-    for (const unit of candidates) {
-      if (unit.exportedAs.length > 0 && file.isStub(unit))
-        this.keep(file, unit, "the stub of a server function");
-      else if (unit.exportedAs.length > 0 && (markers.has(unit) || unit.typeOnly))
-        this.keep(file, unit, "exported");
-      else if (
-        !onServer.has(unit) &&
-        !markers.has(unit) &&
-        !this.#awaitsTarget(file, unit) &&
-        !this.#exportsServerValue(file, unit) &&
-        !helpers.has(unit) &&
-        !theirImports.has(unit)
-      ) {
-        this.keep(file, unit, "the server does not use it");
-      }
+    for (const unit of module.units) {
+      const statement = this.#server.statements.get(unit);
+      const isExported = unit.exportedAs.length > 0;
+      if (stripped.has(unit)) continue;
+      if (!isMixed) this.keep(file, unit, "the file has no server function");
+      else if (isExported && file.isStub(unit)) this.keep(file, unit, "the stub of a server function");
+      else if (isExported && (markers.has(unit) || unit.typeOnly)) this.keep(file, unit, "exported");
+      else if (markers.has(unit) || this.#server.keeps(file, unit)) continue;
+      else if (file.isStub(unit) || statement?.browser) this.keep(file, unit, "it needs the browser");
+      // An import that has mentions comes with them, or not at all.
+      else if (unit.kind !== "import" || file.isErased(unit) || file.mentions(unit).length === 0)
+        this.#waiting.set(unit, [
+          file,
+          statement ? (unit.kind === "effect" ? "statement" : "unused") : "spare",
+        ]);
     }
   }
 
@@ -87,97 +157,14 @@ export class ClientReach extends Reach {
     return exportedAs.some((name) => this.world.serverExports(module.path).includes(name));
   }
 
-  /**
-   * A function or a class stays only if browser code names or imports it, when it uses a server value. An exported one
-   * must be unable to run in a browser, as a middleware that nothing uses yet is.
-   */
-  #isServerHelper(file: FileFacts, unit: Unit): boolean {
-    if (!holdsFunction(unit) && !isInertClass(unit)) return false;
-    if (unit.exportedAs.length > 0) return file.needsServer(unit, this.world.graph);
-    const onServer = this.#server.slices.get(file)!;
-    return [...file.closure([unit])].some(
-      (used) => onServer.has(used) && !file.isErased(used) && !file.isStub(used),
-    );
-  }
-
-  /** A statement that changes a server value with browser code stays only if the browser has that value too. */
-  #awaitsTarget(file: FileFacts, unit: Unit): boolean {
-    const changed = this.#server.setups.get(file)?.get(unit)?.changed.keys() ?? [];
-    return [...changed].some(
-      (target) => target.kind !== "import" && this.#server.slices.get(file)!.has(target),
-    );
-  }
-
-  /** `export { helper }` and `export default helper` are kept only for an importer, as `export const helper` is. */
-  #exportsServerValue(file: FileFacts, unit: Unit): boolean {
-    if (unit.kind !== "export" && unwrap(unit.node).type !== "Identifier") return false;
-    return file.uses(unit).some((used) => this.#server.slices.get(file)!.has(used) && !file.isStub(used));
-  }
-
-  protected keepSetups(): void {
-    for (const [file, setups] of this.#server.setups) {
-      for (const [statement, setup] of this.slices.has(file) ? setups : []) {
-        const label = this.slices.get(file)!.has(statement)
-          ? undefined
-          : this.#wanted(file, statement, setup);
-        if (label) this.keep(file, statement, `sets up ${label}`);
-      }
-    }
-  }
-
-  /** The name of the browser's value that a statement sets up, if there is one. */
-  #wanted(file: FileFacts, statement: Unit, setup: Setup): string | undefined {
-    const { changed, handed, globals } = setup;
-    const targets = [...setup.targets, ...(this.#server.adopted.has(statement) ? handed.keys() : [])];
-    const slice = this.slices.get(file)!;
-    const certain = [...changed.keys()].find((target) => slice.has(target));
-    if (certain) return labelOf(certain);
-    const isPortable = !file.needsServer(statement, this.world.graph);
-    const has = (target: Unit): boolean =>
-      slice.has(target) || (isPortable && this.#hasElsewhere(file, target));
-    // `seed(db, DEFAULTS)` is about `db`. That the browser has `DEFAULTS` must not bring it the rest.
-    const isServers = (unit: Unit): boolean =>
-      this.#server.needed.has(unit) && !has(unit) && !file.isErased(unit);
-    if (targets.some(isServers)) return undefined;
-    const target = targets.find(has);
-    if (target) return labelOf(target);
-    // Any package may read a global, so one that needs nothing of the server's is set in the browser too.
-    if (!isPortable || file.uses(file.outer(statement)).some(isServers)) return undefined;
-    return [...globals].find(
-      (name) =>
-        !name.startsWith("process.") &&
-        (!keepsInstance(file, statement, name, this.#server.needed) || this.usedGlobal(new Set([name]))),
-    );
-  }
-
-  /** Whether the browser has an imported value through another file. */
-  #hasElsewhere(file: FileFacts, unit: Unit): boolean {
-    if (unit.kind !== "import") return false;
-    const [other, declaration] = declarationOf(this.world, file, unit) ?? [];
-    if (other) return this.slices.get(other)?.has(declaration!) ?? false;
-    const { specifier } = unit.from!;
-    return this.#loaded.has(this.world.graph.paths(file.module, specifier)[0] ?? specifier);
-  }
-
-  /** Whether an import is not what gives the browser its module: another does too, or it is refused as server-only. */
-  loadsApartFrom(file: FileFacts, unit: Unit): boolean {
-    const pathOf = ({ module }: FileFacts, { from }: Unit): string | undefined =>
-      from && this.world.graph.paths(module, from.specifier)[0];
-    const path = pathOf(file, unit);
-    if (path === undefined) return false;
-    return (
-      isServerFile(path) ||
-      [...this.slices].some(([other, slice]) =>
-        [...slice.keys()].some(
-          (kept) => kept !== unit && pathOf(other, kept) === path && !other.isErased(kept),
-        ),
-      )
-    );
+  /** A file that the server loads too may hold values that only the server uses. */
+  protected isOwnCode(file: FileFacts): boolean {
+    return this.world.mixed.has(file) || this.#roots.has(file) || !this.#server.slices.has(file);
   }
 
   protected crosses(edge: Edge): boolean {
     const { from, specifier, unit } = edge;
-    if (!this.#followsImports) return false;
+    if (!this.#followsImports || (unit?.from && from.isErased(unit))) return false;
     const paths = this.world.graph.paths(from.module, specifier);
     const isServerOnly =
       (typeof specifier === "string" &&
@@ -185,7 +172,6 @@ export class ClientReach extends Reach {
           (unit?.kind === "effect" && ENV_LOADER.test(specifier)) ||
           (specifier.includes("?") && namesServerFile(specifier)))) ||
       paths.some((path) => isServerFile(path) && (!isInstalled(path) || this.world.files.has(path)));
-    this.#loaded.add(paths[0] ?? String(specifier));
     // TypeScript drops an import that nothing mentions.
     const isDropped =
       unit?.kind === "import" &&
@@ -197,26 +183,27 @@ export class ClientReach extends Reach {
   }
 
   protected namesTaken(file: FileFacts, unit: Unit): string[] {
-    return file.namesTaken(unit, ({ node }) => !file.inServerFunction(node));
+    return file.namesTaken(unit, ({ node }) => !file.inServerCode(node));
   }
 
-  /** An importer that might use anything does not get what is plainly the server's. */
+  /** An importer that might use anything does not get what is plainly the server's. The rest waits for `#admit`. */
   protected offers(file: FileFacts, unit: Unit): boolean {
     if (this.#isStripped(file, unit)) return false;
-    const onServer = this.world.mixed.has(file) ? this.#server.slices.get(file) : undefined;
-    const values =
-      unit.kind === "export" || unwrap(unit.node).type === "Identifier" ? file.uses(unit) : [unit];
+    if (!this.world.mixed.has(file) || unit.typeOnly || file.isStub(unit)) return true;
     const isBody = (value: Unit): boolean =>
       file.definitions.list.some(({ body }) =>
         file.mentions(value).some(({ node }) => node === unwrap(body)),
       );
-    return !values.some(
-      (value) =>
-        onServer?.has(value) &&
-        (isBody(value) ||
-          this.#server.adopted.has(value) ||
-          file.isAssigned(value) ||
-          file.needsServer(value, this.world.graph)),
-    );
+    const isServers = (value: Unit): boolean =>
+      this.#server.keeps(file, value) &&
+      (isBody(value) ||
+        this.#server.slices.get(file)!.get(value)!.startsWith("may set up") ||
+        file.isReassigned(value) ||
+        this.#importsNode(this.#trace(file, value)));
+    const isName = unit.kind === "export" || unwrap(unit.node).type === "Identifier";
+    if ((isName ? file.uses(unit) : [unit]).some(isServers)) return false;
+    if (unit.from || this.#trace(file, unit).browser) return true;
+    this.#waiting.set(unit, [file, "offered"]);
+    return false;
   }
 }

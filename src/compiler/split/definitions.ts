@@ -12,6 +12,7 @@ import {
   type ESTree,
   type Node,
 } from "../syntax/ast.ts";
+import { findNode, isCallee } from "../syntax/flow.ts";
 import type { Module } from "../syntax/module.ts";
 import { ALL } from "../syntax/requests.ts";
 import type { Region, Unit } from "../syntax/units.ts";
@@ -29,8 +30,15 @@ export interface Definition extends Naming, Region {
   nested: boolean;
 }
 
+/** One `server.setup(work);`, which is a whole top-level statement. Its region is all that `work` mentions. */
+export interface SetupCall extends Region {
+  call: ESTree.CallExpression;
+  unit: Unit;
+}
+
 export interface Definitions {
   list: Definition[];
+  setups: SetupCall[];
   /** What each unit that holds a definition mentions outside it. */
   outer: Map<Unit, Region>;
   /** The names through which the marker is reached. */
@@ -52,14 +60,6 @@ function isNested(call: Node): boolean {
   return false;
 }
 
-/** An `await` that belongs to the code around the call. */
-function outerAwait(node: Node): Node | undefined {
-  if (node.type === "AwaitExpression" || node.type === "YieldExpression") return node;
-  let found: Node | undefined;
-  if (!isFunction(node)) forEachChild(node, (child) => (found ??= outerAwait(child)));
-  return found;
-}
-
 /** The `#names` in a node that no class inside it declares. */
 function outerPrivateNames(node: Node): ESTree.PrivateIdentifier[] {
   if (node.type === "PrivateIdentifier") return [node];
@@ -79,9 +79,27 @@ function isAlias(mention: Node, unit: Unit): boolean {
   return holder.type === "ExportSpecifier" || holder.type === "ExportDefaultDeclaration";
 }
 
+/** The function around a definition, if it is one such as `(fn) => server(async () => fn())`. */
+export function factoryOf({ call, body, references }: Definition): Node | undefined {
+  if (!/^(ArrowFunctionExpression|ReturnStatement)$/.test(holderOf(call).type)) return undefined;
+  const isRun = (node: Node): boolean =>
+    isCallee(node) || node === unwrap(body) || (holderOf(node) === unwrap(body) && !isFunction(unwrap(body)));
+  return references.find(
+    ({ scope, node }) => scope && isFunction(scope.node) && !contains(call, scope.node) && isRun(node),
+  )?.scope!.node;
+}
+
 function checkCaptures(definition: Definition, fail: Fail): void {
   const subject = `server function ${JSON.stringify(definition.name)}`;
   const seen = new Set<string>();
+  const factory = factoryOf(definition);
+  if (factory) {
+    return fail(
+      definition.call.callee,
+      `${JSON.stringify(ownerName(factory) ?? "a function")} calls server() on a function that it is given, but the build can move only code that it sees in the call.`,
+      "Turn it inside out: let it return the wrapped function, and write server(wrap(async (…) => { … })) for each one. Or make it middleware: server(async (…) => { … }, { use: signedIn }).",
+    );
+  }
   for (const { name, node, scope, use } of definition.references) {
     if (!scope || contains(definition.call, scope.node) || seen.has(name)) continue;
     seen.add(name);
@@ -110,7 +128,7 @@ function checkCaptures(definition: Definition, fail: Fail): void {
       "A server function is moved out of its class. Keep the value in a top-level const, which the browser then does not get.",
     );
   }
-  const waits = definition.call.arguments.map(outerAwait).find(Boolean);
+  const waits = findNode(definition.call, ({ type }) => /^(Await|Yield)Expression$/.test(type), isFunction);
   if (waits)
     fail(
       waits,
@@ -122,7 +140,7 @@ function checkCaptures(definition: Definition, fail: Fail): void {
 export const PAGE_GLOBALS = new Set(["document", "window", "localStorage", "sessionStorage"]);
 
 /** A function that asks `typeof window` knows that it may be absent, and is left alone. */
-function checkPageGlobals(module: Module, { name: own, references }: Definition, fail: Fail): void {
+function checkPageGlobals(module: Module, subject: string, { references }: Region, fail: Fail): void {
   const globals = references.filter(
     ({ name, scope, use }) =>
       PAGE_GLOBALS.has(name) && !scope && use !== "type" && !module.bindings.has(name),
@@ -131,7 +149,7 @@ function checkPageGlobals(module: Module, { name: own, references }: Definition,
   if (!first || globals.some(({ node }) => holderOf(node).type === "UnaryExpression")) return;
   fail(
     first.node,
-    `server function ${JSON.stringify(own)} uses ${JSON.stringify(first.name)}, which only the browser has.`,
+    `${subject} uses ${JSON.stringify(first.name)}, which only the browser has.`,
     `Read it in the browser, and pass the value as an argument. If your server has one too, write globalThis.${first.name}.`,
   );
 }
@@ -147,7 +165,7 @@ export function markerBindings(module: Module, origins: Origins): Map<string, Or
 }
 
 export function findDefinitions(module: Module, origins: Origins): Definitions {
-  const found: Definitions = { list: [], outer: new Map(), markerNames: new Set(), errors: [] };
+  const found: Definitions = { list: [], setups: [], outer: new Map(), markerNames: new Set(), errors: [] };
   const fail: Fail = (span, message, hint) => void found.errors.push({ source: module, span, message, hint });
   const bindings = markerBindings(module, origins);
 
@@ -167,10 +185,10 @@ export function findDefinitions(module: Module, origins: Origins): Definitions {
         "Move it to a module, and import that.",
       );
     const outer = found.list.find((other) => contains(other.call, call));
-    if (outer) {
+    if (outer || found.setups.some((setup) => setup.unit === unit)) {
       return fail(
         call.callee,
-        `server() is used inside the server function ${JSON.stringify(outer.name)}.`,
+        `server() is used inside ${outer ? `the server function ${JSON.stringify(outer.name)}` : "server.setup()"}.`,
         "This code already runs on the server. Write a plain function, or move this one out.",
       );
     }
@@ -182,7 +200,38 @@ export function findDefinitions(module: Module, origins: Origins): Definitions {
     );
     found.list.push(definition);
     checkCaptures(definition, fail);
-    checkPageGlobals(module, definition, fail);
+    checkPageGlobals(module, `server function ${JSON.stringify(definition.name)}`, definition, fail);
+  };
+
+  const setUp = (callee: Node, unit: Unit): void => {
+    const call = holderOf(callee);
+    const isInstances = module.markup?.blocks.some((block) => block.instance && contains(block, call));
+    if (
+      call.type !== "CallExpression" ||
+      !isCallee(callee) ||
+      holderOf(call) !== unit.node ||
+      unit.kind !== "effect"
+    )
+      return fail(
+        callee,
+        "server.setup() must be a top-level statement of its own.",
+        "Write server.setup(async () => { … }); and put any condition inside the function.",
+      );
+    if (call.arguments.length !== 1 || call.arguments[0]!.type === "SpreadElement")
+      return fail(call, "server.setup() takes one function.", "Write server.setup(async () => { … }).");
+    if (isInstances || module.path.endsWith(".html"))
+      return fail(
+        callee,
+        "server.setup() runs once, so it cannot be in the script of a page or of a component's instance.",
+        "Move it to a module, and import that.",
+      );
+    const setup = { call, unit, ...regionWhere(unit, (span) => span.start > callee.end) };
+    found.setups.push(setup);
+    found.outer.set(
+      unit,
+      regionWhere(unit, () => false),
+    );
+    checkPageGlobals(module, "server.setup()", setup, fail);
   };
 
   for (const unit of module.units) {
@@ -194,13 +243,10 @@ export function findDefinitions(module: Module, origins: Origins): Definitions {
       }
       if (origins.ofMember(origin, "server")?.kind !== "marker" && origin?.kind !== "marker") continue;
       const holder = holderOf(mention);
-      if (
-        origin?.kind === "marker" &&
-        holder.type === "CallExpression" &&
-        unwrap(holder.callee) === mention
-      ) {
+      if (origin?.kind === "marker" && (isCallee(mention) || memberRead(mention) === "setup")) {
         found.markerNames.add(name);
-        define(holder, unit);
+        if (holder.type === "CallExpression") define(holder, unit);
+        else setUp(holder, unit);
       } else if (!isAlias(mention, unit)) {
         fail(
           mention,

@@ -1,7 +1,4 @@
-import { isBuiltin } from "node:module";
-import type { Graph } from "../graph/graph.ts";
-import { isServerFile } from "../project/paths.ts";
-import { contains, memberRead, unwrap, type Node } from "../syntax/ast.ts";
+import { contains, holderOf, memberRead, unwrap, type Node } from "../syntax/ast.ts";
 import type { Module } from "../syntax/module.ts";
 import { ALL } from "../syntax/requests.ts";
 import type { Reference } from "../syntax/scopes.ts";
@@ -33,6 +30,8 @@ export class FileFacts {
   readonly module: Module;
   readonly definitions: Definitions;
   readonly jsxFactories: readonly string[];
+  /** The declarations and imports that some decorated class takes by its constructor. */
+  readonly injected: ReadonlySet<Unit>;
   /** Every mention of each top-level name. */
   readonly #mentions = new Map<string, Reference[]>();
   readonly #uses = new Map<Region, Unit[]>();
@@ -41,6 +40,7 @@ export class FileFacts {
     this.module = module;
     this.definitions = definitions;
     this.jsxFactories = jsxFactoriesOf(module);
+    this.injected = new Set(module.units.flatMap((unit) => this.injectedInto(unit)));
     for (const reference of module.units.flatMap((unit) => unit.references)) {
       if (reference.scope || !module.bindings.has(reference.name)) continue;
       (
@@ -112,8 +112,19 @@ export class FileFacts {
     );
   }
 
-  inServerFunction(node: Node): boolean {
-    return this.definitions.list.some(({ call }) => contains(call, node));
+  /** True if the file has a server function or a `server.setup` of its own, and does not only re-export some. */
+  get hasServerCode(): boolean {
+    return this.definitions.list.length + this.definitions.setups.length > 0;
+  }
+
+  /** True inside a call of `server` or of `server.setup`. */
+  inServerCode(node: Node): boolean {
+    const { list, setups } = this.definitions;
+    return [list, setups].some((calls) => calls.some(({ call }) => contains(call, node)));
+  }
+
+  isSetup(unit: Unit): boolean {
+    return this.definitions.setups.some((setup) => setup.unit === unit);
   }
 
   /** `const addNote = server(…)`. */
@@ -122,19 +133,25 @@ export class FileFacts {
     return value !== null && this.definitions.list.some(({ call }) => call === unwrap(value));
   }
 
-  isAssigned(unit: Unit): boolean {
+  isReassigned(unit: Unit): boolean {
     return this.mentions(unit).some(({ use }) => use === "write");
   }
 
-  /** Whether a unit is, or uses, an import that can work only on a server. */
-  needsServer(unit: Unit, graph: Graph): boolean {
-    const isServerOnly = (specifier: string | string[]): boolean =>
-      (typeof specifier === "string" && (SERVER_ENTRIES.has(specifier) || isBuiltin(specifier))) ||
-      graph.paths(this.module, specifier).some(isServerFile);
-    return [...this.closure([unit])].some(
-      (used) =>
-        (used.from && !this.isErased(used) && isServerOnly(used.from.specifier)) ||
-        this.outer(used).requests.some(({ specifier }) => isServerOnly(specifier)),
+  /** True if the file's own code or template names a declaration, other than to export it. */
+  isMentioned(unit: Unit): boolean {
+    return (
+      this.mentions(unit).some(({ node }) => holderOf(node).type !== "ExportSpecifier") ||
+      unit.names.some((name) => this.module.markup?.names.has(name))
     );
+  }
+
+  /** What the types of a decorated class's constructor name. With `emitDecoratorMetadata`, those are values. */
+  injectedInto({ node, references }: Unit): Unit[] {
+    if (node.type !== "ClassDeclaration" || node.decorators.length === 0) return [];
+    const made = node.body.body.find((member) => "kind" in member && member.kind === "constructor");
+    return references
+      .filter((reference) => reference.use === "type" && made && contains(made, reference.node))
+      .flatMap(({ name }) => this.module.bindings.get(name) ?? [])
+      .filter(({ typeOnly }) => !typeOnly);
   }
 }

@@ -2,37 +2,37 @@
 import { placeOf, type Diagnostic } from "../diagnostics.ts";
 import { isInstalled } from "../project/paths.ts";
 import { holderOf, isFunction, memberRead, type Node } from "../syntax/ast.ts";
-import { asksWhichSide } from "./browser-code.ts";
 import { PAGE_GLOBALS } from "./definitions.ts";
-import { branchesAround, effectOf, globalName, runsAtOnce } from "./effects.ts";
+import { branchesAround, runsAtOnce } from "../syntax/flow.ts";
+import { changesItself, effectOf } from "./mutation.ts";
+import { asksWhichSide } from "./platform.ts";
+import { linksOf } from "./values.ts";
 import type { FileFacts } from "./file-facts.ts";
 import { labelOf } from "./reach.ts";
 import type { Sides } from "./checks.ts";
-import type { ServerReach } from "./server-reach.ts";
 
 /** Whether a node is evaluated each time that its module loads. A function may return before it gets there. */
 function alwaysRuns(node: Node): boolean {
   for (let holder = node.parent; holder; holder = holder.parent) if (isFunction(holder)) return false;
-  return runsAtOnce(node, undefined) && branchesAround(node).length === 0;
+  return runsAtOnce(node) && branchesAround(node).length === 0;
 }
 
 /** Whether a file loads as the server starts: static imports lead to it from a file with endpoints. */
 function loadsAtStart({ server, client }: Sides, file: FileFacts): boolean {
   for (let edge; (edge = server.entered.get(file)); file = edge.from)
     if (edge.span !== edge.unit?.from?.node) return false;
-  return client.reached.has(file) && file.definitions.list.length > 0;
+  return client.reached.has(file) && file.hasServerCode;
 }
 
 /** Whether server code gives the server that global itself, as with jsdom. */
-function isProvided(server: ServerReach, name: string): boolean {
-  return [...server.slices].some(([file, slice]) =>
+function isProvided(sides: Sides, name: string): boolean {
+  return [...sides.server.slices].some(([file, slice]) =>
     [...slice.keys()].some((unit) =>
-      unit.references.some(
-        (reference) =>
-          /^global(This)?$/.test(reference.name) &&
-          file.isGlobal(reference) &&
-          [name, reference.name].includes(globalName(reference)) &&
-          effectOf(reference, unit) === "changes",
+      linksOf(sides, file, unit).some(
+        (link) =>
+          /^global(This)?$/.test(link.reference?.name ?? "") &&
+          [name, link.reference!.name].includes(link.value as string) &&
+          changesItself(effectOf(sides, file, unit, link)),
       ),
     ),
   );
@@ -52,7 +52,7 @@ export function checkServerLoads(root: string, sides: Sides): Diagnostic[] {
         !found ||
         asksWhichSide(file, region) ||
         !loadsAtStart(sides, file) ||
-        isProvided(server, found.name)
+        isProvided(sides, found.name)
       )
         continue;
       const edge = server.entered.get(file);
@@ -81,7 +81,10 @@ export function checkViteEnv(sides: Sides): Diagnostic[] {
     const running = [...slice.keys()].flatMap((unit) =>
       file.outer(unit).landmarks.filter((node) => !client.slices.get(file)?.has(unit) || alwaysRuns(node)),
     );
-    return [...file.definitions.list.flatMap(({ landmarks }) => landmarks), ...running].flatMap((node) => {
+    return [
+      ...[...file.definitions.list, ...file.definitions.setups].flatMap(({ landmarks }) => landmarks),
+      ...running,
+    ].flatMap((node) => {
       const read = node.type === "MetaProperty" && memberRead(node) === "env" && holderOf(holderOf(node));
       if (!read || read.type !== "MemberExpression") return [];
       return {

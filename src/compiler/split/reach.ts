@@ -1,22 +1,10 @@
 import { posix } from "node:path";
 import type { Graph } from "../graph/graph.ts";
-import type { Origins } from "../graph/origins.ts";
 import type { Span } from "../diagnostics.ts";
 import { ALL, type Request } from "../syntax/requests.ts";
 import type { Region, Unit } from "../syntax/units.ts";
-import { globalName } from "./effects.ts";
 import type { FileFacts } from "./file-facts.ts";
-
-/** The modules of one analysis. */
-export interface World {
-  graph: Graph;
-  origins: Origins;
-  files: ReadonlyMap<string, FileFacts>;
-  /** Those that are cut in two: they define server functions, or re-export from one that is. */
-  mixed: ReadonlySet<FileFacts>;
-  /** The exports that a framework removes from a file before the browser gets it, such as a route's `loader`. */
-  serverExports(path: string): readonly string[];
-}
+import { addValues, linksOf, type Target, type Value, type World } from "./values.ts";
 
 /** One module's import of another. */
 export interface Edge {
@@ -29,9 +17,12 @@ export interface Edge {
 /** What one side keeps of a module, each unit with the reason. */
 export type Slice = Map<Unit, string>;
 
-/** How a unit is called in reasons and messages. */
-export function labelOf(unit: Unit): string {
-  const name = unit.names[0] ?? unit.exportedAs[0];
+/** What a unit or a value is called in reasons and messages. */
+export function labelOf(named: Unit | Target): string {
+  const value = "value" in named ? named.value : named;
+  if (typeof value === "string")
+    return JSON.stringify((named as Target).specifier ?? value.replace(".*", ""));
+  const name = value.names[0] ?? value.exportedAs[0];
   return name === undefined ? "a top-level statement" : JSON.stringify(name);
 }
 
@@ -42,9 +33,14 @@ export abstract class Reach {
   readonly entered = new Map<FileFacts, Edge | undefined>();
   /** The imported files that the compiler does not read, such as JSON. */
   readonly unread = new Set<string>();
-  protected readonly world: World;
+  /** The values that the side's code uses. It loads the whole of a file that is not cut, but may use only some of it. */
+  readonly values = new Set<Value>();
+  /** Those that it had before any statement was placed by the rule. */
+  used: ReadonlySet<Value> = new Set();
+  /** Likewise, the units that it had. */
+  needed: ReadonlySet<Unit> = new Set();
+  readonly world: World;
   readonly #demands = new Map<FileFacts, Set<string>>();
-  readonly #regions = new Map<Region, FileFacts>();
   readonly #work: (() => void)[] = [];
 
   constructor(world: World) {
@@ -53,8 +49,8 @@ export abstract class Reach {
 
   /** Keeps the units that the side needs in any case. */
   protected abstract begin(file: FileFacts): void;
-  /** Keeps the statements that set up what the side has so far. */
-  protected abstract keepSetups(): void;
+  /** Whether all that the side keeps of a file counts as used by it. */
+  protected abstract isOwnCode(file: FileFacts): boolean;
   /** Whether the side goes through an import. */
   protected abstract crosses(edge: Edge): boolean;
   /** The exports that a namespace import takes on this side. */
@@ -62,29 +58,26 @@ export abstract class Reach {
   /** Whether an export is kept for an importer that might use any. */
   protected abstract offers(file: FileFacts, unit: Unit): boolean;
 
-  /** A queue, not recursion: import chains can be thousands long. */
-  protected settle(): void {
+  keeps(file: FileFacts, unit: Unit): boolean {
+    return this.slices.get(file)?.has(unit) ?? false;
+  }
+
+  /** Whether the side loads a value, be it used or not. */
+  has({ value, owner }: Target): boolean {
+    return owner ? this.keeps(owner, value) : this.values.has(value);
+  }
+
+  /** Does the work in hand, and says whether there was any. It is a queue since import chains can be thousands long. */
+  protected settle(): boolean {
     for (let i = 0; i < this.#work.length; i++) this.#work[i]!();
-    this.#work.length = 0;
+    return this.#work.splice(0).length > 0;
   }
 
-  /** A statement that is kept may need more values, which have statements of their own. */
-  protected settleWithSetups(): void {
-    do {
-      this.settle();
-      this.keepSetups();
-    } while (this.#work.length > 0);
-  }
-
-  /** The one of these globals that the side's code mentions, if any. */
-  protected usedGlobal(names: ReadonlySet<string>): string | undefined {
-    for (const [region, file] of names.size > 0 ? this.#regions : []) {
-      const found = region.references.find(
-        (reference) => file.isGlobal(reference) && names.has(globalName(reference)),
-      );
-      if (found) return globalName(found);
-    }
-    return undefined;
+  /** Settles the side's own code, and notes what that alone needs. */
+  protected settleOwnCode(): void {
+    this.settle();
+    this.needed = new Set([...this.slices.values()].flatMap((slice) => [...slice.keys()]));
+    this.used = new Set(this.values);
   }
 
   protected enter(file: FileFacts, names: readonly string[], edge?: Edge): void {
@@ -106,16 +99,18 @@ export abstract class Reach {
     slice.set(unit, reason);
     this.#work.push(() => {
       const { from, kind } = unit;
-      if (from && !file.isErased(unit)) {
+      if (from) {
         const names = kind === "star" ? [] : this.namesTaken(file, unit);
         this.follow({ from: file, specifier: from.specifier, span: from.node, unit }, names);
       }
+      if (!from && this.isOwnCode(file)) this.values.add(unit);
       this.keepUsed(file, file.outer(unit), `used by ${labelOf(unit)}`, unit);
     });
   }
 
-  protected keepUsed(file: FileFacts, region: Region, reason: string, unit: Unit | undefined): void {
-    this.#regions.set(region, file);
+  protected keepUsed(file: FileFacts, region: Region, reason: string, unit?: Unit): void {
+    const links = linksOf(this.world, file, region);
+    addValues(this.world, this.values, this.isOwnCode(file) ? links : links.filter(({ owner }) => !owner));
     for (const used of file.uses(region)) this.keep(file, used, reason);
     for (const { specifier, node, names } of region.requests)
       this.follow({ from: file, specifier, span: node, unit }, names);

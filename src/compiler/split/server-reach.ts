@@ -2,93 +2,87 @@ import { isServerFile } from "../project/paths.ts";
 import { ALL } from "../syntax/requests.ts";
 import type { Unit } from "../syntax/units.ts";
 import type { FileFacts } from "./file-facts.ts";
-import { labelOf, Reach, type Edge, type World } from "./reach.ts";
-import { loadsServerCode } from "./server-code.ts";
-import { isMentioned, setupOf, type Setup } from "./setup.ts";
+import { statementsOf, whyOnServer, type Statement } from "./placement.ts";
+import { Reach, type Edge } from "./reach.ts";
+import type { World } from "./values.ts";
 
-/** What runs on the server: every server function, all that it reaches, and the statements that set those values up. */
+/** What runs on the server: every server function and set-up, all that they reach, and the statements that go with it. */
 export class ServerReach extends Reach {
-  /** The top-level statements of mixed modules that may change a value. */
-  readonly setups = new Map<FileFacts, Map<Unit, Setup>>();
-  /** What server functions themselves reach, without the statements that set it up. */
-  readonly needed: ReadonlySet<Unit>;
-  /** The statements that are here only because they hand a value of the server's to a call. */
-  readonly adopted = new Set<Unit>();
+  /** The top-level code of the files that are cut. */
+  readonly statements = new Map<Unit, Statement>();
   /** Whether any server code can call `context()`. */
   usesContext = false;
-  readonly #whole: ReadonlySet<FileFacts>;
+  /** The files that are server code from top to bottom, such as the config's `handler`. */
+  readonly entries: ReadonlySet<FileFacts>;
+  #hasSetup = false;
+  readonly #imports = new Map<FileFacts, Edge[]>();
 
-  /** `entries` are server code from top to bottom. */
   constructor(world: World, entries: readonly FileFacts[]) {
     super(world);
-    this.#whole = new Set(entries);
+    this.entries = new Set(entries);
     for (const file of entries) this.enter(file, [ALL]);
     for (const file of world.mixed) this.enter(file, []);
-    this.settle();
-    this.needed = new Set([...this.slices.values()].flatMap((slice) => [...slice.keys()]));
-    for (const file of world.mixed) {
-      const setups = new Map<Unit, Setup>();
-      for (const unit of this.isWhole(file) ? [] : file.module.units) {
-        const setup = setupOf(world, file, unit, this.needed);
-        if (setup) setups.set(unit, setup);
-      }
-      if (setups.size > 0) this.setups.set(file, setups);
-    }
-    do this.settleWithSetups();
-    while (this.#adopt());
+    this.settleOwnCode();
+    for (const file of world.mixed)
+      for (const statement of this.isWhole(file) ? [] : statementsOf(world, file, this.needed))
+        this.statements.set(statement.unit, statement);
+    this.placeStatements();
   }
 
-  /** It comes last, so that it takes only what has no other reason to be here. False if it finds nothing. */
-  #adopt(): boolean {
-    const before = this.adopted.size;
-    for (const [file, setups] of this.setups) {
-      const slice = this.slices.get(file)!;
-      for (const [statement, { handed, browser }] of setups) {
-        const target = [...handed.keys()].find((unit) => slice.has(unit));
-        if (!target || browser || slice.has(statement) || isMentioned(file, statement)) continue;
-        this.adopted.add(statement);
-        this.keep(file, statement, `may set up ${labelOf(target)}`);
+  /** A statement that comes to the server brings more values, which may have statements of their own. */
+  placeStatements(client?: Reach): void {
+    do {
+      for (const [unit, statement] of this.statements) {
+        const reason = !this.keeps(statement.file, unit) && whyOnServer(statement, this, client);
+        if (reason) this.keep(statement.file, unit, reason);
       }
-    }
-    return this.adopted.size > before;
+    } while (this.settle());
   }
 
   /** Whether all of a module runs on the server. */
   isWhole(file: FileFacts): boolean {
-    return !this.world.mixed.has(file) || this.#whole.has(file) || isServerFile(file.module.path);
+    return !this.world.mixed.has(file) || this.entries.has(file) || isServerFile(file.module.path);
+  }
+
+  /** Those that call `server.setup`, among the given files and all that their server code imports. */
+  setupFiles(from: Iterable<FileFacts>): FileFacts[] {
+    const found = new Set(this.#hasSetup ? from : []);
+    for (const file of found)
+      for (const { specifier } of this.#imports.get(file) ?? [])
+        for (const path of this.world.graph.paths(file.module, specifier))
+          if (this.world.files.has(path)) found.add(this.world.files.get(path)!);
+    return [...found].filter(({ definitions }) => definitions.setups.length > 0);
   }
 
   protected begin(file: FileFacts): void {
-    for (const definition of file.definitions.list) {
-      this.keepUsed(
-        file,
-        definition,
-        `used by server function ${JSON.stringify(definition.name)}`,
-        undefined,
-      );
+    const { list, setups } = file.definitions;
+    for (const definition of list)
+      this.keepUsed(file, definition, `used by server function ${JSON.stringify(definition.name)}`);
+    for (const setup of setups) {
+      this.#hasSetup = true;
+      this.keep(file, setup.unit, "server.setup runs only on the server");
+      this.keepUsed(file, setup, "used by server.setup");
     }
     if (this.isWhole(file))
       for (const unit of file.module.units) this.keep(file, unit, "the whole file is server code");
-    for (const unit of file.definitions.list.length > 0 ? file.module.units : [])
-      if (loadsServerCode(this.world, file, unit)) this.keep(file, unit, "it can run only on a server");
   }
 
-  protected keepSetups(): void {
-    for (const [file, setups] of this.setups) {
-      const slice = this.slices.get(file)!;
-      for (const [statement, { targets, globals, needsNode, browser }] of setups) {
-        if (browser || slice.has(statement)) continue;
-        const target = [...targets].find((unit) => slice.has(unit));
-        const label = target ? labelOf(target) : this.usedGlobal(globals);
-        if (label) this.keep(file, statement, `sets up ${label}`);
-        else if (needsNode) this.keep(file, statement, "it can run only on a server");
-      }
-    }
+  protected isOwnCode(file: FileFacts): boolean {
+    return this.world.mixed.has(file) || this.entries.has(file);
   }
 
-  protected crosses({ specifier }: Edge): boolean {
+  protected crosses(edge: Edge): boolean {
+    const { from, specifier, unit } = edge;
+    if (unit?.from && from.isErased(unit) && !from.injected.has(unit)) return false;
     this.usesContext ||= specifier === "pu-239/server";
+    (this.#imports.get(from) ?? this.#imports.set(from, []).get(from)!).push(edge);
     return true;
+  }
+
+  protected override keep(file: FileFacts, unit: Unit, reason: string): void {
+    if (this.keeps(file, unit)) return;
+    super.keep(file, unit, reason);
+    for (const injected of file.injectedInto(unit)) this.keep(file, injected, "a decorated class takes it");
   }
 
   protected namesTaken(file: FileFacts, unit: Unit): string[] {

@@ -1,30 +1,32 @@
-/** Finds the lists, maps and objects that one side changes, and of which the other side would see an unchanged copy. */
+/** Looks at the objects that both sides have. Each side has its own copy, and the browser's has every property. */
 import { placeOf, type Diagnostic } from "../diagnostics.ts";
 import { isInstalled } from "../project/paths.ts";
-import { holderOf, isConst, keyName, memberRead, unwrap, type Node } from "../syntax/ast.ts";
+import { holderOf, isConst, isFunction, keyName, memberRead, unwrap, type Node } from "../syntax/ast.ts";
+import { holdsText, isCall, methodOf, pathFrom, runsAtOnce, valueOf } from "../syntax/flow.ts";
 import type { Unit } from "../syntax/units.ts";
-import { asksWhichSide, declarationOf } from "./browser-code.ts";
 import type { Sides } from "./checks.ts";
-import { isAssigned, pathFrom, runsAtOnce, valueOf } from "./effects.ts";
 import type { FileFacts } from "./file-facts.ts";
+import { effectOf, type Effect } from "./mutation.ts";
+import { asksWhichSide } from "./platform.ts";
+import { boundTo, linksOf } from "./values.ts";
 
 /** The members by which a mention goes into a value. Undefined stands for any. */
 type Keys = (string | undefined)[];
 
-interface Use {
+interface Access {
   file: FileFacts;
-  name: string;
   /** A component's template has none. */
   node: Node | undefined;
   side: "browser" | "server" | "both";
   keys: Keys;
-  changes: boolean;
-  atLoad: boolean;
+  /** A sure change is one that the syntax proves, which fails the build. Any other is a warning. */
+  change?: "sure" | "likely" | undefined;
+  atLoad?: boolean;
+  /** True for a call such as `logger.info(…)`, which sees none of its object's state. */
+  isBlind?: boolean;
+  /** True in a file that the server loads whole, where we cannot be sure which side runs what. */
+  isUnsure?: boolean;
 }
-
-/** Without `sort` and `reverse`, which are mostly called for their result. */
-const MUTATOR = /^(push|pop|shift|unshift|splice|fill|copyWithin|set|add|delete|clear)$/;
-const ITEM_METHOD = /^(find|findLast|at|get)$/;
 
 function isCollection(node: Node | undefined): boolean {
   return (
@@ -33,150 +35,158 @@ function isCollection(node: Node | undefined): boolean {
   );
 }
 
-/** What is written in a literal under the given keys. */
-function partOf(value: Node | undefined, keys: Keys): Node | undefined {
-  if (keys.length === 0 || value?.type !== "ObjectExpression") return keys.length === 0 ? value : undefined;
-  const property = value.properties.findLast(
-    (p) => p.type === "Property" && keyName(p.key, p.computed) === keys[0],
-  );
-  return property?.type === "Property" ? partOf(unwrap(property.value), keys.slice(1)) : undefined;
+/** The properties of an object literal at every depth, frozen or not, each with its keys. The literal itself is first. */
+function partsOf(value: Node, keys: string[] = []): [keys: string[], value: Node][] {
+  const node = isCall(value) && methodOf(value) === "freeze" ? unwrap(value.arguments[0] ?? value) : value;
+  const inner = (node.type === "ObjectExpression" ? node.properties : []).flatMap((property) => {
+    const key = property.type === "Property" && keyName(property.key, property.computed);
+    return key ? partsOf(unwrap(property.value), [...keys, key]) : [];
+  });
+  return [[keys, node], ...inner];
 }
 
-function keysFrom(node: Node): Keys {
+/** `config.a.b` takes one path into `config`, and `const { a, b } = config` takes two. */
+function pathsFrom(node: Node): Keys[] {
   const holder = holderOf(node);
-  if (holder.type !== "MemberExpression" || unwrap(holder.object) !== node) return [];
-  return [memberRead(node), ...keysFrom(holder)];
-}
-
-/** Which part of a literal a mention touches. A method counts as a change only on what is written as a collection. */
-function touch(value: Node, mention: Node): Pick<Use, "keys" | "changes"> {
-  const keys = keysFrom(mention);
-  const [path, method = ""] = pathFrom(mention);
-  const holder = holderOf(path);
-  const isCall = holder.type === "CallExpression" && unwrap(holder.callee) === path;
-  const depth = keys.findIndex((_, i) => isCollection(partOf(value, keys.slice(0, i))));
-  // `length`, `map` and the like see every item of a collection, and a method may see all of its object.
-  const touched = keys.slice(0, depth >= 0 ? depth : isCall ? -1 : undefined);
-  if (isCall) return { keys: touched, changes: depth === keys.length - 1 && MUTATOR.test(method) };
-  const isTarget = holder.type === "CallExpression" && holder.arguments[0] === path && isAssigning(holder);
-  return { keys: touched, changes: isAssigned(path) || isTarget };
-}
-
-function isAssigning({ callee }: Node & { callee: Node }): boolean {
-  return (
-    callee.type === "MemberExpression" &&
-    keyName(callee.object) === "Object" &&
-    keyName(callee.property) === "assign"
-  );
-}
-
-/** Whether a mention gives an item a local name, through which it is changed: `const todo = todos.find(…); todo.done = true`. */
-function changesItem(mention: Node, { references }: Unit): boolean {
-  const [path, method = ""] = pathFrom(mention);
-  const holder = holderOf(
-    holderOf(path).type === "CallExpression" && ITEM_METHOD.test(method) ? holderOf(path) : path,
-  );
-  const declarator =
-    holder.type === "ForOfStatement" && holder.left.type === "VariableDeclaration"
-      ? holder.left.declarations[0]!
-      : holder;
-  if (declarator.type !== "VariableDeclarator" || !isConst(declarator)) return false;
-  const block = declarator.parent!.parent;
-  return references.some(
-    ({ name, scope, node }) =>
-      scope?.node === block && name === keyName(declarator.id) && isAssigned(pathFrom(node)[0]),
-  );
+  if (holder.type === "VariableDeclarator" && holder.id.type === "ObjectPattern")
+    return holder.id.properties.map((p) => [p.type === "Property" ? keyName(p.key, p.computed) : undefined]);
+  if (holder.type !== "MemberExpression" || unwrap(holder.object) !== node) return [[]];
+  return pathsFrom(holder).map((keys) => [memberRead(node), ...keys]);
 }
 
 function overlap(a: Keys, b: Keys): boolean {
   return a.every((key, i) => key === undefined || b[i] === undefined || key === b[i]);
 }
 
-/** The top-level literals that both sides have. One that is assigned has an error of its own. */
-function sharedLiterals({ server, client }: Sides): Set<Unit> {
-  const found = new Set<Unit>();
+/** Which part of a value a mention touches, and whether it changes that part. */
+function touch(value: Node, node: Node, keys: Keys, effect: Effect): Partial<Access> {
+  const parts = new Map(partsOf(value).map(([path, part]) => [path.join("."), part]));
+  const [path, method = ""] = pathFrom(node);
+  const call = holderOf(path);
+  const isMethod = isCall(call) && unwrap(call.callee) === path && keys.length > 0;
+  const depth = keys.findIndex((_, i) => isCollection(parts.get(keys.slice(0, i).join("."))));
+  // `length`, `map` and the like see every item of a collection, and a method may see all of its object.
+  const touched = keys.slice(0, depth >= 0 ? depth : isMethod ? -1 : undefined);
+  if (effect.kind !== "changes" || (isMethod && !effect.local)) {
+    // Sorting is mostly done for its result.
+    if (depth === keys.length - 1 && depth >= 0)
+      return {
+        keys: touched,
+        change: effect.kind === "changes" && !/sort|reverse/.test(method) ? "sure" : undefined,
+      };
+    // `cart.setState(…)` works on a store. A call that is awaited, as `api.post(…)` is, does its work elsewhere.
+    const isBlind =
+      isMethod &&
+      effect.kind !== "reads" &&
+      (call.parent!.type === "ExpressionStatement" || /^set/.test(method));
+    const isOwnMethod = isFunction(parts.get(keys.join(".")) ?? node);
+    const listens = isCall(call) && !/^set/.test(method) && /^(subscribe|on|listen|watch)/.test(method);
+    return {
+      keys: touched,
+      isBlind: isBlind && !listens,
+      change: isBlind && !listens && !isOwnMethod ? "likely" : undefined,
+    };
+  }
+  const { local, role } = effect;
+  const isPlain =
+    !local ||
+    (local.type === "Identifier" && local.parent!.type === "VariableDeclarator" && isConst(local.parent!));
+  const isLiteral = value.type === "ObjectExpression" || isCollection(value);
+  return { keys: touched, change: isLiteral && isPlain && role === "assigned" ? "sure" : "likely" };
+}
+
+/** The objects that both sides have, each with every mention. One that is reassigned has an error of its own. */
+function sharedObjects(sides: Sides): Map<Unit, [FileFacts, Access[]]> {
+  const { server, client, files, mixed } = sides;
+  const shared = new Map<Unit, [FileFacts, Access[]]>();
   for (const [file, onServer] of server.slices) {
-    for (const unit of onServer.keys()) {
-      if (unit.node.type !== "VariableDeclarator" || unit.node.id.type !== "Identifier") continue;
-      const value = valueOf(unit);
-      const isLiteral = value.type === "ObjectExpression" || isCollection(value);
-      if (isLiteral && client.slices.get(file)?.has(unit) && !file.isAssigned(unit)) found.add(unit);
+    for (const unit of isInstalled(file.module.path) ? [] : onServer.keys()) {
+      const isObject = /^(Object|Array|New|Call)Expression$/.test(valueOf(unit).type) && !file.isStub(unit);
+      const isNamed = unit.node.type === "VariableDeclarator" && unit.node.id.type === "Identifier";
+      if (isObject && isNamed && client.keeps(file, unit) && !file.isReassigned(unit))
+        shared.set(unit, [file, []]);
     }
   }
-  return found;
-}
-
-/** The file's names for those literals, its own and imported ones. */
-function literalsIn(split: Sides, file: FileFacts, shared: ReadonlySet<Unit>): Map<string, Unit> {
-  const found = new Map<string, Unit>();
-  for (const unit of file.module.units) {
-    const declaration = declarationOf(split, file, unit)?.[1] ?? unit;
-    if (shared.has(declaration)) found.set(unit.names[0]!, declaration);
-  }
-  return found;
-}
-
-function usesOfLiterals(split: Sides): Map<Unit, Use[]> {
-  const uses = new Map<Unit, Use[]>();
-  const add = (literal: Unit, use: Use): unknown =>
-    (uses.get(literal) ?? uses.set(literal, []).get(literal)!).push(use);
-  const shared = sharedLiterals(split);
-  for (const file of shared.size > 0 ? split.files.values() : []) {
-    if (isInstalled(file.module.path)) continue;
-    const literals = literalsIn(split, file, shared);
-    const [onClient, onServer] = [split.client.slices.get(file), split.server.slices.get(file)];
-    for (const [name, literal] of onClient ? literals : []) {
-      if (file.module.markup?.names.has(name))
-        add(literal, {
-          file,
-          name,
-          node: undefined,
-          side: "browser",
-          keys: [],
-          changes: false,
-          atLoad: false,
-        });
-    }
-    for (const unit of literals.size > 0 ? file.module.units : []) {
-      for (const { name, node, scope, use } of unit.kind === "export" ? [] : unit.references) {
-        const literal = scope || use === "type" ? undefined : literals.get(name);
-        if (!literal) continue;
-        const inBody = file.inServerFunction(node);
-        const [browser, server] = [!inBody && onClient?.has(unit), inBody || onServer?.has(unit)];
-        // Where a file is not cut, the server's use may be its own copy's set-up, and what both have may be unused.
-        if (server ? !split.mixed.has(file) : !browser) continue;
-        const { keys, changes } = touch(valueOf(literal), node);
-        add(literal, {
-          file,
-          name,
-          node,
-          side: browser && server ? "both" : browser ? "browser" : "server",
-          keys,
-          changes: (changes || changesItem(node, unit)) && !asksWhichSide(file, file.outer(unit)),
-          atLoad: runsAtOnce(node, undefined),
-        });
+  for (const file of shared.size > 0 ? files.values() : []) {
+    const { units, markup, path } = file.module;
+    const isUnsure = server.slices.has(file) && !mixed.has(file);
+    for (const unit of isInstalled(path) ? [] : units) {
+      if (client.slices.has(file) && unit.names.some((name) => markup?.names.has(name)))
+        for (const { value } of boundTo(sides, file, unit))
+          shared.get(value as Unit)?.[1].push({ file, node: undefined, side: "browser", keys: [] });
+      for (const link of unit.kind === "export" ? [] : linksOf(sides, file, unit)) {
+        const { node, value, binding } = link;
+        const accesses = shared.get(value as Unit)?.[1];
+        if (!accesses) continue;
+        const inBody = file.inServerCode(node);
+        const [inBrowser, onServer] = [client, server].map(
+          (side) => side.keeps(file, unit) && (!isUnsure || unit.kind === "effect" || side.values.has(unit)),
+        );
+        const side =
+          inBody || (onServer && !inBrowser) ? "server" : onServer ? "both" : inBrowser && "browser";
+        const effect = effectOf(sides, file, unit, link);
+        const isNamed = binding && binding.from?.name !== "*";
+        for (const keys of !side ? [] : isNamed ? pathsFrom(node) : [[]]) {
+          const atLoad = runsAtOnce(node) || (side === "server" && !inBody && !server.needed.has(unit));
+          const access = { file, node, side, keys, atLoad, isUnsure } as Access;
+          if (isNamed) Object.assign(access, touch(valueOf(value as Unit), node, keys, effect));
+          if (asksWhichSide(file, file.outer(unit))) access.change = undefined;
+          accesses.push(access);
+        }
       }
     }
   }
-  return uses;
+  return shared;
 }
 
-export function checkSharedState(root: string, split: Sides): Diagnostic[] {
-  return [...usesOfLiterals(split).values()].flatMap((uses) => {
-    // A function that both sides have, and that fills the value as it goes, keeps a cache of each side's own.
-    const isCache = uses.some(({ side, changes, atLoad }) => side === "both" && changes && !atLoad);
-    const canMiss = ({ side, changes }: Use): boolean => side !== "both" || (!isCache && !changes);
-    for (const { file, name, node, side, keys } of uses.filter((use) => use.changes && use.side !== "both")) {
-      const other = uses.find((use) => use.side !== side && canMiss(use) && overlap(use.keys, keys));
-      if (!other) continue;
-      const place = other.node ? `at ${placeOf(root, other.file.module, other.node.start)}` : "in a template";
-      return {
-        source: file.module,
-        span: node!,
-        message: `the ${side} changes ${JSON.stringify(name)} here, but the ${side === "server" ? "browser" : "server"} uses its own copy, ${place}.`,
-        hint: "Keep the value on one side, and read or change it through a server function. If each side should have its own, declare two.",
-      };
-    }
-    return [];
-  });
+/** A change on one side, which the other side would look for in its own copy. */
+function lostChange(root: string, name: string, accesses: Access[], sure: boolean): Diagnostic | undefined {
+  const known = accesses.filter(({ isUnsure }) => !sure || !isUnsure);
+  const changes = ({ change }: Access): boolean => change === "sure" || (!sure && change !== undefined);
+  // A function that both sides have, and that fills the value as it goes, keeps a cache of each side's own.
+  const isCache = known.some((access) => access.side === "both" && changes(access) && !access.atLoad);
+  const canMiss = (other: Access): boolean =>
+    (sure || !other.isBlind) && (other.side !== "both" || (!isCache && !changes(other)));
+  for (const { file, node, side, keys } of known.filter((one) => changes(one) && (sure || !one.atLoad))) {
+    const other =
+      side !== "both" && known.find((one) => one.side !== side && canMiss(one) && overlap(one.keys, keys));
+    if (!other) continue;
+    const place = other.node ? `at ${placeOf(root, other.file.module, other.node.start)}` : "in a template";
+    return {
+      source: file.module,
+      span: node!,
+      message: `the ${side} ${sure ? "changes" : "seems to change"} ${name} here, but the ${side === "server" ? "browser" : "server"} uses its own copy, ${place}.`,
+      hint: "Keep the value on one side, and read or change it through a server function. If each side should have its own, declare two.",
+    };
+  }
+  return undefined;
+}
+
+/** A text in an object that only the server reads, though the browser gets all of the object. */
+function exposedProperty(file: FileFacts, unit: Unit, accesses: Access[]): Diagnostic | undefined {
+  const isReadBy = (keys: Keys, where: string): boolean =>
+    accesses.some(({ side, keys: read }) => (side === where || side === "both") && overlap(read, keys));
+  const [keys, span] =
+    partsOf(valueOf(unit)).findLast(
+      ([path, part]) => holdsText(part) && isReadBy(path, "server") && !isReadBy(path, "browser"),
+    ) ?? [];
+  if (!span || !isReadBy([], "browser")) return undefined;
+  return {
+    source: file.module,
+    span: span.parent!,
+    message: `only the server reads "${[unit.names[0], ...keys!].join(".")}", but the browser uses other properties and gets the whole object.`,
+    hint: "Give the server's properties an object of their own, in a *.server.* file if they are secret.",
+  };
+}
+
+export function checkSharedState(root: string, sides: Sides): Record<"errors" | "warnings", Diagnostic[]> {
+  const found: Record<"errors" | "warnings", Diagnostic[]> = { errors: [], warnings: [] };
+  for (const [unit, [file, accesses]] of sharedObjects(sides)) {
+    const name = JSON.stringify(unit.names[0]);
+    const error = lostChange(root, name, accesses, true);
+    const warnings = [lostChange(root, name, accesses, false), exposedProperty(file, unit, accesses)];
+    if (error) found.errors.push(error);
+    else if (sides.client.reached.has(file)) found.warnings.push(...warnings.flatMap((one) => one ?? []));
+  }
+  return found;
 }

@@ -9,9 +9,10 @@ import { findDefinitions, markerBindings } from "./definitions.ts";
 import { checkEntryPoint } from "./entry-points.ts";
 import { FileFacts } from "./file-facts.ts";
 import { checkServerLoads } from "./missing-globals.ts";
-import type { World } from "./reach.ts";
 import { ServerReach } from "./server-reach.ts";
 import { checkSharedState } from "./shared-state.ts";
+import type { World } from "./values.ts";
+import { findWarnings } from "./warnings.ts";
 
 /** Which side each piece of each module goes to. */
 export interface Split extends Sides {
@@ -50,7 +51,7 @@ function findMixed(graph: Graph, files: ReadonlyMap<string, FileFacts>): Set<Fil
       forwarders.set(target, [...(forwarders.get(target) ?? []), file]);
     }
   }
-  const mixed = new Set([...files.values()].filter((file) => file.definitions.list.length > 0));
+  const mixed = new Set([...files.values()].filter((file) => file.hasServerCode));
   for (const file of mixed) for (const forwarder of forwarders.get(file.module) ?? []) mixed.add(forwarder);
   return mixed;
 }
@@ -71,17 +72,19 @@ export function splitModules(
   const server = new ServerReach(world, filesAt(serverRoots));
   const client = new ClientReach(world, server, filesAt(clientRoots));
   const sides = { ...world, server, client };
+  const shared = checkSharedState(root, sides);
+  const inFiles = [...world.mixed].flatMap((file) => checkFile(sides, file));
   const errors = [
     ...[...files.values()].flatMap((file) =>
       file.module.errors.length > 0 ? file.module.errors : file.definitions.errors,
     ),
-    ...[...world.mixed].flatMap((file) => checkFile(file, server, client)),
+    ...inFiles,
     ...[...files.values()].flatMap((file) =>
       file.module.units.flatMap((unit) => checkEntryPoint(file, unit)),
     ),
-    ...checkSharedState(root, sides),
+    ...shared.errors.filter(({ span }) => !inFiles.some((error) => error.span === span)),
     ...checkServerLoads(root, sides),
-    ...checkImports(root, client),
+    ...checkImports(root, sides),
   ];
-  return { ...sides, errors, warnings: [] };
+  return { ...sides, errors, warnings: [...shared.warnings, ...findWarnings(root, sides)] };
 }

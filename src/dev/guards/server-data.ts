@@ -29,7 +29,7 @@ async function namedIn(config: ResolvedConfig, file: FileFacts, slice: Slice, si
   const units = [...slice.keys()];
   const regions = [
     ...units.map((unit) => file.outer(unit)),
-    ...(side === "server" ? file.definitions.list : []),
+    ...(side === "server" ? [...file.definitions.list, ...file.definitions.setups] : []),
   ];
   const landmarks = regions.flatMap((region) => region.landmarks);
 
@@ -46,9 +46,7 @@ async function namedIn(config: ResolvedConfig, file: FileFacts, slice: Slice, si
       globSync(patterns, { cwd: posix.dirname(module.path), absolute: true, ignore: ["**/node_modules/**"] }),
     );
   const isOnSide = (node: Node): boolean =>
-    file.definitions.list.some(({ call }) => contains(call, node))
-      ? side === "server"
-      : units.some((unit) => contains(unit.node, node));
+    file.inServerCode(node) ? side === "server" : units.some((unit) => contains(unit.node, node));
   const named = fileReferences(module).flatMap((reference) => {
     const found = isOnSide(reference.node) ? namedBy(module.path, reference) : undefined;
     return found?.kind === "folder" ? found.path : (found?.files() ?? []);

@@ -3,6 +3,7 @@ import { endpointOf, type Endpoint } from "./endpoint.ts";
 import { mergeOptions, middlewareList, type HandlerOptions } from "./options.ts";
 import type { CallSource } from "./peer.ts";
 import { Service } from "./service.ts";
+import type { SetupGate } from "./setup.ts";
 
 /** An app's server functions: the default export of `dist/server/api.js` and of `pu-239/api`. */
 export interface Api {
@@ -11,6 +12,14 @@ export interface Api {
    * options apply. A stream's items come back together, once it has ended.
    */
   readonly dispatch: (request: Uint8Array, source?: CallSource) => Promise<Uint8Array<ArrayBuffer>>;
+  /**
+   * Runs the app's `server.setup` calls now, and rejects if one fails. Without it, the first call runs them.
+   *
+   * @example
+   * await api.ready();
+   * createServer(createNodeHandler(api)).listen(3000);
+   */
+  readonly ready: () => Promise<void>;
 }
 
 /** What the compiler puts in an api besides its functions. Built apps hold this: add, never change. */
@@ -23,6 +32,9 @@ export interface ApiSettings {
 
   /** True in a framework whose pages call these functions as they render. */
   rendering?: boolean;
+
+  /** Waits for all of the app's `server.setup` calls. */
+  setup?: SetupGate | undefined;
 }
 
 export interface ApiContents extends ApiSettings {
@@ -31,10 +43,18 @@ export interface ApiContents extends ApiSettings {
 
 const CONTENTS: unique symbol = /* @__PURE__ */ Symbol.for("pu-239.api.v1");
 
+/** An api that a test makes from a list of functions has only their set-up. */
+function setupGates({ setup, endpoints }: ApiContents): SetupGate[] {
+  return setup ? [setup] : endpoints.flatMap((endpoint) => endpoint.setup ?? []);
+}
+
 export function createApi(functions: readonly unknown[], settings: ApiSettings = {}): Api {
   const contents: ApiContents = { ...settings, endpoints: functions.map(endpointOf) };
   const api = {
     dispatch: (request: Uint8Array, source: CallSource = {}) => dispatch(service, request, source),
+    async ready() {
+      for (const gate of setupGates(contents)) await gate.ready();
+    },
     [CONTENTS]: contents,
   };
   const service = serviceOf(api);
@@ -57,5 +77,10 @@ export function serviceOf(api: Api, options: HandlerOptions = {}): Service {
   }
   // A `handler` module that exports nothing of use must not pass as a config with no `handler`.
   const configured = "options" in contents ? contents.options! : {};
-  return new Service(contents.endpoints, mergeOptions(configured, options));
+  const merged = mergeOptions(configured, options);
+  // Set-up comes before the handler's middleware, which may need the database too.
+  return new Service(contents.endpoints, {
+    ...merged,
+    use: [...setupGates(contents), ...middlewareList(merged.use)],
+  });
 }

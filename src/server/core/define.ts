@@ -7,8 +7,8 @@ import {
   type Watch,
 } from "../../protocol/calls.ts";
 import { Call } from "./call.ts";
-import { currentContext, runIn, trackContext, type Context } from "./context.ts";
-import { ENDPOINT, type Definition, type Endpoint } from "./endpoint.ts";
+import { currentContext, runIn, trackContext, type Context, type Middleware } from "./context.ts";
+import { ENDPOINT, type Endpoint, type EndpointSpec } from "./endpoint.ts";
 import { checkServerOptions, CYCLE_HINT, middlewareList, type ServerOptions } from "./options.ts";
 import { callerInFramework, requestContext, type RequestSource } from "./pages.ts";
 import { plainPeer, type Peer } from "./peer.ts";
@@ -52,16 +52,20 @@ function begin(
   return watch ? [call, watch] : [call];
 }
 
+function afterSetup({ setup }: Endpoint, use: readonly Middleware[]): readonly Middleware[] {
+  return setup ? [setup, ...use] : use;
+}
+
 async function callDirectly(find: () => Endpoint, args: unknown[], options: CallOptions): Promise<unknown> {
   const endpoint = find();
   const { outer, use } = endpoint.loadHandler
     ? await callerInFramework(endpoint)
     : { outer: currentContext(), use: endpoint.use };
   const [call, watch] = begin(endpoint, args, options, outer);
-  if (!watch) return call.run(use);
+  if (!watch) return call.run(afterSetup(endpoint, use));
   try {
     watch.signal.throwIfAborted();
-    return await watch.race(call.run(use));
+    return await watch.race(call.run(afterSetup(endpoint, use)));
   } finally {
     watch.stop();
   }
@@ -81,7 +85,7 @@ async function* streamDirectly(
   let iterator: AsyncIterator<unknown> | undefined;
   try {
     watch?.signal.throwIfAborted();
-    iterator = call.iterate(await call.run(use));
+    iterator = call.iterate(await call.run(afterSetup(endpoint, use)));
     for (let step; !(step = await (watch ? watch.race(iterator.next()) : iterator.next())).done;)
       yield step.value;
   } finally {
@@ -96,28 +100,28 @@ async function* streamDirectly(
 /** The arguments of a `server()` call. */
 type Parts = [body: Endpoint["body"], options?: ServerOptions];
 
-function endpointFrom(definition: Definition, parts: Parts): Endpoint {
+function endpointFrom(spec: EndpointSpec, parts: Parts): Endpoint {
   const [body] = parts;
   const options = parts.length > 1 ? parts[1]! : {};
   if (typeof body !== "function")
     throw new TypeError(
-      `the body of server function ${JSON.stringify(definition.name)} is not a function. ${CYCLE_HINT}`,
+      `the body of server function ${JSON.stringify(spec.name)} is not a function. ${CYCLE_HINT}`,
     );
-  checkServerOptions(options, definition.name);
-  return { ...definition, body, options, use: middlewareList(options.use), meta: options.meta ?? {} };
+  checkServerOptions(options, spec.name);
+  return { ...spec, body, options, use: middlewareList(options.use), meta: options.meta ?? {} };
 }
 
 /**
  * What `server(body, options)` becomes in a server half. `parts` is evaluated once, when the function is first
  * served or called: in an import cycle, what it names may not exist yet as the module loads.
  */
-export function define(definition: Definition, parts: () => Parts): AnyServerFunction {
+export function define(spec: EndpointSpec, parts: () => Parts): AnyServerFunction {
   // On a direct call, its middleware must see the caller's request, even after an `await`. By then it is too late to start.
-  if (definition.mayHaveMiddleware || definition.loadHandler) trackContext();
+  if (spec.mayHaveMiddleware || spec.loadHandler) trackContext();
   let made: Endpoint | undefined;
-  const endpoint = (): Endpoint => (made ??= endpointFrom(definition, parts()));
+  const endpoint = (): Endpoint => (made ??= endpointFrom(spec, parts()));
   const fn = withOptions((args, given) =>
-    definition.stream
+    spec.stream
       ? streamDirectly(endpoint, args, given, currentContext())
       : callDirectly(endpoint, args, given),
   );

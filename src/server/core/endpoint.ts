@@ -6,9 +6,10 @@ import type { Format } from "../../protocol/format.ts";
 import type { Named } from "../../protocol/names.ts";
 import type { Meta, Middleware } from "./context.ts";
 import type { HandlerOptions, ServerOptions } from "./options.ts";
+import type { SetupGate } from "./setup.ts";
 
 /** What the compiler emits for a function. Built apps hold these: add, never change. */
-export interface Definition extends Named {
+export interface EndpointSpec extends Named {
   id: bigint;
   readArguments: Read;
   /** For a stream, this writes one item. */
@@ -23,12 +24,14 @@ export interface Definition extends Named {
   upload?: number;
   /** Its options may have `use`. That must be known before they are evaluated. */
   mayHaveMiddleware?: boolean;
+  /** Waits for the `server.setup` calls of its file, and of the files that its server code imports. */
+  setup?: SetupGate;
   /** Set in a framework, where a page's call passes the handler's middleware. It loads the config's `handler`. */
   loadHandler?: () => Promise<{ default: HandlerOptions }>;
 }
 
 /** A function, ready to be called. */
-export interface Endpoint extends Definition {
+export interface Endpoint extends EndpointSpec {
   body: (...args: unknown[]) => unknown;
   options: ServerOptions;
   use: Middleware[];
@@ -51,16 +54,16 @@ export function endpointOf(fn: unknown): Endpoint {
   return endpoint;
 }
 
-const parsed = /* @__PURE__ */ new WeakMap<Definition, EndpointTypes>();
+const parsed = /* @__PURE__ */ new WeakMap<EndpointSpec, EndpointTypes>();
 
-export function typesOf(definition: Definition): EndpointTypes {
-  if (!parsed.has(definition)) {
-    const [args, result] = (JSON.parse(definition.layouts) as LayoutJson[]).map(layoutFromJson);
-    parsed.set(definition, {
+export function typesOf(spec: EndpointSpec): EndpointTypes {
+  if (!parsed.has(spec)) {
+    const [args, result] = (JSON.parse(spec.layouts) as LayoutJson[]).map(layoutFromJson);
+    parsed.set(spec, {
       args: args as TupleLayout,
       result: result!,
-      conversions: definition.conversions?.() ?? {},
+      conversions: spec.conversions?.() ?? {},
     });
   }
-  return parsed.get(definition)!;
+  return parsed.get(spec)!;
 }

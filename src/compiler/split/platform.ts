@@ -1,0 +1,110 @@
+/** What only a browser has, and what only Node has. */
+import { isBuiltin } from "node:module";
+import { isInstalled, isSourceFile, namesServerFile } from "../project/paths.ts";
+import { readText } from "../project/read-text.ts";
+import { holderOf, memberRead, stringOf, type Node } from "../syntax/ast.ts";
+import { branchesAround, isCall, methodOf, rootName } from "../syntax/flow.ts";
+import type { Reference } from "../syntax/scopes.ts";
+import type { Region, Unit } from "../syntax/units.ts";
+import { isJsx, SERVER_ENTRIES, type FileFacts } from "./file-facts.ts";
+import { globalName } from "./values.ts";
+
+const BROWSER_GLOBALS = new Set(
+  `window document self location history navigator localStorage sessionStorage indexedDB customElements screen alert
+  confirm prompt matchMedia getComputedStyle requestAnimationFrame addEventListener postMessage onmessage HTMLElement
+  Image Audio Worker MutationObserver ResizeObserver IntersectionObserver`.split(/\s+/),
+);
+
+/** Packages that read `.env` files into `process.env`. */
+export const ENV_LOADER = /^(dotenv(-flow|-safe|-expand|-defaults)?|@dotenvx\/dotenvx)(\/|$)/;
+/** Those of Node's modules that pages commonly polyfill. Node itself lists the rest. */
+const POLYFILLED =
+  /^(node:)?(assert|buffer|events|path|process|punycode|querystring|stream|string_decoder|timers|url|util|zlib)\b/;
+const PROCESS_CONTROL = /^(exit|exitCode|on|once|chdir|loadEnvFile|stdout|stderr|umask)$/;
+/** The variables that bundlers put into the browser's code. */
+const PUBLIC_VARIABLE = /^process\.env\.(NODE_ENV$|VITE_|REACT_APP_|(\w+_)?PUBLIC_)/;
+
+/** `maybe` is for what a bundler can be told to provide, and for a branch that the browser may never take. */
+export type NeedsNode = "surely" | "maybe" | undefined;
+
+export function importNeedsNode(specifier: string): NeedsNode {
+  if (isBuiltin(specifier) || specifier.startsWith("node:"))
+    return POLYFILLED.test(specifier) ? "maybe" : "surely";
+  const isServers = SERVER_ENTRIES.has(specifier) || ENV_LOADER.test(specifier) || namesServerFile(specifier);
+  return isServers ? "surely" : undefined;
+}
+
+const packageFiles = new Map<string, "page" | "node" | undefined>();
+
+/** What the text of a package's entry file hints at. It is too weak a sign to send anything to the server. */
+export function packageNeeds(path: string | undefined): "page" | "node" | undefined {
+  if (!path || !isInstalled(path) || !isSourceFile(path)) return undefined;
+  if (!packageFiles.has(path)) {
+    const text = readText(path);
+    const imports = Array.from(
+      text.matchAll(/(?:\bfrom|\brequire\()\s*["']([\w:/]+)["']/g),
+      (match) => match[1]!,
+    );
+    const needsNode = imports.some((specifier) => importNeedsNode(specifier) === "surely");
+    packageFiles.set(
+      path,
+      /\b(document|window|customElements)\.\w/.test(text) ? "page" : needsNode ? "node" : undefined,
+    );
+  }
+  return packageFiles.get(path);
+}
+
+export function globalNeedsNode(reference: Reference, statement: Unit): NeedsNode {
+  const { name, node } = reference;
+  const member = name === "process" ? memberRead(node) : undefined;
+  if (member !== "env") {
+    if (!PROCESS_CONTROL.test(member ?? "")) return undefined;
+    const isMainPath = (branch: Node): boolean =>
+      branch === statement.node && !("alternate" in branch && branch.alternate);
+    return branchesAround(node).every(isMainPath) ? "surely" : "maybe";
+  }
+  // A bundler fills in only the variables that code names, so `process.env[name]` and `Env.parse(process.env)` need Node.
+  const holder = holderOf(holderOf(node));
+  const takesAll = isCall(holder)
+    ? /parse|assert|valid|^cleanEnv$/i.test(methodOf(holder) ?? rootName(holder.callee) ?? "")
+    : holder.type === "MemberExpression" && memberRead(holderOf(node)) === undefined;
+  return takesAll ? "surely" : PUBLIC_VARIABLE.test(globalName(reference)) ? undefined : "maybe";
+}
+
+function isTypeof(node: Node): boolean {
+  const holder = holderOf(node);
+  return holder.type === "UnaryExpression" && holder.operator === "typeof";
+}
+
+/** True if code asks `typeof window` or the like, and so knows that there are two sides. */
+export function asksWhichSide(file: FileFacts, { references }: Region): boolean {
+  return references.some(
+    (reference) =>
+      (BROWSER_GLOBALS.has(reference.name) || reference.name === "process") &&
+      file.isGlobal(reference) &&
+      isTypeof(reference.node),
+  );
+}
+
+/** True for `window` in `if (typeof window === "undefined") …`, with no `else`. */
+export function testsForServer(node: Node): boolean {
+  const test = isTypeof(node) ? holderOf(holderOf(node)) : undefined;
+  if (test?.type !== "BinaryExpression" || !test.operator.startsWith("==")) return false;
+  const holder = holderOf(test);
+  return stringOf(test.right) === "undefined" && !("alternate" in holder && holder.alternate);
+}
+
+/** Where a region names a browser global, JSX or `import.meta.hot`. */
+export function browserMention(file: FileFacts, region: Region, isStatement: boolean): Node | undefined {
+  const globals = region.references.filter(
+    (reference) => file.isGlobal(reference) && BROWSER_GLOBALS.has(globalName(reference)),
+  );
+  // A helper that asks `typeof window` is written for both sides.
+  if (!isStatement && globals.some(({ node }) => isTypeof(node))) return undefined;
+  return (
+    globals.find(({ node }) => !testsForServer(node))?.node ??
+    region.landmarks.find(
+      (node) => isJsx(node) || (node.type === "MetaProperty" && memberRead(node) === "hot"),
+    )
+  );
+}

@@ -1,0 +1,134 @@
+/** Follows one top-level unit through the user's files, and records all that it reaches. */
+import { isServerFile, isSourceFile } from "../project/paths.ts";
+import { isFunction, type Node } from "../syntax/ast.ts";
+import { rootName, runsAtOnce, runsCode, valueOf } from "../syntax/flow.ts";
+import type { Unit } from "../syntax/units.ts";
+import type { FileFacts } from "./file-facts.ts";
+import { changesItself, effectOf, targetNamed, type Effect } from "./mutation.ts";
+import {
+  asksWhichSide,
+  browserMention,
+  globalNeedsNode,
+  importNeedsNode,
+  packageNeeds,
+  type NeedsNode,
+} from "./platform.ts";
+import { importedBy, isPrimitiveConstant, linksOf, type Link, type World } from "./values.ts";
+
+/** How a traced unit comes to run other code, from the loosest tie to the closest. */
+const TIES = ["names", "through a value", "later", "at load"] as const;
+type Tie = (typeof TIES)[number];
+
+/** One mention of a value, anywhere in what a unit reaches. */
+export interface Use extends Effect {
+  link: Link;
+  /** The unit that holds the mention. */
+  unit: Unit;
+  tie: Tie;
+  /** The import by which the trace left the unit's own file on the way to this mention, if it has. */
+  via: Unit | undefined;
+  needsNode: NeedsNode;
+}
+
+export interface Trace {
+  uses: Use[];
+  /** Where the unit needs the browser. If that is in another file, this is the import which leads there. */
+  browser: Node | undefined;
+}
+
+/** True if the use does more than read its value. */
+export function touches(use: Use): boolean {
+  const { kind, acts, tie } = use;
+  const { value, owner, specifier } = use.link;
+  // Every statement calls some global. Only one that is set as the file loads can be set-up.
+  if (!owner && !specifier) return tie === "at load" && changesItself(use);
+  if (tie === "names" || (kind === "reads" && !acts)) return false;
+  return !owner || kind === "changes" || !(isPrimitiveConstant(value) || isFunction(valueOf(value)));
+}
+
+/** `needed` is what the server has in any case. Browser code in it says nothing of the traced unit. */
+export function traceUnit(world: World, home: FileFacts, start: Unit, needed: ReadonlySet<Unit>): Trace {
+  const trace: Trace = { uses: [], browser: undefined };
+  const ties = new Map<Unit, number>();
+  const entered = new Set([home]);
+  const queue: [FileFacts, Unit, Tie, Unit | undefined][] = [];
+  const visit = (file: FileFacts, unit: Unit, tie: Tie, via: Unit | undefined): void => {
+    if ((ties.get(unit) ?? -1) >= TIES.indexOf(tie)) return;
+    ties.set(unit, TIES.indexOf(tie));
+    queue.push([file, unit, tie, via]);
+  };
+  /** An import runs the whole of a file that is not cut. */
+  const load = (file: FileFacts, tie: Tie, via: Unit): void => {
+    if (entered.has(file) || !entered.add(file) || world.mixed.has(file)) return;
+    for (const unit of file.module.units)
+      if (tie === "names" ? unit.kind === "effect" : unit.from || runsCode(unit)) visit(file, unit, tie, via);
+  };
+
+  const traceImport = (file: FileFacts, unit: Unit, tie: Tie, via: Unit | undefined): void => {
+    const { specifier, node } = unit.from!;
+    const [path] = world.graph.paths(file.module, specifier);
+    const target = world.files.get(path ?? "");
+    const isBare = unit.kind === "effect";
+    const needsNode = isServerFile(path ?? "") ? "surely" : importNeedsNode(specifier);
+    const [loaded = { value: `import ${specifier}` }] = importedBy(world, file, specifier, []);
+    const use = { kind: "reads", role: "receiver", acts: isBare && !target } as const;
+    trace.uses.push({ ...use, link: { node, binding: unit, ...loaded }, unit, tie, via, needsNode });
+    if (!isBare || !path || needsNode || needed.has(unit)) return;
+    if (
+      target
+        ? world.mixed.has(target) || target.module.markup
+        : !isSourceFile(path) || packageNeeds(path) === "page"
+    )
+      trace.browser ??= (via ?? unit).node;
+    else if (target) load(target, tie, via ?? unit);
+  };
+
+  const traceLink = (file: FileFacts, unit: Unit, outer: Tie, via: Unit | undefined, link: Link): void => {
+    const { value, owner, reference, binding, specifier } = link;
+    const tie = outer === "at load" && !runsAtOnce(link.node, valueOf(unit)) ? "later" : outer;
+    const effect = effectOf(world, file, unit, link);
+    let needsNode = owner && owner !== file && isServerFile(owner.module.path) ? "surely" : undefined;
+    if (specifier) needsNode = importNeedsNode(specifier);
+    else if (!owner && reference) needsNode = globalNeedsNode(reference, start);
+    // Code that tells the sides apart, or that imports Node's module only when it runs, may work in a browser.
+    if (needsNode && (!reference || (unit !== start && asksWhichSide(file, file.outer(unit)))))
+      needsNode = "maybe";
+    const use: Use = { ...effect, link, unit, tie, via, needsNode: needsNode as NeedsNode };
+    trace.uses.push(use);
+    const isComponent =
+      binding?.from?.name === "default" && world.graph.target(file.module, binding.from.specifier)?.markup;
+    if ((isComponent || (owner?.isStub(value) && effect.role !== "argument")) && !needed.has(unit))
+      trace.browser ??= via?.node ?? link.node;
+    if (!owner || needsNode) return;
+
+    // After `const users = store.users`, what is done to `users` is done to `store`.
+    for (let part: Link = link, seen = new Set<unknown>(); part.owner && !seen.has(part.value);) {
+      seen.add(part.value);
+      const name = part.value.kind === "variable" ? rootName(valueOf(part.value)) : undefined;
+      const whole = targetNamed(world, part.owner, name);
+      if (!whole) break;
+      const wholeBinding: Unit = part.owner === file ? file.module.bindings.get(name!)![0]! : binding!;
+      trace.uses.push({ ...use, link: (part = { node: link.node, binding: wholeBinding, ...whole }) });
+    }
+    if (trace.browser && owner !== home) return;
+    const next = owner === file ? via : (via ?? binding ?? unit);
+    if (!needed.has(value) && next) load(owner, "names", next);
+    if (isFunction(valueOf(value)) && reference)
+      return visit(owner, value, tie === "at load" && effect.role !== "callee" ? "later" : tie, next);
+    // `insert.run(row)` works on the `db` that `insert` was prepared from. `log(size)` leaves the source of `size` alone.
+    const worksThrough = touches(use) && effect.role !== "argument" && !needed.has(value);
+    visit(owner, value, worksThrough ? "through a value" : "names", next);
+  };
+
+  visit(home, start, isFunction(valueOf(start)) ? "later" : "at load", undefined);
+  for (const [file, unit, tie, via] of queue) {
+    if (file.isErased(unit)) continue;
+    if (unit.from) traceImport(file, unit, tie, via);
+    const region = file.outer(unit);
+    const mention =
+      unit === start || !needed.has(unit) ? browserMention(file, region, unit === start) : undefined;
+    trace.browser ??= mention && (via?.node ?? mention);
+    for (const link of linksOf(world, file, region)) traceLink(file, unit, tie, via, link);
+  }
+  return trace;
+}

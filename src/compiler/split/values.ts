@@ -1,0 +1,112 @@
+/** What the names in a piece of code stand for, followed through the user's own files. */
+import type { Graph } from "../graph/graph.ts";
+import type { Origin, Origins } from "../graph/origins.ts";
+import { isInstalled, packageNameOf } from "../project/paths.ts";
+import { holderOf, isConst, memberRead, type Node } from "../syntax/ast.ts";
+import { valueOf } from "../syntax/flow.ts";
+import { ALL, type Request } from "../syntax/requests.ts";
+import type { Reference } from "../syntax/scopes.ts";
+import type { Region, Unit } from "../syntax/units.ts";
+import type { FileFacts } from "./file-facts.ts";
+
+/** The modules of one analysis. */
+export interface World {
+  graph: Graph;
+  origins: Origins;
+  files: ReadonlyMap<string, FileFacts>;
+  /** Those that are cut in two: they call `server`, or re-export from one that is. */
+  mixed: ReadonlySet<FileFacts>;
+  /** The exports that a framework removes from a file before the browser gets it, such as a route's `loader`. */
+  serverExports(path: string): readonly string[];
+}
+
+/** A declaration of the user's, or the name of a package, a data file or a global. A whole package is one value. */
+export type Value = Unit | string;
+
+/** A value that some code names. A declaration comes with its file, and anything else imported with its specifier and path. */
+export type Target =
+  | { value: Unit; owner: FileFacts; specifier?: undefined; path?: undefined }
+  | { value: string; owner?: undefined; specifier?: string; path?: string | undefined };
+
+/** One mention of a value. `binding` is the declaration or import, in the mentioning file, that the name means. */
+export type Link = Target & { node: Node; reference?: Reference; binding?: Unit };
+
+/** What a mention of a global stands for: `db` in `globalThis.db`, and `process.env.TZ` in full. */
+export function globalName({ name, node }: Reference): string {
+  const member = memberRead(node);
+  if (name === "process" && member === "env") return `process.env.${memberRead(holderOf(node)) ?? ALL}`;
+  return (name === "globalThis" || name === "global") && member ? member : name;
+}
+
+/** A constant number or string has no state, so it says nothing of where a statement belongs. */
+export function isPrimitiveConstant(unit: Unit): boolean {
+  if (unit.node.type !== "VariableDeclarator" || !isConst(unit.node)) return false;
+  const value = valueOf(unit);
+  return value.type === "Literal"
+    ? !("regex" in value)
+    : /^(TemplateLiteral|BinaryExpression|UnaryExpression)$/.test(value.type);
+}
+
+function targetsOf(world: World, origin: Origin | undefined, member = ALL): Target[] {
+  const owner = origin?.kind !== "marker" && world.files.get(origin?.module?.path ?? "");
+  if (!origin || !owner) return [];
+  if (origin.kind === "unit") return [{ value: origin.unit, owner }];
+  const names = member === ALL ? [...owner.module.exports.keys()] : [member];
+  const members = names.map((name) => world.origins.ofMember(origin, name));
+  return members.flatMap((found) => (found?.kind === "unit" ? targetsOf(world, found) : []));
+}
+
+/** The values that a file exports under a name, or under any if the name is `ALL`. */
+export function exportedBy(world: World, file: FileFacts, name: string): Target[] {
+  return targetsOf(world, { kind: "namespace", module: file.module }, name);
+}
+
+/** What an import of these names gives: declarations of the user's, or else the package or file as one value. */
+export function importedBy(
+  world: World,
+  file: FileFacts,
+  specifier: Request["specifier"],
+  names: readonly string[],
+): Target[] {
+  const paths = world.graph.paths(file.module, specifier);
+  const files = paths.flatMap((path) => world.files.get(path) ?? []);
+  if (files.length > 0 || typeof specifier !== "string")
+    return files.flatMap((other) => names.flatMap((name) => exportedBy(world, other, name)));
+  const name = paths[0] && !isInstalled(paths[0]) ? paths[0] : packageNameOf(specifier);
+  // An entry that is made for pages, such as `sdk/browser`, shares no state with the rest of its package. Nor do ours.
+  const standsAlone = name === "pu-239" || /\/(browser|client|web)\b/.test(specifier.slice(name?.length));
+  return [{ value: `import ${standsAlone ? specifier : (name ?? specifier)}`, specifier, path: paths[0] }];
+}
+
+/** What a top-level name stands for. `member` is what is read from it, which matters for a namespace. */
+export function boundTo(world: World, file: FileFacts, binding: Unit, member?: string): Target[] {
+  if (!binding.from) return binding.typeOnly ? [] : [{ value: binding, owner: file }];
+  const origin = world.origins.ofBinding(file.module, binding.names[0]!);
+  if (origin?.kind === "unit" || (origin?.kind === "namespace" && origin.module))
+    return targetsOf(world, origin, member);
+  return binding.typeOnly ? [] : importedBy(world, file, binding.from.specifier, []);
+}
+
+/** Every mention of a value in a region, other than in a type. */
+export function linksOf(world: World, file: FileFacts, { references, requests }: Region): Link[] {
+  const links: Link[] = [];
+  for (const reference of references) {
+    const { node, scope, use } = reference;
+    if (scope || use === "type") continue;
+    if (file.isGlobal(reference)) links.push({ value: globalName(reference), node, reference });
+    for (const binding of file.declaring(reference))
+      for (const target of boundTo(world, file, binding, memberRead(node)))
+        links.push({ node, reference, binding, ...target });
+  }
+  for (const { specifier, names, node } of requests)
+    for (const target of importedBy(world, file, specifier, names)) links.push({ node, ...target });
+  return links;
+}
+
+/** Adds the targets to `values`, with all that their declarations name outside server functions. */
+export function addValues(world: World, values: Set<Value>, targets: readonly Target[]): void {
+  const queue = [...targets];
+  for (const { value, owner } of queue)
+    if (!values.has(value) && values.add(value) && owner)
+      for (const link of linksOf(world, owner, owner.outer(value))) queue.push(link);
+}
