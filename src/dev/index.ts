@@ -3,6 +3,7 @@ import { existsSync, realpathSync } from "node:fs";
 import { isAbsolute } from "node:path";
 import { isFileLoadingAllowed, type DevEnvironment, type Plugin } from "vite";
 import { serverTextError } from "../bundlers/server-text.ts";
+import { vueUpdates } from "../bundlers/vite/internals/vue-updates.ts";
 import { fileOf } from "../bundlers/vite/modules.ts";
 import type { DevHooks, Run, Runs } from "../bundlers/vite/runs.ts";
 import type { Compiler } from "../compiler/compiler.ts";
@@ -11,7 +12,7 @@ import { realPath } from "../compiler/project/real-paths.ts";
 import { envPlugin } from "./env.ts";
 import { isServersOwn } from "./guards/file-guard.ts";
 import { DevModules } from "./reload/dev-modules.ts";
-import { vueUpdates } from "./reload/vue-updates.ts";
+import { configSavesPlugin } from "./reload/missed-saves.ts";
 
 function devHooks(compiler: Compiler, modules: DevModules): DevHooks {
   return {
@@ -97,5 +98,5 @@ export function devPlugins(runs: Runs): Plugin[] {
     },
   };
 
-  return [serve, envPlugin(runs), serverUpdates, vueUpdates];
+  return [serve, envPlugin(runs), configSavesPlugin(), serverUpdates, vueUpdates];
 }

@@ -1,5 +1,5 @@
 import { rmSync, symlinkSync } from "node:fs";
-import { beforeAll, describe, expect, test, vi } from "vitest";
+import { beforeAll, describe, expect, test } from "vitest";
 import {
   ask,
   callJson,
@@ -241,12 +241,10 @@ describe("an edit takes effect on the next call", () => {
 });
 
 describe("the server restarts", () => {
-  /** Vite misses a change that comes on the heels of a restart, so the save may need repeating. */
-  const saveConfig = (config: string, check: () => unknown) =>
-    eventually(() => {
-      project.write({ "pu-239.config.ts": `export default ${config};` });
-      return vi.waitFor(check, { timeout: 5000 });
-    });
+  const saveConfig = (config: string, check: () => unknown) => {
+    project.write({ "pu-239.config.ts": `export default ${config};` });
+    return eventually(check);
+  };
 
   test("when .env changes", async () => {
     project.edit(".env", "SECRET_ENV", "second");
@@ -264,6 +262,14 @@ describe("the server restarts", () => {
     await saveConfig(`{ endpoint: "/rpc" }`, async () =>
       expect(await callJson(`${dev.url}/rpc`, "token")).toBe("second"),
     );
+  });
+
+  test("again if the config is saved after a restart has read it, and before its watcher is there", async () => {
+    const saveLate = `import { writeFileSync } from "node:fs";
+      await new Promise((resolve) => setTimeout(resolve, 20));
+      writeFileSync("pu-239.config.ts", 'export default { endpoint: "/late" };');`;
+    project.write({ "pu-239.config.ts": `${saveLate} export default { endpoint: "/early" };` });
+    await eventually(async () => expect(await callJson(`${dev.url}/late`, "token")).toBe("second"));
   });
 });
 

@@ -1,5 +1,4 @@
 /** The system's Chromium, shared by the tests of one file. */
-import { setTimeout as sleep } from "node:timers/promises";
 import type { Browser, BrowserContext, BrowserContextOptions, Page } from "playwright-core";
 import { launchChromium } from "../../scripts/chromium.js";
 import { onCleanup } from "./project.ts";
@@ -18,9 +17,9 @@ export function launchBrowser(): Promise<Browser> {
   return launched;
 }
 
-/** Chromium may never confirm it if a page is reloading. The context then ends with the browser. */
+/** End a tab with this, and not with `page.close()`, which Chromium may never confirm if the page is reloading. */
 export async function closeContext(context: BrowserContext): Promise<void> {
-  await Promise.race([context.close(), sleep(10_000, undefined, { ref: false })]);
+  await context.close();
 }
 
 export interface Tab {

@@ -18,6 +18,7 @@ import {
 } from "./build.ts";
 import { viteConfigFolder } from "./config-folder.ts";
 import { pluginNamesOf, type FindFramework, type ViteFramework } from "./framework.ts";
+import { lastCheckPlugin } from "./last-check-plugin.ts";
 import { loadHook } from "./load-plugin.ts";
 import { optimizerPlugin } from "./optimizer.ts";
 import type { Runs } from "./runs.ts";
@@ -65,6 +66,7 @@ export function configPlugin(runs: Runs, options: Config, findFramework: FindFra
           plugins: () => [
             { name: "pu-239:worker", enforce: "pre", load: loadHook(runs) },
             screenPlugin(runs),
+            lastCheckPlugin(runs),
           ],
         },
       };

@@ -3,6 +3,7 @@ import type { Config } from "../../compiler/project/config.ts";
 import { buildPlugin, endpointPlugin } from "./build-plugin.ts";
 import { configPlugin } from "./config-plugin.ts";
 import type { FindFramework } from "./framework.ts";
+import { lastCheckPlugin } from "./last-check-plugin.ts";
 import { loadPlugin } from "./load-plugin.ts";
 import type { Runs } from "./runs.ts";
 import { screenPlugin } from "./screen.ts";
@@ -17,5 +18,6 @@ export function compilerPlugins(runs: Runs, options: Config, findFramework: Find
     endpointPlugin(runs),
     serverPlugins(runs),
     screenPlugin(runs),
+    lastCheckPlugin(runs),
   ];
 }

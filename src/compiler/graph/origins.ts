@@ -16,10 +16,10 @@ const valueUnit = (units: Unit[] | undefined): Unit | undefined => units?.find((
 
 /** Its answers hold for one state of the graph. */
 export class Origins {
-  readonly #graph: Graph;
+  readonly #graph: Pick<Graph, "target">;
   readonly #known = new Map<Unit, Map<string, Origin | undefined>>();
 
-  constructor(graph: Graph) {
+  constructor(graph: Pick<Graph, "target">) {
     this.#graph = graph;
   }
 

@@ -1,5 +1,5 @@
 import type { Plugin } from "vite";
-import { PREFIX } from "../../compiler/emit/prelude.ts";
+import { PREFIX } from "../../../compiler/emit/prelude.ts";
 
 /** Vue's plugin exports this from a component in which only the template has changed. */
 const TEMPLATE_ONLY = "export const _rerender_only = ";
@@ -8,8 +8,9 @@ const TEMPLATE_ONLY = "export const _rerender_only = ";
 const STUB_ID = new RegExp(`(?<=${PREFIX.replace("$", "\\$")}(?:stub|streamStub)\\(\\s*\\[)[\\d\\s,]+`, "g");
 
 /**
- * Vue's plugin judges a change against the text that it last compiled, which a page may never have fetched. After
- * an edit to a type and then one to the template, the page would keep its old stubs. So each page compares them.
+ * When only the template has changed, Vue's plugin tells the page to keep the component's script. It compares with the
+ * text that it last compiled, which a page may never have fetched. After an edit to a type and then one to the template,
+ * that page would keep its old stubs. So the page keeps its script only if the ids of its stubs are the same too.
  */
 export const vueUpdates: Plugin = {
   name: "pu-239:vue-updates",
@@ -21,7 +22,7 @@ export const vueUpdates: Plugin = {
       const ids = JSON.stringify(code.match(STUB_ID)?.join(";").replace(/\s/g, "") ?? "");
       const held = "import.meta.hot.data.pu239Ids";
       const checked = code.replace(TEMPLATE_ONLY, `${TEMPLATE_ONLY}${held} === ${ids} && `);
-      // No mapped code has moved.
+      // `map: null` keeps the earlier source map, which holds since no mapped code has moved.
       return { code: `${checked}\n${held} = ${ids};`, map: null };
     },
   },

@@ -1,0 +1,5 @@
+/**
+ * All of `pu-239` except `server`. It stands in for the package in a Turbopack build for the browser, so that a module
+ * which has not been compiled fails with "Export server doesn't exist in target module".
+ */
+export { RpcError, wireType } from "./index.ts";
