@@ -1,5 +1,5 @@
 /** The parts of the Vite plugin that run under `vite` and `vite preview`. */
-import { existsSync, realpathSync } from "node:fs";
+import { existsSync } from "node:fs";
 import { isAbsolute } from "node:path";
 import { isFileLoadingAllowed, type DevEnvironment, type Plugin } from "vite";
 import { serverTextError } from "../bundlers/server-text.ts";
@@ -7,7 +7,6 @@ import { vueUpdates } from "../bundlers/vite/internals/vue-updates.ts";
 import { fileOf } from "../bundlers/vite/modules.ts";
 import type { DevHooks, Run, Runs } from "../bundlers/vite/runs.ts";
 import type { Compiler } from "../compiler/compiler.ts";
-import { toPosix } from "../compiler/project/paths.ts";
 import { realPath } from "../compiler/project/real-paths.ts";
 import { envPlugin } from "./env.ts";
 import { isServersOwn } from "./guards/file-guard.ts";
@@ -61,10 +60,11 @@ export function devPlugins(runs: Runs): Plugin[] {
 
     transformIndexHtml: {
       order: "pre",
-      handler(_, { server, filename }) {
+      handler(_, { server, filename, path }) {
+        // Cloudflare's plugin gives the file's path in place of its URL.
+        const page = [filename, path].find((name) => name.endsWith(".html") && existsSync(name));
         // In dev any page can be opened, and the functions that it reaches must then be there.
-        if (server && filename.endsWith(".html") && existsSync(filename))
-          runs.ofConfig(server.config).compiler.addRoot(toPosix(realpathSync(filename)), "client");
+        if (server && page) runs.ofConfig(server.config).compiler.addRoot(realPath(page), "client");
       },
     },
 

@@ -11,6 +11,7 @@ import { checkFolders } from "./check-folders.ts";
 import { writeHashedFiles } from "./hashed-files.ts";
 import { API_ALIAS } from "./modules.ts";
 import type { Runs } from "./runs.ts";
+import { USES_ROLLDOWN } from "./versions.ts";
 
 export function buildPlugin(runs: Runs): Plugin {
   function writesServer(environment: Environment): boolean {
@@ -84,7 +85,7 @@ export function buildPlugin(runs: Runs): Plugin {
     outputOptions(output) {
       // A server-side rendering build holds server functions too.
       const isServer = this.environment.config.consumer === "server";
-      return isServer && !runs.of(this.environment).isIdle
+      return USES_ROLLDOWN && isServer && !runs.of(this.environment).isIdle
         ? { ...output, topLevelVar: SERVER_OUTPUT.topLevelVar }
         : null;
     },

@@ -25,6 +25,7 @@ import { mayBeWithin } from "../../compiler/project/real-paths.ts";
 import { refuseServerText } from "../server-text.ts";
 import { API_ALIAS } from "./modules.ts";
 import { writeSite } from "./site.ts";
+import { BUNDLER_OPTIONS, USES_ROLLDOWN } from "./versions.ts";
 
 /** The second build's config carries the first one's compiler. */
 export interface ServerBuildConfig extends InlineConfig {
@@ -90,6 +91,8 @@ export async function checkAssets(
 
 /** The client's build options mean nothing for the server, so they are replaced, not merged. */
 export function makeServerBuild(config: UserConfig, compiler: Compiler): void {
+  // Rollup keeps `const` as it is, and has no option for that.
+  const { topLevelVar: _, ...common } = SERVER_OUTPUT;
   const options: BuildEnvironmentOptions = {
     ssr: true,
     outDir: serverFolder(compiler.settings),
@@ -97,9 +100,9 @@ export function makeServerBuild(config: UserConfig, compiler: Compiler): void {
     copyPublicDir: false,
     sourcemap: true,
     target: "node20",
-    rolldownOptions: {
+    [BUNDLER_OPTIONS]: {
       input: { api: API_ALIAS },
-      output: SERVER_OUTPUT,
+      output: USES_ROLLDOWN ? SERVER_OUTPUT : common,
       preserveEntrySignatures: "exports-only",
     },
   };

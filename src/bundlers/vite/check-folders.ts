@@ -6,10 +6,11 @@ import { UserError } from "../../compiler/diagnostics.ts";
 import { absolute } from "../../compiler/project/paths.ts";
 import { mayBeWithin } from "../../compiler/project/real-paths.ts";
 import { serverFolder } from "./build.ts";
+import { BUNDLER_OPTIONS } from "./versions.ts";
 
 /** The names that Vite gives to the entry files of a server-side rendering build. */
-function entryFilesOf({ ssr, rolldownOptions: { input = [] } }: ResolvedBuildEnvironmentOptions): string[] {
-  const entries = typeof ssr === "string" ? ssr : input;
+function entryFilesOf(build: ResolvedBuildEnvironmentOptions): string[] {
+  const entries = typeof build.ssr === "string" ? build.ssr : (build[BUNDLER_OPTIONS].input ?? []);
   const names =
     typeof entries === "string" || Array.isArray(entries)
       ? [entries].flat().map((path) => parse(path).name)

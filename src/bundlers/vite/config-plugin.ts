@@ -20,7 +20,7 @@ import { viteConfigFolder } from "./config-folder.ts";
 import { pluginNamesOf, type FindFramework, type ViteFramework } from "./framework.ts";
 import { lastCheckPlugin } from "./last-check-plugin.ts";
 import { loadHook } from "./load-plugin.ts";
-import { optimizerPlugin } from "./optimizer.ts";
+import { optimizerOptions } from "./optimizer.ts";
 import type { Runs } from "./runs.ts";
 import { screenPlugin } from "./screen.ts";
 import { addEntries, hostResolver, viteOptions } from "./setup.ts";
@@ -55,7 +55,7 @@ export function configPlugin(runs: Runs, options: Config, findFramework: FindFra
         ...own,
         optimizeDeps: {
           ...own.optimizeDeps,
-          rolldownOptions: { plugins: [optimizerPlugin(settings, () => runs.latest.compiler)] },
+          ...optimizerOptions(settings, () => runs.latest.compiler),
         },
         build: {
           assetsInlineLimit: inlineLimitOf(config),

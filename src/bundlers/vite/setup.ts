@@ -6,6 +6,7 @@ import type { HostResolver } from "../../compiler/graph/resolver.ts";
 import { absolute, isSourceFile, toPosix } from "../../compiler/project/paths.ts";
 import { clientResolver } from "./internals/vite.ts";
 import { API_ALIAS, fileOf } from "./modules.ts";
+import { BUNDLER_OPTIONS } from "./versions.ts";
 
 export function hostResolver(config: ResolvedConfig): HostResolver {
   const resolve = clientResolver(config);
@@ -16,8 +17,9 @@ export function hostResolver(config: ResolvedConfig): HostResolver {
 }
 
 export function addEntries(compiler: Compiler, { root, environments }: ResolvedConfig): void {
-  const { lib, rolldownOptions, ssr } = environments.client!.build;
-  const input = ssr ? undefined : (rolldownOptions.input ?? (lib ? lib.entry : undefined));
+  const { build } = environments.client!;
+  const { lib, ssr } = build;
+  const input = ssr ? undefined : (build[BUNDLER_OPTIONS].input ?? (lib ? lib.entry : undefined));
   const entries = (typeof input === "string" ? [input] : Object.values(input ?? {})).filter(isSourceFile);
   for (const entry of entries) compiler.addRoot(absolute(root, entry), "client");
   if (entries.length === 0) compiler.addDefaultRoot();
