@@ -40,6 +40,7 @@ export abstract class Reach {
   /** Likewise, the units that it had. */
   needed: ReadonlySet<Unit> = new Set();
   readonly world: World;
+  protected readonly side: Request["side"] = "client";
   readonly #demands = new Map<FileFacts, Set<string>>();
   readonly #work: (() => void)[] = [];
 
@@ -112,8 +113,8 @@ export abstract class Reach {
     const links = linksOf(this.world, file, region);
     addValues(this.world, this.values, this.isOwnCode(file) ? links : links.filter(({ owner }) => !owner));
     for (const used of file.uses(region)) this.keep(file, used, reason);
-    for (const { specifier, node, names } of region.requests)
-      this.follow({ from: file, specifier, span: node, unit }, names);
+    for (const { specifier, node, names, side = this.side } of region.requests)
+      if (side === this.side) this.follow({ from: file, specifier, span: node, unit }, names);
   }
 
   protected follow(edge: Edge, names: readonly string[]): void {

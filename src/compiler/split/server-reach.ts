@@ -14,6 +14,7 @@ export class ServerReach extends Reach {
   usesContext = false;
   /** The files that are server code from top to bottom, such as the config's `handler`. */
   readonly entries: ReadonlySet<FileFacts>;
+  protected override readonly side = "server";
   #hasSetup = false;
   readonly #imports = new Map<FileFacts, Edge[]>();
 
@@ -39,9 +40,13 @@ export class ServerReach extends Reach {
     } while (this.settle());
   }
 
-  /** Whether all of a module runs on the server. */
+  /** True if all of a module is server code. A server component's script is not: it runs for each render. */
   isWhole(file: FileFacts): boolean {
-    return !this.world.mixed.has(file) || this.entries.has(file) || isServerFile(file.module.path);
+    return (
+      !this.world.mixed.has(file) ||
+      this.entries.has(file) ||
+      (isServerFile(file.module.path) && !file.module.markup)
+    );
   }
 
   /** Those that call `server.setup`, among the given files and all that their server code imports. */

@@ -20,6 +20,8 @@ export interface Request {
   node: Node;
   /** The exports that it uses. */
   names: string[];
+  /** Set for a framework's auto-import, since one name may mean one file in the browser and another on the server. */
+  side?: "client" | "server";
 }
 
 function namesIn(pattern: ESTree.ObjectPattern): string[] {
