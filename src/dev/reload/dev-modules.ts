@@ -25,7 +25,7 @@ export class DevModules {
   readonly #everImported = new Set<string>();
 
   constructor(server: ViteDevServer, compiler: Compiler) {
-    this.#outside = new OutsideFiles(server, compiler.settings.root);
+    this.#outside = new OutsideFiles(server, server.config.root);
     this.#compiler = compiler;
     this.#logger = server.config.logger;
     this.pages = new PageUpdates(server, compiler, (structural) => this.sync(structural));
