@@ -43,6 +43,8 @@ export function devPlugins(runs: Runs): Plugin[] {
 
     async configureServer(server) {
       const run = runs.ofConfig(server.config);
+      // Nuxt's second server only renders pages. The first answers all requests, and keeps the modules of both current.
+      if (run.dev) return;
       const modules = new DevModules(server, run.compiler);
       run.dev = devHooks(run.compiler, modules);
       servers.set(run, { modules });

@@ -46,8 +46,10 @@ export function configPlugin(runs: Runs, options: Config, findFramework: FindFra
         return viteOptions(config, compiledPackages(borrowed));
       }
       viteFolder = viteConfigFolder(config);
-      settings = await loadSettings(config.root ?? ".", options, undefined, viteFolder);
       framework = findFramework(await pluginNamesOf(config.plugins));
+      settings =
+        framework?.compiler?.settings ??
+        (await loadSettings(config.root ?? ".", options, undefined, viteFolder));
       const usesServerEnvironment = command === "serve" || config.build?.ssr || config.builder || framework;
       bundled = usesServerEnvironment ? new Packages().usersFrom(settings.root) : [];
       const own = viteOptions(config, framework ? undefined : bundled);
@@ -86,6 +88,8 @@ export function configPlugin(runs: Runs, options: Config, findFramework: FindFra
       const borrowed = (config.inlineConfig as ServerBuildConfig).pu239Compiler?.();
       const has = (prefix: string): boolean => config.plugins.some(({ name }) => name.startsWith(prefix));
       const testsInNode = has("vitest") && !has("vitest:browser");
+      if (framework?.compiler)
+        return runs.share(config, { compiler: framework.compiler, borrowed: false, testsInNode });
       // A test is not a page, so its calls stay plain direct calls.
       if (framework && !has("vitest")) settings.rendering = framework.rendering;
       const compiler =

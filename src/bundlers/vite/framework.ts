@@ -1,4 +1,5 @@
 import type { Plugin, ResolvedConfig, UserConfig } from "vite";
+import type { Compiler } from "../../compiler/compiler.ts";
 import type { Framework } from "../../compiler/graph/framework.ts";
 import type { Hosting, Settings } from "../../compiler/project/config.ts";
 
@@ -11,6 +12,8 @@ export interface ViteFramework extends Pick<Hosting, "rendering"> {
   describe(config: ResolvedConfig, settings: Settings): Framework;
   /** True if the browser's entries are Vite's own, which are `index.html` or the build's inputs. */
   usesViteEntries?: boolean;
+  /** Set where the integration has made one compiler for all of the framework's builds, and watches the config itself. */
+  compiler?: Compiler;
 }
 
 /** Says which framework, if any, a config uses. It is given the names of the config's plugins. */

@@ -48,6 +48,11 @@ export class Runs {
     if (!run.borrowed) this.latest = run;
   }
 
+  /** Configs with one compiler have one run, as those of Nuxt's two dev servers do. */
+  share(config: ResolvedConfig, run: Run): void {
+    this.add(config, (this.latest as Run | undefined)?.compiler === run.compiler ? this.latest : run);
+  }
+
   /** A worker's config has no run of its own, and uses the app's. */
   ofConfig(config: ResolvedConfig): Run {
     return byConfig.get(config) ?? this.latest;
