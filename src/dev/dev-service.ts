@@ -1,4 +1,5 @@
 import type { ViteDevServer } from "vite";
+import { loadServerModules } from "../bundlers/vite/internals/vite.ts";
 import type { Settings } from "../compiler/project/config.ts";
 import { FUNCTIONS_EXPORT, SETUP_EXPORT } from "../compiler/emit/server-half.ts";
 import { createApi, serviceOf } from "../server/core/api.ts";
@@ -36,7 +37,7 @@ export class DevService {
     const { handler } = this.#settings;
     const parts = analysis.apiParts((path) => analysis.serverHalfId(path));
     const ids = [...(typeof handler === "string" ? [handler] : []), ...parts.map(({ id }) => id)];
-    const sources = await this.#load(ids);
+    const sources = await loadServerModules(this.#server, ids);
     const current = this.#current;
     if (
       current?.sources.length === sources.length &&
@@ -78,36 +79,5 @@ export class DevService {
       onError,
       onCall: this.#onCall,
     });
-  }
-
-  async #load(ids: string[]): Promise<Exports[]> {
-    const { moduleGraph } = this.#server.environments.ssr;
-    const editedAt = (id: string): number => moduleGraph.getModuleById(id)?.lastInvalidationTimestamp ?? 0;
-    const before = ids.map(editedAt);
-    try {
-      const sources: Exports[] = [];
-      // One after another, in the order in which a build runs them.
-      for (const id of ids) sources.push(this.#fresh(id) ?? (await this.#server.ssrLoadModule(id)));
-      return sources;
-    } catch (error) {
-      // The cure may be no edit: a package is installed, or a database comes up. So the next call tries again.
-      for (const module of moduleGraph.idToModuleMap.values())
-        if (module.ssrError) moduleGraph.invalidateModule(module);
-      throw error;
-    } finally {
-      // Vite keeps a run's exports or error even if an edit came meanwhile, and would give them to every later call.
-      // The time stays that of the edit, or calls that overlap would each take this for a new one.
-      for (const id of ids.filter((each, i) => editedAt(each) > before[i]!))
-        moduleGraph.invalidateModule(moduleGraph.getModuleById(id)!, new Set(), editedAt(id));
-    }
-  }
-
-  /**
-   * A module's exports, unless it must be run again. They are read from Vite's graph each time, since another
-   * module's import may have run it since. Asking Vite to load it would walk all its imports.
-   */
-  #fresh(id: string): Exports | undefined {
-    const module = this.#server.environments.ssr.moduleGraph.getModuleById(id);
-    return (module?.transformResult && module.ssrModule) ?? undefined;
   }
 }

@@ -107,6 +107,12 @@ describe("one app", () => {
       "src/bad-import.ts": `import { driver } from "./db.server"; export default driver;`,
       "src/as-url.ts": `export default new URL("./notes.ts", import.meta.url);`,
       "src/as-text.ts": `import text from "./notes.ts" with { type: "text" }; export default text;`,
+      // The compiler does not read this extension, and each bundler takes the file for JavaScript.
+      "src/rpc.ts": `export { server as rpc, RpcError } from "pu-239";`,
+      "src/leak.es6": `import { rpc } from "./rpc.ts"; export default rpc(async () => "SECRET_LEAK");`,
+      "src/harmless.es6": `import { RpcError } from "./rpc.ts"; export default new RpcError("internal", "SHOWN");`,
+      "src/uncompiled.ts": `export { default } from "./leak.es6"; export * from "./notes";`,
+      "src/no-server.ts": `export { default } from "./harmless.es6"; export * from "./notes";`,
       "src/bad-raw.ts": `import text from "./db.server.ts?raw"; export default text;`,
       "src/bad-raw-mixed.ts": `import text from "./notes.ts?raw"; export default text;`,
     });
@@ -147,6 +153,20 @@ describe("one app", () => {
         expect(stdout + stderr).toMatch(
           /holds server code|"default" is not exported|MISSING_EXPORT|default.* was not found/,
         );
+    });
+
+    test("a file of another kind that uses server() fails the build, and nothing is left to publish", async () => {
+      const out = `uncompiled/${bundler}`;
+      const { code, stdout, stderr } = await run(...command(project, bundler, "src/uncompiled.ts", out));
+      expect((stdout + stderr).match(/\S+(?= uses server\(\), but pu-239 has not compiled it)/)?.[0]).toBe(
+        "src/leak.es6",
+      );
+      expect([code, existsSync(project.path(`${out}/main.js`))]).toEqual([1, false]);
+    });
+
+    test("but it may use the rest of the package", async () => {
+      await mustRun(...command(project, bundler, "src/no-server.ts", `no-server/${bundler}`));
+      expect(project.read(`no-server/${bundler}/main.js`)).toContain("SHOWN");
     });
 
     test.each([

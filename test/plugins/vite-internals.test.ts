@@ -105,6 +105,21 @@ test("renewAddress: an import's ?t= comes from the module's lastHMRTimestamp", a
   expect((await load("/b.js")).transformResult!.code).toMatch(/import "\/a\.js\?t=\d+"/);
 });
 
+test("loadServerModules: a module's node holds its exports or its error, until it is invalidated", async () => {
+  const { project, server } = await plainVite({
+    "a.js": "export const id = Math.random();",
+    "bad.js": "throw 1;",
+  });
+  const { moduleGraph } = server.environments.ssr;
+  const [exports] = await internals.loadServerModules(server, [project.path("a.js")]);
+  const module = moduleGraph.getModuleById(project.path("a.js"))!;
+  expect(module.transformResult && module.ssrModule, "ssrModule").toBe(exports);
+  moduleGraph.invalidateModule(module, new Set(), 5);
+  expect(module).toMatchObject({ ssrModule: null, lastInvalidationTimestamp: 5 });
+  await server.ssrLoadModule("/bad.js").catch(() => {});
+  expect(moduleGraph.getModuleById(project.path("bad.js"))!.ssrError, "ssrError").toBe(1);
+});
+
 test.each([
   ["an import of a missing name", "/missing.js", '/empty.js has no export named "gone"'],
   ["an export that a cycle reads too early", "/first.js", "Cannot access 'late' before initialization"],

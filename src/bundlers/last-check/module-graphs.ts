@@ -1,4 +1,4 @@
-/** Each bundler's modules, in the form that the last check reads. */
+/** The modules of the bundlers that show a plugin all of them, in the form that the last check reads. */
 import type { PluginContext } from "rolldown";
 import type { ModuleGraph } from "./uncompiled.ts";
 
@@ -59,32 +59,5 @@ export function webpackGraph({ modules, moduleGraph }: Compilation): ModuleGraph
       const connections = [...moduleGraph.getOutgoingConnections(byId.get(importer)!)];
       return ids.get(connections.find(({ dependency }) => dependency?.request === specifier)?.module ?? null);
     },
-  };
-}
-
-/** The part of esbuild's metafile that the check uses. */
-export interface Metafile {
-  inputs: Record<string, { imports: { path: string; original?: string }[] }>;
-  outputs: Record<string, { inputs: object }>;
-}
-
-/** For esbuild, which shows a plugin only the code that this plugin has loaded. `idOf` is given the name of an input. */
-export function esbuildGraph(
-  { inputs }: Metafile,
-  idOf: (name: string) => string,
-  codeOf: ModuleGraph["codeOf"],
-): ModuleGraph {
-  const imports = new Map(
-    Object.entries(inputs).map(([name, input]) => [
-      idOf(name),
-      input.imports.map(({ path, original = path }) => ({ id: idOf(path), specifier: original })),
-    ]),
-  );
-  return {
-    ids: imports.keys(),
-    importersOf: (id) =>
-      [...imports].flatMap(([from, list]) => (list.some((to) => to.id === id) ? from : [])),
-    codeOf,
-    resolve: (specifier, importer) => imports.get(importer)!.find((to) => to.specifier === specifier)?.id,
   };
 }

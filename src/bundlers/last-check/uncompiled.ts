@@ -98,27 +98,19 @@ async function findUncompiled(graph: ModuleGraph): Promise<string[]> {
   return [...parsed].flatMap(([id, module]) => (!module || usesServer(module) ? id : []));
 }
 
-export class UncompiledError extends UserError {
-  readonly ids: readonly string[];
-
-  constructor(root: string, ids: readonly string[]) {
-    const names = ids.map((id) => (isAbsolute(id) ? relativeTo(root, id) : id.replace(/^\0/, "")));
-    const lines = names
-      .toSorted()
-      .map(
-        (name) =>
-          `${name} uses server(), but pu-239 has not compiled it, so the browser would get its server code.`,
-      );
-    super(
-      `${printable(lines.join("\n"))}\nDefine the function in a .ts or .js file, and import it from there. ` +
-        "If it is in one already, see that no other plugin or loader reads that file in place of pu-239.",
-    );
-    this.ids = ids;
-  }
-}
-
 /** Throws an error that names each module in a browser's bundle that uses `server` uncompiled. */
 export async function refuseUncompiled(root: string, graph: ModuleGraph): Promise<void> {
   const ids = await findUncompiled(graph);
-  if (ids.length > 0) throw new UncompiledError(root, ids);
+  if (ids.length === 0) return;
+  const lines = ids
+    .map((id) => (isAbsolute(id) ? relativeTo(root, id) : id.replace(/^\0/, "")))
+    .toSorted()
+    .map(
+      (name) =>
+        `${name} uses server(), but pu-239 has not compiled it, so the browser would get its server code.`,
+    );
+  throw new UserError(
+    `${printable(lines.join("\n"))}\nDefine the function in a .ts or .js file, and import it from there. ` +
+      "If it is in one already, see that no other plugin or loader reads that file in place of pu-239.",
+  );
 }

@@ -5,6 +5,7 @@ import type { UnpluginOptions } from "unplugin";
 import { API_FILE, API_SPECIFIER } from "../../compiler/project/api-file.ts";
 import { UserError } from "../../compiler/diagnostics.ts";
 import { absolute, isComponentFile, toPosix, SOURCE_ID } from "../../compiler/project/paths.ts";
+import { rollupGraph } from "../last-check/module-graphs.ts";
 import { isComponentPart } from "../server-text.ts";
 import type { PluginOptions } from "./options.ts";
 import { Session } from "./session.ts";
@@ -56,6 +57,7 @@ export function rollupHooks(options: PluginOptions): Partial<UnpluginOptions> {
     async generateBundle(_, bundle) {
       try {
         for (const warning of await session.newWarnings()) this.warn(warning);
+        await session.checkBundle(rollupGraph(this));
         const files = Object.values(bundle);
         await session.checkEntries(
           files.flatMap((file) => (file.type === "chunk" && file.isEntry && file.facadeModuleId) || []),

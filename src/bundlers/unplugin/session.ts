@@ -11,6 +11,7 @@ import { bundlerFolderOf, configCandidates } from "../../compiler/project/find-c
 import type { HostResolver } from "../../compiler/graph/resolver.ts";
 import { loadSettings } from "../../compiler/project/load-config.ts";
 import { absolute, relativeTo, toPosix } from "../../compiler/project/paths.ts";
+import { refuseUncompiled, type ModuleGraph } from "../last-check/uncompiled.ts";
 import { missingFiles } from "../missing-files.ts";
 import type { PluginOptions, Target } from "./options.ts";
 import { asksForText, refuseDisguised, refuseServerText } from "../server-text.ts";
@@ -124,8 +125,17 @@ export class Session {
 
   /** Throws if a file that has gone into a build for the browser as it is on disk holds server code. */
   async checkUncompiled(path: string): Promise<void> {
-    if (this.#target !== "server" && (await this.#deciding) !== "server")
-      await refuseServerText(await this.#start(), realPathOf(path));
+    if (await this.#isClient()) await refuseServerText(await this.#start(), realPathOf(path));
+  }
+
+  /** Throws if a module of a build for the browser still uses `server`, whatever kind of file it came from. */
+  async checkBundle(graph: ModuleGraph): Promise<void> {
+    // A build that has failed already has said why, and may have left modules without code.
+    if (!this.#failed && (await this.#isClient())) await refuseUncompiled(this.#root, graph);
+  }
+
+  async #isClient(): Promise<boolean> {
+    return this.#target !== "server" && (await this.#deciding) !== "server";
   }
 
   #start(): Promise<Compiler> {

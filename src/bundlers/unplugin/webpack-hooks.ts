@@ -4,6 +4,7 @@ import { normalize } from "node:path";
 import type { UnpluginOptions } from "unplugin";
 import { API_FILE } from "../../compiler/project/api-file.ts";
 import { SOURCE_ID } from "../../compiler/project/paths.ts";
+import { webpackGraph, type Compilation } from "../last-check/module-graphs.ts";
 import type { PluginOptions } from "./options.ts";
 import { Session } from "./session.ts";
 
@@ -16,11 +17,17 @@ interface PackCompiler {
     "compile" | "done" | "failed" | "watchClose" | "shutdown",
     { tap(name: string, run: () => void): void }
   > & {
+    compilation: { tap(name: string, run: (compilation: PackCompilation) => void): void };
     afterCompile: {
       tapPromise(name: string, run: (compilation: { warnings: Error[] }) => Promise<void>): void;
     };
   };
   webpack: { WebpackError: new (message: string) => Error };
+}
+
+interface PackCompilation extends Compilation {
+  errors: { push(error: Error): void };
+  hooks: { finishModules: { tapPromise(name: string, run: () => Promise<void>): void } };
 }
 
 interface LoaderCall {
@@ -44,6 +51,14 @@ export function webpackHooks(options: PluginOptions): Partial<UnpluginOptions> {
     hooks.afterCompile.tapPromise("pu-239", async ({ warnings }) => {
       for (const text of await session.newWarnings()) warnings.push(new compiler.webpack.WebpackError(text));
     });
+    // This hook is called for a child compiler too, which a loader may start for a worker.
+    hooks.compilation.tap("pu-239", (compilation) =>
+      compilation.hooks.finishModules.tapPromise("pu-239", () =>
+        session
+          .checkBundle(webpackGraph(compilation))
+          .catch((error: Error) => compilation.errors.push(error)),
+      ),
+    );
     for (const hook of [hooks.watchClose, hooks.shutdown]) hook.tap("pu-239", () => session.close());
     for (const hook of [hooks.done, hooks.failed])
       hook.tap("pu-239", () => {

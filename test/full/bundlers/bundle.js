@@ -75,6 +75,7 @@ const bundlers = {
       format: "esm",
       sourcemap: true,
       logLevel: "silent",
+      loader: { ".es6": "js" },
       platform,
       packages: node ? "external" : "bundle",
       plugins: [pu239(), { name: "report", setup: (build) => build.onEnd(onEnd) }],

@@ -71,6 +71,37 @@ export function renewAddress({ moduleGraph }: DevEnvironment, module: Environmen
   module.lastHMRTimestamp = Date.now();
 }
 
+/**
+ * The exports of these modules in the `ssr` environment. They run one after another, as they do in a build.
+ * A module that is up to date is read from Vite's graph, since `ssrLoadModule` would walk all of its imports.
+ */
+export async function loadServerModules(
+  server: ViteDevServer,
+  ids: readonly string[],
+): Promise<Record<string, unknown>[]> {
+  const { moduleGraph } = server.environments.ssr;
+  const editedAt = (id: string): number => moduleGraph.getModuleById(id)?.lastInvalidationTimestamp ?? 0;
+  const before = ids.map(editedAt);
+  try {
+    const loaded = [];
+    for (const id of ids) {
+      const module = moduleGraph.getModuleById(id);
+      loaded.push((module?.transformResult && module.ssrModule) ?? (await server.ssrLoadModule(id)));
+    }
+    return loaded;
+  } catch (error) {
+    // The fault may go away without an edit, as when a database comes up. So the next call must try again.
+    for (const module of moduleGraph.idToModuleMap.values())
+      if (module.ssrError) moduleGraph.invalidateModule(module);
+    throw error;
+  } finally {
+    // Vite keeps a run's exports or error even if the file was edited during the run, and would give them to every
+    // later call. We pass the edit's own time, or overlapping calls would each take this for another edit.
+    for (const id of ids.filter((each, i) => editedAt(each) > before[i]!))
+      moduleGraph.invalidateModule(moduleGraph.getModuleById(id)!, new Set(), editedAt(id));
+  }
+}
+
 /** The getter of an export, which swallows errors. The first spelling is that of Vite 7 and 8, and the second Vite 6's. */
 const FORGIVING_EXPORT =
   /^(__vite_ssr_exportName__\(".*", \(\) => \{|Object\.defineProperty\(__vite_ssr_exports__, ".*", \{.* get\(\)\{) try \{( return [^\s{}]+ )\} catch \{\}/gm;
