@@ -51,3 +51,21 @@ test.each([
   expect(text).toContain(content);
   expect(text).not.toContain("SECRET");
 });
+
+// If this fails after an upgrade, src/bundlers/vite/internals/vue-updates.ts must be adapted.
+test("Vue's plugin marks an edit to the template alone in the words that we look for", async () => {
+  const app = await serve(
+    {
+      "main.ts": `import "./View.vue";`,
+      "View.vue": `<script setup>const a = 1;</script><template>Hello</template>`,
+    },
+    { plugins: [vue({ compiler })] },
+  );
+  app.project.link(["vue"], TOOLS);
+  await app.get("View.vue");
+  app.project.edit("View.vue", "Hello", "Hello again");
+  await app.report("change", "View.vue");
+  expect((await app.get("View.vue")).text).toContain(
+    "export const _rerender_only = import.meta.hot.data.pu239Ids ===",
+  );
+});

@@ -109,3 +109,14 @@ test("a module that loads while a call waits for an emptied file does not fail",
   await waiting;
   expect(await call("read")).toBe("new");
 });
+
+test("a style sheet's second write, which the watcher drops, still reaches the page", async () => {
+  const { project, get, report, sent } = await serve({ "main.ts": `import "./a.css";`, "a.css": "p {}" });
+  await get("a.css", { accept: "*/*" });
+  project.write({ "a.css": "" });
+  await report("change", "a.css");
+  expect(sent).toHaveLength(1);
+  project.write({ "a.css": "p { color: red }" });
+  await eventually(() => expect(sent).toHaveLength(2));
+  expect((await get("a.css")).text).toContain("color: red");
+});

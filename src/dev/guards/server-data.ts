@@ -3,6 +3,7 @@ import { existsSync } from "node:fs";
 import { posix } from "node:path";
 import { globSync } from "tinyglobby";
 import type { ResolvedConfig } from "vite";
+import { getOrCreate } from "../../postcard/layout/get-or-create.ts";
 import { hostResolver } from "../../bundlers/vite/setup.ts";
 import type { Analysis } from "../../compiler/analysis.ts";
 import { isDatabase, namedBy } from "../../compiler/graph/named-files.ts";
@@ -70,7 +71,7 @@ export async function isServerData(
   analysis: Analysis,
   file: string,
 ): Promise<boolean> {
-  const known = usedPaths.get(analysis) ?? usedPaths.set(analysis, {}).get(analysis)!;
+  const known = getOrCreate(usedPaths, analysis, () => ({}));
   const isUsedBy = async (side: Side): Promise<boolean> =>
     (await (known[side] ??= findPaths(config, analysis, side))).some((path) => isWithin(path, file));
   return (isDatabase(file) || (await isUsedBy("server"))) && !(await isUsedBy("client"));

@@ -26,6 +26,6 @@ export interface CallRecord {
   args: string;
   /** The result or the error. */
   answer: string;
-  /** The arguments in JSON. */
+  /** The arguments in JSON, for "Call again". Undefined if they cannot be sent again. */
   replay: string | undefined;
 }

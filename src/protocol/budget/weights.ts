@@ -2,6 +2,7 @@
  * What decoded values weigh. A weight is the bytes that V8 allocates for the value, or one for every 5 ns that it
  * takes to make, if that is more. `npm run bench:memory -- decoding` tries the worst input for each.
  */
+import { getOrCreate } from "../../postcard/layout/get-or-create.ts";
 import type { Layout, PatternLayout, ScalarKind, StructLayout } from "../../postcard/layout/layout.ts";
 
 /** An element of an array. It is twice a pointer, since a growing array is copied. */
@@ -101,8 +102,7 @@ const counted = /* @__PURE__ */ new WeakMap<PatternLayout, number>();
  * every place where such a number could end. All other patterns match in linear time.
  */
 export function ambiguities(layout: PatternLayout): number {
-  if (!counted.has(layout)) counted.set(layout, layout.source.match(/\\d\+(?:\)\?)?\d/g)?.length ?? 0);
-  return counted.get(layout)!;
+  return getOrCreate(counted, layout, () => layout.source.match(/\\d\+(?:\)\?)?\d/g)?.length ?? 0);
 }
 
 export const PATTERN_BYTE = 6;
