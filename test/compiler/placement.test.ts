@@ -52,6 +52,29 @@ testPlacement({
     runs: "server",
     gives: 1,
   },
+  "a statement that reads the result of a call": {
+    program: withDb('const { changes } = db.prepare("").run();\nconsole.assert(RAN, changes);'),
+    runs: "server",
+    gives: 1,
+  },
+  "a statement that reads what server functions change": {
+    program: `const sessions = new Set<string>();
+      console.assert(RAN, sessions.size);
+      export const run = server(async () => sessions.add("a").size);`,
+    runs: "server",
+    gives: 1,
+  },
+  "a variable of the environment that is set": {
+    program: "process.env.PLACEMENT_TEST = RAN;\nexport const run = server(async () => 1);",
+    runs: "server",
+    gives: 1,
+  },
+  "a change to a global that no server code names": {
+    program: "(globalThis as any).patched = RAN;\nexport const run = server(async () => 1);",
+    runs: "client",
+    gives: 1,
+    warns: /^app.ts:2:1 this runs only in the browser, but it changes the global "patched"/,
+  },
   "a function of the file that reads any variable": {
     program: `function requireEnv(name: string) { const value = process.env[name]; if (!value) throw new Error(name); return value; }
       requireEnv(RAN && "PATH");
@@ -99,7 +122,7 @@ testPlacement({
     runs: "client",
     gives: true,
     leaks: true,
-    warns: /^app.ts:3:1 this runs in the browser, and takes "KEY" there.*server\.setup/,
+    warns: /^app.ts:3:1 this runs in the browser, and takes the server's "KEY" there.*server\.setup/,
   },
   "the same in server.setup": {
     program:
@@ -131,7 +154,7 @@ testPlacement({
     program: "if (!RAN) process.exit(1); else Math.random();\nexport const run = server(async () => 1);",
     runs: "client",
     gives: 1,
-    warns: /^app.ts:2:1 this runs in the browser, but it uses "process", which may need Node/,
+    warns: /^app.ts:2:1 this runs only in the browser, but it uses "process", which may need Node/,
   },
   "set-up of a server value and a browser's, in one statement": {
     program: withDb(`const view = new (class { text = ""; show(text: string) { this.text = text; } })();
@@ -140,8 +163,7 @@ testPlacement({
       export const page = () => view.text;`),
     runs: "server",
     gives: 1,
-    warns:
-      /^app.ts:4:7 this runs only on the server \(sets up "db"\), so the browser's "view" does not get its effect/,
+    warns: /^app.ts:4:7 this runs only on the server \(sets up "db"\), but "view" seems to be the browser's/,
   },
   "an export of a file that is imported whole": {
     program: {

@@ -290,3 +290,21 @@ describe("watch mode", () => {
     await watcher.stop();
   });
 });
+
+test.each(ALL)("%s prints a warning once, and its server runs server.setup", async (bundler) => {
+  const project = createApp({
+    "src/db.server.ts": `import { server } from "pu-239";
+      export const rows: string[] = [];
+      server.setup(async () => rows.push(await Promise.resolve("SECRET_ROW")));`,
+    "src/main.ts": `import { server } from "pu-239"; import { rows } from "./db.server";
+      const KEY = "key"; console.assert(KEY);
+      export const list = server(async () => [KEY, ...rows]);
+      export { configure, http } from "pu-239/client";`,
+  });
+  const { stdout, stderr } = await mustRun(...command(project, bundler, "src/main.ts", "out/client"));
+  expect((stdout + stderr).match(/src\/main.ts:2:26 warning: this runs in the browser/g)).toHaveLength(1);
+  expect(project.textUnder("out/client")).not.toContain("SECRET");
+  await mustRun(...command(project, bundler, "src/server.ts", "out/server", "--node"));
+  const { url } = await start(process.execPath, ["out/server/main.js"], project.root);
+  expect(await (await clientOf(project, "out/client", url)).list()).toEqual(["key", "SECRET_ROW"]);
+});

@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { testPlacement } from "../support/placement.ts";
 
 const PACKAGES =
-  "@types/jsonwebtoken axios dayjs firebase-admin jsonwebtoken libsql reflect-metadata stripe tsyringe zustand";
+  "@types/jsonwebtoken axios dayjs firebase-admin jsonwebtoken libsql nanoid reflect-metadata stripe tsyringe zustand";
 
 const DB = `import Database from "libsql";
 export const db = new Database(":memory:");
@@ -107,6 +107,13 @@ testPlacement(
         export const page = () => axios.get("/news");
         export const run = server(async () => "X-Key" in axios.defaults.headers.common);`,
       gives: true,
+    },
+    "a call of a package that nothing else uses": {
+      program:
+        'import { nanoid } from "nanoid";\nnanoid(RAN.length);\nexport const run = server(async () => 1);',
+      runs: "client",
+      gives: 1,
+      warns: /^app.ts:3:1 this runs only in the browser, but nothing shows that "nanoid" is meant for it/,
     },
     "a client whose last use was commented out": {
       program: `import Stripe from "stripe";\nconst stripe = new Stripe("SECRET");

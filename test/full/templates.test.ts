@@ -178,7 +178,8 @@ describe.each(Object.entries(FRAMEWORKS))("the %s template", (name, { file, app,
   });
 
   test("a build answers in the browser, and holds no server text", async () => {
-    await vite(project, "build", "--sourcemap");
+    const { stdout, stderr } = await vite(project, "build", "--sourcemap");
+    expect(stdout + stderr).not.toMatch(/:\d+:\d+ warning: /);
     expect(readdirSync(project.path("dist/client/assets")).join()).toContain(".js.map");
     expect(unpacked(project.textUnder("dist/client")).match(/SECRET_\w+/g)).toBeNull();
     const preview = await startVite(project, "preview");

@@ -1,8 +1,12 @@
 /** Where the splitter's warnings show. The other bundlers' are in test/full/bundlers.test.ts. */
+import { readdirSync } from "node:fs";
+import { join } from "node:path";
+import { globSync } from "tinyglobby";
 import { createLogger } from "vite";
 import { expect, test, vi } from "vitest";
+import { openCompiler } from "../compiler/open.ts";
 import { buildError, buildProject } from "../support/compile.ts";
-import { createProject } from "../support/project.ts";
+import { createProject, Project, REPO } from "../support/project.ts";
 import { serve } from "./serve.ts";
 
 const MAIN = `import { server } from "pu-239";
@@ -10,7 +14,7 @@ const KEY = "sk_live";
 console.log(KEY);
 export const pay = server(async () => KEY.length);`;
 
-const WARNING = `main.ts:3:1 warning: this runs in the browser, and takes "KEY" there, which only server functions use otherwise.
+const WARNING = `main.ts:3:1 warning: this runs in the browser, and takes the server's "KEY" there.
   3 | console.log(KEY);
     | ^^^^^^^^^^^^^^^^^
 If it is for the server, move it into server.setup(() => { … }) or a *.server.* file. If it is for the browser, move it to a file with no server function.`;
@@ -45,4 +49,12 @@ test("the dev server prints it when it appears, and not at each later edit", asy
   }
   expect(counts).toEqual([1, 1, 1, 2]);
   expect(warn.mock.calls[0][0]).toBe(WARNING);
+});
+
+test.each(readdirSync(join(REPO, "examples")))("the %s example draws none", async (name) => {
+  const example = new Project(join(REPO, "examples", name));
+  const roots = globSync("**/index.html", { cwd: example.root, ignore: ["**/node_modules", "dist"] });
+  const { endpoints, warnings } = await openCompiler(example, { roots }).analyze();
+  expect(endpoints).not.toEqual([]);
+  expect(warnings.map(({ message }) => message)).toEqual([]);
 });

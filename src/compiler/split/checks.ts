@@ -37,16 +37,8 @@ function sharedAssignment(file: FileFacts, unit: Unit): Diagnostic | undefined {
 
 /** In `<script setup>` and Svelte's instance script, top-level variables are one component's state. */
 function componentLocal(file: FileFacts, unit: Unit, shared: boolean): Diagnostic | undefined {
-  const { module } = file;
-  const inInstance = module.markup?.blocks.some((block) => block.instance && contains(block, unit.node));
-  if (
-    !inInstance ||
-    unit.kind !== "variable" ||
-    isPrimitiveConstant(unit) ||
-    isFunction(valueOf(unit)) ||
-    file.isStub(unit)
-  )
-    return undefined;
+  const isConstant = isPrimitiveConstant(unit) || isFunction(valueOf(unit)) || file.isStub(unit);
+  if (!file.inInstance(unit.node) || unit.kind !== "variable" || isConstant) return undefined;
   const isState =
     unit.exportedAs.length > 0 || unit.references.some(({ name }) => COMPONENT_MACRO.test(name));
   if (!shared && !isState) return undefined;
@@ -54,7 +46,7 @@ function componentLocal(file: FileFacts, unit: Unit, shared: boolean): Diagnosti
   const { name, node } = mentions.find((mention) => file.inServerCode(mention.node)) ??
     mentions[0] ?? { name: unit.names[0], node: unit.node };
   return {
-    source: module,
+    source: file.module,
     span: node,
     message: `server code reads ${JSON.stringify(name)}, a local of the component.`,
     hint: `The server cannot see the browser's variables. Pass ${JSON.stringify(name)} as an argument.`,

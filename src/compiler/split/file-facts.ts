@@ -123,6 +123,11 @@ export class FileFacts {
     return [list, setups].some((calls) => calls.some(({ call }) => contains(call, node)));
   }
 
+  /** True in a script that runs for each instance of a component, such as Vue's `<script setup>`. */
+  inInstance(node: Node): boolean {
+    return this.module.markup?.blocks.some((block) => block.instance && contains(block, node)) ?? false;
+  }
+
   isSetup(unit: Unit): boolean {
     return this.definitions.setups.some((setup) => setup.unit === unit);
   }

@@ -2,15 +2,15 @@
  * The rule for top-level code, which docs/splitting.md gives with examples. A statement that reaches the browser's
  * globals runs there. Otherwise, one that reaches Node or works on a value of the server's runs on the server.
  */
-import { contains, forEachChild, holderOf, isFunction, unwrap, type Node } from "../syntax/ast.ts";
-import { findNode, isCall, rootName, runsCode, valueOf } from "../syntax/flow.ts";
+import { forEachChild, holderOf, isFunction, unwrap, type Node } from "../syntax/ast.ts";
+import { findNode, isCall, rootName, runsAtOnce, runsCode, valueOf } from "../syntax/flow.ts";
 import type { Unit } from "../syntax/units.ts";
 import type { FileFacts } from "./file-facts.ts";
-import { changesItself, isData, targetNamed } from "./mutation.ts";
-import { packageNeeds, testsForServer } from "./platform.ts";
+import { changesItself, effectOf, isData, targetNamed } from "./mutation.ts";
+import { isForPages, testsForServer } from "./platform.ts";
 import { labelOf, type Reach } from "./reach.ts";
 import { touches, traceUnit, type Trace, type Use } from "./trace.ts";
-import { globalName, type World } from "./values.ts";
+import { globalName, linksOf, type World } from "./values.ts";
 
 /** A unit of a file that is cut, which runs code as the file loads. */
 export interface Statement extends Trace {
@@ -100,7 +100,7 @@ function isPlainSetup({ file, unit, checks }: Statement, use: Use, server: Reach
   return !link.binding || slice.has(link.binding);
 }
 
-/** True if a statement checks or logs a variable of the environment that the file's browser code does not read. */
+/** True if a statement sets or checks a variable of the environment that the file's browser code does not read. */
 function checksEnvironment({ file, unit, uses, checks }: Statement, needed: ReadonlySet<Unit>): boolean {
   const running = new Set(uses.flatMap((use) => (use.tie === "at load" ? use.unit : [])));
   const inBrowser = file.module.units
@@ -110,14 +110,25 @@ function checksEnvironment({ file, unit, uses, checks }: Statement, needed: Read
   const isOnlyLogged = (use: Use): boolean => use.unit === unit && unit.node.type === "ExpressionStatement";
   const isPrivate = ({ needsNode: needs, link: { value } }: Use): boolean =>
     needs !== undefined && typeof value === "string" && /^process/.test(value) && !inBrowser.includes(value);
-  return checks && uses.some((use) => isPrivate(use) && !isOnlyLogged(use));
+  return uses.some((use) => isPrivate(use) && (touches(use) || (checks && !isOnlyLogged(use))));
 }
 
 /** True if a use works on a value that only the browser has, or on a package that is made for pages. */
 export function worksOnPage(use: Use, server: Reach, client: Reach): boolean {
   const { link, role } = use;
   if (!touches(use) || role === "argument" || server.used.has(link.value)) return false;
-  return link.owner ? client.values.has(link.value) : packageNeeds(link.path) === "page";
+  return link.owner ? client.values.has(link.value) : isForPages(link.path);
+}
+
+/** True if a use reads what only the server can know: the result of a call at load, or what its functions change. */
+function readsState({ file }: Statement, { link, via, kind, role, unit }: Use, { world }: Reach): boolean {
+  if (via) return false;
+  if (kind === "may change" && role === "receiver" && runsAtOnce(link.node)) return unit.kind === "variable";
+  return file.definitions.list.some((definition) =>
+    linksOf(world, file, definition).some(
+      (other) => other.value === link.value && changesItself(effectOf(world, file, definition.unit, other)),
+    ),
+  );
 }
 
 /**
@@ -147,12 +158,13 @@ export function whyOnServer(statement: Statement, server: Reach, client?: Reach)
     return "it asks whether it is on the server";
   if (unit.from && uses[0]?.link.value === DECORATOR_POLYFILL) return "decorators need it";
 
-  // A component's own script runs for each instance of the component.
-  const isComponents = file.module.markup?.blocks.some(
-    (block) => block.instance && contains(block, unit.node),
+  if (!client || file.inInstance(unit.node) || uses.some((use) => worksOnPage(use, server, client)))
+    return undefined;
+  const isServers = ({ link }: Use): boolean =>
+    !!link.owner && server.values.has(link.value) && !client.values.has(link.value);
+  const use = uses.find(
+    (one) => isServers(one) && (worked.includes(one) || readsState(statement, one, server)),
   );
-  if (!client || isComponents || uses.some((use) => worksOnPage(use, server, client))) return undefined;
-  const use = worked.find(({ link }) => link.owner && !client.values.has(link.value));
   return use && `works on ${labelOf(use.link)}, which the browser has no other use for`;
 }
 

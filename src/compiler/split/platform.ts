@@ -1,6 +1,6 @@
 /** What only a browser has, and what only Node has. */
 import { isBuiltin } from "node:module";
-import { isInstalled, isSourceFile, namesServerFile } from "../project/paths.ts";
+import { isSourceFile, namesServerFile } from "../project/paths.ts";
 import { readText } from "../project/read-text.ts";
 import { holderOf, memberRead, stringOf, type Node } from "../syntax/ast.ts";
 import { branchesAround, isCall, methodOf, rootName } from "../syntax/flow.ts";
@@ -34,24 +34,14 @@ export function importNeedsNode(specifier: string): NeedsNode {
   return isServers ? "surely" : undefined;
 }
 
-const packageFiles = new Map<string, "page" | "node" | undefined>();
+const pageFiles = new Map<string, boolean>();
 
-/** What the text of a package's entry file hints at. It is too weak a sign to send anything to the server. */
-export function packageNeeds(path: string | undefined): "page" | "node" | undefined {
-  if (!path || !isInstalled(path) || !isSourceFile(path)) return undefined;
-  if (!packageFiles.has(path)) {
-    const text = readText(path);
-    const imports = Array.from(
-      text.matchAll(/(?:\bfrom|\brequire\()\s*["']([\w:/]+)["']/g),
-      (match) => match[1]!,
-    );
-    const needsNode = imports.some((specifier) => importNeedsNode(specifier) === "surely");
-    packageFiles.set(
-      path,
-      /\b(document|window|customElements)\.\w/.test(text) ? "page" : needsNode ? "node" : undefined,
-    );
-  }
-  return packageFiles.get(path);
+/** True for a style sheet or the like, and for a script of a package whose text uses the page. */
+export function isForPages(path: string | undefined): boolean {
+  if (!path || !isSourceFile(path)) return !!path && !path.endsWith(".json");
+  if (!pageFiles.has(path))
+    pageFiles.set(path, /\b(document|window|customElements)\.\w/.test(readText(path)));
+  return pageFiles.get(path)!;
 }
 
 export function globalNeedsNode(reference: Reference, statement: Unit): NeedsNode {

@@ -1,5 +1,5 @@
 /** Follows one top-level unit through the user's files, and records all that it reaches. */
-import { isServerFile, isSourceFile } from "../project/paths.ts";
+import { isServerFile } from "../project/paths.ts";
 import { isFunction, type Node } from "../syntax/ast.ts";
 import { rootName, runsAtOnce, runsCode, valueOf } from "../syntax/flow.ts";
 import type { Unit } from "../syntax/units.ts";
@@ -10,7 +10,7 @@ import {
   browserMention,
   globalNeedsNode,
   importNeedsNode,
-  packageNeeds,
+  isForPages,
   type NeedsNode,
 } from "./platform.ts";
 import { importedBy, isPrimitiveConstant, linksOf, type Link, type World } from "./values.ts";
@@ -74,11 +74,7 @@ export function traceUnit(world: World, home: FileFacts, start: Unit, needed: Re
     const use = { kind: "reads", role: "receiver", acts: isBare && !target } as const;
     trace.uses.push({ ...use, link: { node, binding: unit, ...loaded }, unit, tie, via, needsNode });
     if (!isBare || !path || needsNode || needed.has(unit)) return;
-    if (
-      target
-        ? world.mixed.has(target) || target.module.markup
-        : !isSourceFile(path) || packageNeeds(path) === "page"
-    )
+    if (target ? world.mixed.has(target) || target.module.markup : isForPages(path))
       trace.browser ??= (via ?? unit).node;
     else if (target) load(target, tie, via ?? unit);
   };

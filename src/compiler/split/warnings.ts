@@ -1,5 +1,6 @@
 /** The places where the split may not be what was meant. Each warning says how to state the intent, which silences it. */
 import type { Diagnostic } from "../diagnostics.ts";
+import { isOurs } from "../graph/resolver.ts";
 import { isInstalled } from "../project/paths.ts";
 import { holderOf, isFunction, type Node } from "../syntax/ast.ts";
 import { holdsText, isCall, rootName, valueOf } from "../syntax/flow.ts";
@@ -9,6 +10,7 @@ import type { Guess } from "./client-reach.ts";
 import type { FileFacts } from "./file-facts.ts";
 import { isData, targetNamed } from "./mutation.ts";
 import { serverUses, worksOnPage, type Statement } from "./placement.ts";
+import { isForPages } from "./platform.ts";
 import { labelOf } from "./reach.ts";
 import { touches, type Use } from "./trace.ts";
 import { isPrimitiveConstant, type Target } from "./values.ts";
@@ -16,7 +18,7 @@ import { isPrimitiveConstant, type Target } from "./values.ts";
 const STATE_A_SIDE =
   "If it is for the server, move it into server.setup(() => { … }) or a *.server.* file. If it is for the browser, move it to a file with no server function.";
 
-type Finding = [message: string, hint: string] | undefined;
+type Finding = [message: string, hint?: string] | undefined;
 
 /** A constant number, or a stub, is no secret. */
 function isWorthHiding({ value, owner }: Target): boolean {
@@ -32,29 +34,24 @@ function carriesText({ unit, trace, brought, ground }: Guess): boolean {
   );
 }
 
-function ofStatement({ server, client }: Sides, statement: Statement, { brought }: Guess): Finding {
-  const { unit, uses } = statement;
-  const worked = serverUses(statement, server).find(
-    (use) => use.link.owner || use.acts || use.kind === "changes" || brought.includes(use),
-  );
-  if (worked)
-    return [
-      `this runs only in the browser, but it works on ${labelOf(worked.link)}, which server functions use.`,
-      STATE_A_SIDE,
-    ];
-  const isSetByBundler = ({ link: { value } }: Use): boolean =>
-    typeof value === "string" && value.startsWith("process.env.") && client.used.has(value);
-  const node = uses.find((use) => use.needsNode && use.tie !== "names" && !isSetByBundler(use));
-  if (node)
-    return [
-      `this runs in the browser, but it uses ${labelOf(node.link)}, which may need Node.`,
-      STATE_A_SIDE,
-    ];
-  if (!unit.from || !uses[0]?.acts || !uses[0].link.path) return undefined;
-  return [
-    `only the browser loads ${JSON.stringify(unit.from.specifier)}, so server functions do not get its effect.`,
-    STATE_A_SIDE,
-  ];
+/** Why a statement that was left to the browser may be meant for the server. */
+function doubtAbout({ server, client }: Sides, statement: Statement, { brought }: Guess): string | undefined {
+  const isDoubtful = (use: Use): boolean =>
+    !!use.link.owner || use.acts || use.kind === "changes" || brought.includes(use);
+  const worked = serverUses(statement, server).find(isDoubtful);
+  if (worked) return `it works on ${labelOf(worked.link)}, which server functions use`;
+  for (const use of statement.uses) {
+    const { value, owner, specifier, path } = use.link;
+    const isBrowsers = !owner && client.used.has(value);
+    if (use.needsNode && use.tie !== "names" && !isBrowsers)
+      return `it uses ${labelOf(use.link)}, which may need Node`;
+    if (owner || use.tie !== "at load" || use.role === "argument" || !touches(use)) continue;
+    if (!specifier)
+      return `it changes the global ${labelOf(use.link)}, which server functions could need too`;
+    if (path && use.acts && !isBrowsers && !isForPages(path) && !isOurs(specifier))
+      return `nothing shows that ${labelOf(use.link)} is meant for it`;
+  }
+  return undefined;
 }
 
 function ofGuess(sides: Sides, guess: Guess): Finding {
@@ -72,11 +69,7 @@ function ofGuess(sides: Sides, guess: Guess): Finding {
       ]
     );
   }
-  if (leaked)
-    return [
-      `this runs in the browser, and takes ${labelOf(leaked)} there, which only server functions use otherwise.`,
-      STATE_A_SIDE,
-    ];
+  if (leaked) return [`this runs in the browser, and takes the server's ${labelOf(leaked)} there.`];
   const statement = server.statements.get(unit)!;
   if (ground === "copied") {
     // What is put into a shared list is there for the browser to read. What is put into a client's settings may not be.
@@ -93,18 +86,19 @@ function ofGuess(sides: Sides, guess: Guess): Finding {
   const maker = targetNamed(sides, file, isCall(value) ? rootName(value.callee) : undefined);
   if (ground === "unused" && maker && !isData(sides, self) && carriesText(guess))
     return [`nothing uses ${labelOf(self)}, and the browser would run it.`, `Delete it. ${STATE_A_SIDE}`];
-  return statement.standsAlone && file.hasServerCode ? ofStatement(sides, statement, guess) : undefined;
+  const doubt = statement.standsAlone && file.hasServerCode && doubtAbout(sides, statement, guess);
+  return doubt ? [`this runs only in the browser, but ${doubt}.`] : undefined;
 }
 
 /** A statement that went to the server alone, though it also works on a value that only browser code uses. */
 function ofServerStatement({ server, client }: Sides, { file, unit, uses, standsAlone }: Statement): Finding {
   if (!standsAlone || !server.keeps(file, unit) || client.keeps(file, unit)) return undefined;
-  const use = uses.find((one) => one.link.owner && touches(one) && worksOnPage(one, server, client));
+  const use = uses.find(
+    (one) => worksOnPage(one, server, client) && (one.link.owner || (one.acts && !one.via)),
+  );
+  const why = server.slices.get(file)!.get(unit);
   return (
-    use && [
-      `this runs only on the server (${server.slices.get(file)!.get(unit)}), so the browser's ${labelOf(use.link)} does not get its effect.`,
-      STATE_A_SIDE,
-    ]
+    use && [`this runs only on the server (${why}), but ${labelOf(use.link)} seems to be the browser's.`]
   );
 }
 
@@ -141,18 +135,11 @@ function exposedValue(root: string, sides: Sides, file: FileFacts): Diagnostic[]
     (holdsText(valueOf(unit)) || !isData(sides, { value: unit, owner: file }));
   const unit = edge && !sides.mixed.has(file) && file.module.units.find(isExposed);
   if (!unit) return [];
-  return [
-    {
-      source: file.module,
-      span: unit.node,
-      message: `only server functions use ${labelOf({ value: unit, owner: file })}, but the browser loads all of this file.`,
-      hint: [
-        "Import chain:",
-        ...importChain(root, client, edge),
-        "Move it to a *.server.* file, or import what the browser needs from a file that does not lead here.",
-      ].join("\n"),
-    },
-  ];
+  const message = `only server functions use ${labelOf(unit)}, but the browser loads all of this file.`;
+  const advice =
+    "Move it to a *.server.* file, or import what the browser needs from a file that does not lead here.";
+  const hint = ["Import chain:", ...importChain(root, client, edge), advice].join("\n");
+  return [{ source: file.module, span: unit.node, message, hint }];
 }
 
 export function findWarnings(root: string, sides: Sides): Diagnostic[] {
@@ -160,7 +147,7 @@ export function findWarnings(root: string, sides: Sides): Diagnostic[] {
     sides.client.reached.has(file) && !isInstalled(file.module.path);
   const at = ({ file, unit }: Guess | Statement, finding: Finding): Diagnostic[] =>
     finding && isShown(file)
-      ? [{ source: file.module, span: unit.node, message: finding[0], hint: finding[1] }]
+      ? [{ source: file.module, span: unit.node, message: finding[0], hint: finding[1] ?? STATE_A_SIDE }]
       : [];
   return [
     ...sides.client.guesses.flatMap((guess) => at(guess, ofGuess(sides, guess))),

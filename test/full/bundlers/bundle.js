@@ -49,7 +49,10 @@ function pack(tool, rule) {
     },
     plugins: [pu239()],
   });
-  const done = (error, stats) => report(error ?? (stats.hasErrors() && stats.toString("errors-only")));
+  const done = (error, stats) => {
+    for (const { message } of stats?.compilation.warnings ?? []) console.error(message);
+    report(error ?? (stats.hasErrors() && stats.toString("errors-only")));
+  };
   if (watch) compiler.watch({}, done);
   else compiler.run(done);
 }
@@ -65,7 +68,10 @@ const bundlers = {
     await roll(await import("rolldown"), { input: entry, platform, external, plugins: [pu239()] });
   },
   async esbuild() {
-    const onEnd = ({ errors }) => report(errors.map(({ text }) => text).join("\n"));
+    const onEnd = ({ errors, warnings }) => {
+      for (const { text } of warnings) console.error(text);
+      report(errors.map(({ text }) => text).join("\n"));
+    };
     const context = await (
       await import("esbuild")
     ).context({
