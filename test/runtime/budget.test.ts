@@ -163,6 +163,17 @@ describe("calls that travel together share one budget", () => {
     expect(outcomes(decodeFrames(await bytesIn(response)))).toEqual(Array(256).fill("too_large"));
   });
 
+  test("calls that are too short to need weighing are weighed once the budget runs short", async () => {
+    // Going by its length, each could weigh about 1 MiB. The rows weigh 640 kB, and the text 24 kB.
+    const text = call("structs", [1, 1, ...varint(12_000), ...Buffer.alloc(12_000, "a")]);
+    const rows = call("structs", HEAVY_INPUTS["{ a?: string }[]"].postcard(8000));
+    const response = await post(LOW, batchOf([...Array(20).fill(text), ...Array(10).fill(rows)]));
+    expect(outcomes(decodeFrames(await bytesIn(response)))).toEqual([
+      ...Array(25).fill("ok"),
+      ...Array(5).fill("too_large"),
+    ]);
+  });
+
   test("a function's own limit holds in a batch, upwards and downwards", async () => {
     connect(LOW, batch);
     const { roomy, tight } = app.client;

@@ -25,12 +25,13 @@ export function defaultDecodedBytes(maxBodyBytes: number): number {
 export class Budget {
   readonly #limit: number;
   #spent = 0;
-  /** How far `#spent` may go during the current call, and the limit to name if it would go further. */
-  #ceiling: number;
-  #namedLimit: number;
+  #callLimit: number;
+  #callSpent = 0;
+  /** The charges of earlier calls that `#spent` holds only as upper bounds. */
+  #estimates: { most: number; chargeExactly: (budget: Budget) => void }[] | undefined;
 
   constructor(limit: number) {
-    this.#limit = this.#ceiling = this.#namedLimit = limit;
+    this.#limit = this.#callLimit = limit;
   }
 
   /**
@@ -38,20 +39,51 @@ export class Budget {
    * If that is higher than the budget's, it also replaces the budget's for as long as this call is decoded.
    */
   startCall(limit: number): this {
-    const total = Math.max(this.#limit, limit);
-    this.#ceiling = Math.min(this.#spent + limit, total);
-    this.#namedLimit = this.#ceiling < total ? limit : total;
+    this.#callLimit = limit;
+    this.#callSpent = 0;
     return this;
   }
 
   /** Throws `too_large` if `weight` is more than is left. It is then not taken, so a lighter call may still fit. */
   charge(weight: number): void {
-    if (this.#spent + weight > this.#ceiling) throw overBudget(this.#namedLimit);
+    if (!this.#fits(weight)) this.#settleOrRefuse(weight);
     this.#spent += weight;
+    this.#callSpent += weight;
+  }
+
+  /**
+   * A call's last charge, where the exact weight takes time to find but is known to be at most `most`.
+   * `chargeExactly` runs only if the budget runs short, now or during a later call.
+   */
+  chargeAtMost(most: number, chargeExactly: (budget: Budget) => void): void {
+    if (most === Infinity || !this.#fits(most)) return chargeExactly(this);
+    this.charge(most);
+    (this.#estimates ??= []).push({ most, chargeExactly });
   }
 
   get spent(): number {
     return this.#spent;
+  }
+
+  #fits(weight: number): boolean {
+    return (
+      this.#callSpent + weight <= this.#callLimit &&
+      this.#spent + weight <= Math.max(this.#limit, this.#callLimit)
+    );
+  }
+
+  #settleOrRefuse(weight: number): void {
+    if (this.#callSpent + weight > this.#callLimit) throw overBudget(this.#callLimit);
+    for (const { most, chargeExactly } of this.#estimates?.splice(0) ?? []) {
+      const exact = new Budget(most);
+      try {
+        chargeExactly(exact);
+        this.#spent -= most - exact.#spent;
+      } catch {
+        // That call was malformed and has been answered. Its estimate stands.
+      }
+    }
+    if (!this.#fits(weight)) throw overBudget(Math.max(this.#limit, this.#callLimit));
   }
 }
 

@@ -1,6 +1,6 @@
 /** Decodes a call's arguments within its function's limits. */
 import { MAX_DEPTH, MAX_EMPTY_ELEMENTS } from "../../postcard/wire/limits.ts";
-import { readToEnd, type Reader } from "../../postcard/wire/reader.ts";
+import { createReader, readToEnd, type Reader } from "../../postcard/wire/reader.ts";
 import { Budget } from "../../protocol/budget/budget.ts";
 import { chargeValue } from "../../protocol/budget/weigh-plain.ts";
 import { chargePostcard } from "../../protocol/budget/weigh-postcard.ts";
@@ -19,8 +19,11 @@ export function readArguments(route: Route, reader: FormatReader, shared: Budget
   if (endpoint.format) {
     reader.onValue = (value: unknown) => chargeValue(budget, value);
     reader.onPostcard = (postcard: Reader) => chargePostcard(budget, args, postcard);
-  } else if (shared || mostWeight(args, reader.bytes.length) > maxDecodedBytes) {
-    chargePostcard(budget, args, reader);
+  } else {
+    const { bytes, pos } = reader;
+    budget.chargeAtMost(mostWeight(args, bytes.length), (exact) =>
+      chargePostcard(exact, args, createReader(bytes, pos, route)),
+    );
   }
   return readToEnd(endpoint.readArguments, reader) as unknown[];
 }
