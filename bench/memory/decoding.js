@@ -128,17 +128,19 @@ export async function decoding(only = /./) {
     app: await import(pathToFileURL(`${root}/dist/client/main.js`).href),
     ids: Object.fromEntries(functions.map(({ name, id }) => [name, id])),
   };
-  const rows = [];
+  // The whole takes minutes, so each row is printed as it comes.
+  const header = ["Input", "Sent as", "Most that pass", "Longest request, ms", "Peak resident MiB", ""];
+  printTable("Decoding under a 512 MB heap", header, []);
   let ok = true;
   for (const [title, format, work] of cases(built)) {
-    if (!only.test(`${title}, ${format}`)) continue;
+    if (!only.test([title, format].join(", "))) continue;
     const result = await measure(built, work).catch((error) => ({ note: `FAILED: ${error.message}` }));
     const isWithin = result.heldMs <= MAX_HELD_MS;
     ok &&= isWithin;
     const figures = result.peak ? [figure(result.heldMs), figure(result.peak / MIB)] : ["", ""];
-    rows.push([title, format, result.note, ...figures, isWithin ? "" : "OVER THE BOUND"]);
+    console.log(
+      `| ${[title, format, result.note, ...figures, isWithin ? "" : "OVER THE BOUND"].join(" | ")} |`,
+    );
   }
-  const header = ["Input", "Sent as", "Most that pass", "Longest request, ms", "Peak resident MiB", ""];
-  printTable("Decoding under a 512 MB heap", header, rows);
   return ok;
 }

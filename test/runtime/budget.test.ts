@@ -115,7 +115,7 @@ test("JSON that nests too deeply is refused before it is parsed, in UTF-16 too",
 
 test("malformed bytes are reported with their path, also when they are weighed first", async () => {
   const response = await post({}, call("sets", [2, 0, 1, 0]));
-  expect(decodeError(await bytesIn(response)).message).toContain("at _[1] expected a length that fits");
+  expect(decodeError(await bytesIn(response)).message).toContain("at _value[1] expected a length that fits");
 });
 
 test("a refusal does not repeat a long input", async () => {

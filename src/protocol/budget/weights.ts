@@ -10,7 +10,7 @@ export const ITEM = 16;
 /** An entry of a `Set` or `Map`. */
 export const ENTRY = 128;
 /** A field that an object is made with, or an element of a tuple. */
-export const FIELD = 8;
+const FIELD = 8;
 /** An optional field that is present, which is added to its object afterwards. */
 export const ADDED_FIELD = 24;
 /** A property of a `Record` or an `unknown` object. `keys.ts` adds to this for a name that is new. */
