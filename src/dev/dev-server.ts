@@ -24,7 +24,7 @@ import { DevService } from "./dev-service.ts";
 import { fileGuard } from "./guards/file-guard.ts";
 import { mountInspector } from "./inspector/mount.ts";
 import { recordOf } from "./inspector/record.ts";
-import { isAllowedHost, skipViteCors, skipViteProxy } from "./shared-port.ts";
+import { answerOn, isAllowedHost, skipViteCors, skipViteProxy } from "./shared-port.ts";
 import { makeImportsStrict } from "./guards/strict-imports.ts";
 
 function refuseHost(socket: Duplex, setting: string): void {
@@ -46,8 +46,7 @@ export function serveInDev(server: ViteDevServer, compiler: Compiler, modules: D
   );
   const sockets = new Sockets(() => app.get());
 
-  server.middlewares.use((request, response, next) => {
-    if (!isCall(request)) return next();
+  answerOn(server.middlewares, server.config.server, isCall, (request, response) => {
     app.get().then(
       (service) => serveRequest(service, request, response),
       (error: unknown) => {
@@ -92,9 +91,7 @@ export async function serveInPreview(server: PreviewServer, settings: Settings):
   const isCall = (request: IncomingMessage): boolean => pathOf(request) === endpointPath(settings);
   skipViteCors(server.middlewares, isCall);
   skipViteProxy(server.config.preview, isCall);
-  server.middlewares.use((request, response, next) =>
-    isCall(request) ? handler(request, response) : next(),
-  );
+  answerOn(server.middlewares, server.config.preview, isCall, handler);
   server.httpServer.on("upgrade", (request: IncomingMessage, socket: Duplex, head: Buffer) => {
     if (!asksForWebSocket(request)) return serveWithoutUpgrade(request, socket, head);
     if (!isCall(request)) return;

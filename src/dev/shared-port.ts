@@ -1,7 +1,8 @@
 /** Vite's dev and preview servers share their port with the functions. These keep its own features off the endpoint. */
-import type { IncomingMessage } from "node:http";
+import type { IncomingMessage, ServerResponse } from "node:http";
 import { isIP } from "node:net";
 import type { CommonServerOptions, Connect, ProxyOptions } from "vite";
+import { IS_VITE_6 } from "../bundlers/vite/versions.ts";
 
 type IsCall = (request: IncomingMessage) => boolean;
 
@@ -9,7 +10,8 @@ type IsCall = (request: IncomingMessage) => boolean;
 export function skipViteCors({ stack }: Connect.Server, isCall: IsCall): void {
   for (const layer of stack) {
     const cors = layer.handle as Connect.NextHandleFunction;
-    if (cors.name !== "corsMiddleware") continue;
+    // Vite 7 has bundled it under a name with a suffix.
+    if (!cors.name.startsWith("corsMiddleware")) continue;
     layer.handle = ((request, response, next) =>
       isCall(request) ? next() : cors(request, response, next)) satisfies Connect.NextHandleFunction;
   }
@@ -35,4 +37,19 @@ export function isAllowedHost(options: CommonServerOptions, { headers }: Incomin
   return [".localhost", ...allowedHosts].some((allowed) =>
     allowed.startsWith(".") ? `.${host}`.endsWith(allowed) : host === allowed,
   );
+}
+
+/** Adds a middleware that answers the requests for which `applies` is true, once Vite has accepted their host. */
+export function answerOn(
+  middlewares: Connect.Server,
+  options: CommonServerOptions,
+  applies: IsCall,
+  answer: (request: IncomingMessage, response: ServerResponse) => void,
+): void {
+  middlewares.use((request, response, next) => {
+    // In Vite 6 its own check comes later, and refuses what is passed on here.
+    const isUnchecked = IS_VITE_6 && !isAllowedHost(options, request);
+    if (applies(request) && !isUnchecked) answer(request, response);
+    else next();
+  });
 }

@@ -3,9 +3,15 @@
  * app, so a row costs only its requests.
  */
 import { once } from "node:events";
+import { version } from "vite";
 import { WebSocket } from "ws";
 import { callJson, page } from "../support/dev.ts";
 import type { Files } from "../support/project.ts";
+
+/** Vite 6 has no `import.meta.resolve` in dev. */
+const RESOLVED = version.startsWith("6.")
+  ? '"./other/resolved.txt", import.meta.url'
+  : 'import.meta.resolve("./other/resolved.txt")';
 
 export interface Case {
   name: string;
@@ -161,7 +167,7 @@ export const CASES: Case[] = [
     module: reading(
       `[
         require("./other/version.json"),
-        readFileSync(new URL(import.meta.resolve("./other/resolved.txt")), "utf8"),
+        readFileSync(new URL(${RESOLVED}), "utf8"),
         String(execFileSync(process.execPath, [join(import.meta.dirname, "other/old.cjs")])),
         String(execFileSync(join(import.meta.dirname, "other/run.sh"))),
       ]`,

@@ -1,7 +1,7 @@
 /** What Vite would let pass in development, and a built app would not. */
 import { readdirSync } from "node:fs";
 import { dirname, join } from "node:path";
-import type { Plugin } from "vite";
+import { version, type Plugin } from "vite";
 import { beforeAll, describe, expect, test } from "vitest";
 import { serve } from "./serve.ts";
 
@@ -78,7 +78,9 @@ describe("with a style sheet that is built from every file, as Tailwind's is", (
   test("so is a helper that is named as an import would name it, though a page may have that route", async () => {
     for (const path of ["helper", "helper?import", `@id/${app.project.path("helper.ts")}`])
       expect((await app.get(path)).status, path).toBe(403);
-    expect((await app.get("helper", { "sec-fetch-dest": "document" })).text).toContain("<!doctype html>");
+    // Vite 6 itself would answer this visit with the script.
+    const visit = await app.get("helper", { "sec-fetch-dest": "document" });
+    expect(visit.text).toContain(version.startsWith("6.") ? "holds server code" : "<!doctype html>");
   });
 
   test.each(["imported.db", "linked.db", "public.db"])(

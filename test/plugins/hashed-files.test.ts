@@ -51,7 +51,7 @@ test("the app's own patterns for file names decide", async () => {
     assetFileNames: ({ names }) =>
       names[0].endsWith(".css") ? "assets/app-Release2.css" : "img/[name].[hash][extname]",
   };
-  expect(await immutableOf(await built({ rolldownOptions: { output } }))).toEqual([
+  expect(await immutableOf(await built({ rollupOptions: { output } }))).toEqual([
     "assets/work-#.js",
     "img/logo-#.png",
     "js/lazy-#.js",

@@ -82,7 +82,7 @@ test("nor is a server environment of an app build", async () => {
   const project = appWith(`export { hello } from "./functions";`, {
     "render.ts": `export { hello } from "./functions";`,
   });
-  const ssr = { build: { rolldownOptions: { input: project.path("render.ts") } } };
+  const ssr = { build: { rollupOptions: { input: project.path("render.ts") } } };
   await (await createBuilder(configOf(project, { builder: {}, environments: { ssr } }))).buildApp();
   expect(project.textUnder("dist/client")).not.toContain("SECRET_BODY");
   expect(readdirSync(project.path("dist/server"))).toEqual(expect.arrayContaining(["api.js", "render.js"]));

@@ -5,6 +5,7 @@
 import { createServer, type HotPayload, type InlineConfig, type Plugin } from "vite";
 import { expect, test } from "vitest";
 import * as internals from "../../dist/bundlers/vite/internals/vite.js";
+import { USES_ROLLDOWN } from "../../dist/bundlers/vite/versions.js";
 import { page } from "../support/dev.ts";
 import { createProject, onCleanup, type Files } from "../support/project.ts";
 
@@ -49,9 +50,17 @@ test("withoutScannerPrefix: the dependency scanner names a component's script as
     name: "spy",
     resolveId: (name: string, importer?: string) => void (name === "./a.js" && resolve(importer!)),
   };
+  const esbuildSpy = {
+    name: "spy",
+    setup: (build: any) =>
+      build.onResolve({ filter: /./ }, ({ path, importer }: any) => spy.resolveId(path, importer)),
+  };
+  const optimizeDeps = USES_ROLLDOWN
+    ? { rolldownOptions: { plugins: [spy] } }
+    : { esbuildOptions: { plugins: [esbuildSpy] } };
   const { project, server } = await plainVite(
     { "index.html": page("/App.vue"), "App.vue": `<script>import "./a.js";</script>`, "a.js": "" },
-    { optimizeDeps: { rolldownOptions: { plugins: [spy] } } },
+    { optimizeDeps },
   );
   expect(internals.withoutScannerPrefix(await promise).split("?")[0]).toBe(project.path("App.vue"));
   await server.environments.client.depsOptimizer!.scanProcessing;

@@ -1,7 +1,8 @@
 /** Builds a project with the Vite plugin, and runs both halves in this process. */
 import { configure } from "pu-239/client";
 import pu239, { type PluginOptions } from "pu-239/vite";
-import { build, type InlineConfig } from "vite";
+import * as Vite from "vite";
+import type { InlineConfig } from "vite";
 import { createProject, Project, type Files } from "./project.ts";
 
 export interface BuildOptions {
@@ -16,6 +17,7 @@ export async function buildProject(
   project: Project,
   { entry = "src/main.ts", plugin, vite }: BuildOptions = {},
 ): Promise<void> {
+  const { build, rolldownVersion } = Vite;
   await build({
     root: project.root,
     configFile: false,
@@ -26,11 +28,15 @@ export async function buildProject(
       minify: false,
       sourcemap: true,
       modulePreload: false,
-      rolldownOptions: {
+      // Vite 8 takes this name too, and these tests also run under Vite 6 and 7.
+      rollupOptions: {
         input: project.path(entry),
         external: [/^pu-239(\/|$)/],
         preserveEntrySignatures: "strict",
-        output: { entryFileNames: "main.js", codeSplitting: false },
+        output: {
+          entryFileNames: "main.js",
+          ...(rolldownVersion ? { codeSplitting: false } : { inlineDynamicImports: true }),
+        },
       },
     },
   });

@@ -1,6 +1,12 @@
 /** Vite's dev server gives out any file of the project that it is asked for. This holds back those with server code. */
 import type { IncomingMessage } from "node:http";
-import { isFileLoadingAllowed, type Connect, type DevEnvironment, type ViteDevServer } from "vite";
+import {
+  isCSSRequest,
+  isFileLoadingAllowed,
+  type Connect,
+  type DevEnvironment,
+  type ViteDevServer,
+} from "vite";
 import { holdsServerCode, isDataFile, isServerOnly, serverTextError } from "../../bundlers/server-text.ts";
 import { serverFolder } from "../../bundlers/vite/build.ts";
 import type { Compiler } from "../../compiler/compiler.ts";
@@ -11,12 +17,12 @@ import { requestedFiles, type Requested } from "./requested-files.ts";
 import { isInBuiltServer, isServerData } from "./server-data.ts";
 
 /**
- * Another plugin's virtual module may import a file, and the compiler cannot see that. An entry with no id is only
- * a file that a style sheet is rebuilt for, and Tailwind makes one of every file in the project.
+ * Another plugin's virtual module may import a file, and the compiler cannot see that. A style sheet does not
+ * count, since it also "imports" the files that it is rebuilt for, and with Tailwind that is every file in the project.
  */
 function isImported({ moduleGraph }: DevEnvironment, file: string): boolean {
   return [...(moduleGraph.getModulesByFile(file) ?? [])].some(
-    ({ id, importers }) => id !== null && importers.size > 0,
+    ({ id, importers }) => id !== null && [...importers].some(({ url }) => !isCSSRequest(url)),
   );
 }
 

@@ -4,6 +4,7 @@ import type { IncomingMessage } from "node:http";
 import { posix } from "node:path";
 import type { ResolvedConfig, ViteDevServer } from "vite";
 import { fileOf } from "../../bundlers/vite/modules.ts";
+import { IS_VITE_6 } from "../../bundlers/vite/versions.ts";
 import { asksForText } from "../../bundlers/server-text.ts";
 import { COMPONENT } from "../../compiler/project/paths.ts";
 import { realPath } from "../../compiler/project/real-paths.ts";
@@ -60,7 +61,7 @@ function staticFiles(config: ResolvedConfig, url: string): string[] {
 function reachesCompiler({ method, headers, url = "" }: IncomingMessage): boolean {
   const destination = String(headers["sec-fetch-dest"]);
   const isVisit =
-    /^(document|i?frame|fencedframe)$/.test(destination) ||
+    (!IS_VITE_6 && /^(document|i?frame|fencedframe)$/.test(destination)) ||
     (/^[^?]*\/$/.test(url) && destination !== "script");
   return (method === "GET" || method === "HEAD") && !isVisit;
 }

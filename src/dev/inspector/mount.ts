@@ -1,6 +1,7 @@
 import type { ViteDevServer } from "vite";
 import { endpointPath, type Settings } from "../../compiler/project/config.ts";
 import type { DevModules } from "../reload/dev-modules.ts";
+import { answerOn } from "../shared-port.ts";
 import { callLine, Inspector, INSPECTOR_PATH, isInspectorRequest } from "./inspector.ts";
 
 /** Adds the inspector to Vite's dev server. Each call that it is given also gets a line in the terminal. */
@@ -12,8 +13,8 @@ export function mountInspector(
   const { logger } = server.config;
   const inspector = new Inspector(endpointPath(settings), () => modules.sync());
   modules.onAnalysis = () => inspector.sourceChanged();
-  server.middlewares.use((request, response, next) =>
-    isInspectorRequest(request) ? inspector.serve(request, response) : next(),
+  answerOn(server.middlewares, server.config.server, isInspectorRequest, (request, response) =>
+    inspector.serve(request, response),
   );
 
   const printUrls = server.printUrls.bind(server);

@@ -1,10 +1,11 @@
 import { setTimeout as sleep } from "node:timers/promises";
-import type {
-  DevEnvironment,
-  EnvironmentModuleNode,
-  HotPayload,
-  HotUpdateOptions,
-  ViteDevServer,
+import {
+  isCSSRequest,
+  type DevEnvironment,
+  type EnvironmentModuleNode,
+  type HotPayload,
+  type HotUpdateOptions,
+  type ViteDevServer,
 } from "vite";
 import { missingFiles } from "../../bundlers/missing-files.ts";
 import { isComponentPart } from "../../bundlers/server-text.ts";
@@ -150,7 +151,13 @@ export class PageUpdates {
     const added = [...stale].flatMap((path) =>
       path === file && hasSameScripts ? [] : [...(environment.moduleGraph.getModulesByFile(path) ?? [])],
     );
-    const updates = [...new Set([...proposed, ...added])].filter((module) => !isUnchanged(module));
+    // In Vite 6, a style sheet that scans a file imports the file's own module.
+    const scanners = proposed
+      .filter(isUnchanged)
+      .flatMap(({ importers }) => [...importers].filter(({ url }) => isCSSRequest(url)));
+    const updates = [...new Set([...proposed, ...added, ...scanners])].filter(
+      (module) => !isUnchanged(module),
+    );
     // Updating a module that nothing imports would reload the page, or make it fetch the file. A file that the
     // browser fetches becomes a root, so its functions would stay endpoints until the server restarts.
     const unused = updates.filter(({ id }) => id !== null && this.#isUnused(analysis, id));
@@ -162,7 +169,11 @@ export class PageUpdates {
   #isUnused({ split }: Analysis, id: string): boolean {
     const path = fileOf(id);
     const isCompiled = (isModuleId(id) || isComponentPart(id)) && this.#compiler.graph.covers(path);
-    return isCompiled && !split.client.reached.has(split.files.get(path)!);
+    const file = split.files.get(path);
+    // A framework's browser also loads files that no known entry leads to, as long as they hold no function.
+    if (this.#compiler.framework && file?.definitions.list.length === 0 && !split.server.slices.has(file))
+      return false;
+    return isCompiled && !split.client.reached.has(file!);
   }
 
   /** Tells a page that has just connected of any error. It may have connected too late for the one that stopped it loading. */

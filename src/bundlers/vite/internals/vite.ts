@@ -4,6 +4,7 @@
  */
 import {
   createIdResolver,
+  isCSSRequest,
   type DevEnvironment,
   type EnvironmentModuleNode,
   type ResolvedConfig,
@@ -60,6 +61,9 @@ export async function updateTogether(
   modules: readonly EnvironmentModuleNode[],
   label: string,
 ): Promise<void> {
+  // Vite 6 reloads the page for a module that only style sheets import. Style sheets can go one by one.
+  if (modules.every(({ url }) => isCSSRequest(url)))
+    return void (await Promise.all(modules.map((module) => environment.reloadModule(module))));
   const cause = environment.moduleGraph.createFileOnlyEntry(label);
   cause.importers = new Set(modules);
   await environment.reloadModule(cause);
