@@ -19,7 +19,10 @@ export interface Framework {
   entries(): FrameworkEntries | Promise<FrameworkEntries>;
   /** The files that the browser loads because of what the source says, as with `"use client"` or `client:load`. */
   browserEntries?(graph: Graph): readonly string[];
-  /** The exports that the framework removes from a file before the browser gets it, such as a route's `loader`. */
+  /**
+   * The exports that the framework removes from a file before the browser gets it, such as a route's `loader`. `ALL`
+   * says that the browser never loads the file, even if it imports it, as with `"use server"`.
+   */
   serverExports?(path: string): readonly string[];
   /**
    * What to add to an app in which no file imports `pu-239/api`. It is absent where the integration mounts the

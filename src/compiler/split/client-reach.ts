@@ -166,6 +166,7 @@ export class ClientReach extends Reach {
     const { from, specifier, unit } = edge;
     if (!this.#followsImports || (unit?.from && from.isErased(unit))) return false;
     const paths = this.world.graph.paths(from.module, specifier);
+    if (paths.length === 1 && this.world.serverExports(paths[0]!).includes(ALL)) return false;
     const isServerOnly =
       (typeof specifier === "string" &&
         (SERVER_ENTRIES.has(specifier) ||

@@ -30,6 +30,8 @@ export type NeedsNode = "surely" | "maybe" | undefined;
 export function importNeedsNode(specifier: string): NeedsNode {
   if (isBuiltin(specifier) || specifier.startsWith("node:"))
     return POLYFILLED.test(specifier) ? "maybe" : "surely";
+  // Next.js fails a build in which the browser has this.
+  if (specifier === "next/headers") return "surely";
   const isServers = SERVER_ENTRIES.has(specifier) || ENV_LOADER.test(specifier) || namesServerFile(specifier);
   return isServers ? "surely" : undefined;
 }

@@ -15,7 +15,8 @@ export const INSPECTOR_PATH = "/__pu-239";
 const MAX_RECORDS = 200;
 
 const HEADERS = {
-  "cache-control": "no-store",
+  // A proxy that compressed the stream of calls would hold them back.
+  "cache-control": "no-store, no-transform",
   "x-content-type-options": "nosniff",
   "content-security-policy": "default-src 'self'; img-src data:; frame-ancestors 'none'",
 };

@@ -100,6 +100,8 @@ export function frameworkSuite(framework: Framework): void {
       let server: Running;
       beforeAll(async () => {
         server = await startServer(project, commands.dev, commands.ready);
+        // The first page may take longer to compile than a browser waits.
+        await ask(server.url, { accept: "text/html" });
         // The first visit may end in a reload, once the dev server has found and bundled the app's packages.
         await (await openApp(server.url)).page.close();
       });
