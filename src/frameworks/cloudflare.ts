@@ -1,5 +1,6 @@
 import type { ViteFramework } from "../bundlers/vite/framework.ts";
 import { endpointPath } from "../compiler/project/config.ts";
+import { absolute } from "../compiler/project/paths.ts";
 import { literalText } from "../postcard/layout/type-text.ts";
 
 export const CLOUDFLARE_PLUGIN = "vite-plugin-cloudflare";
@@ -7,9 +8,12 @@ export const CLOUDFLARE_PLUGIN = "vite-plugin-cloudflare";
 /** Cloudflare's plugin builds and runs the Worker. The pages are those of a plain Vite app. */
 export const cloudflare: ViteFramework = {
   usesViteEntries: true,
-  describe: (_, settings) => ({
+  describe: ({ root, environments }, settings) => ({
     name: "Vite",
     entries: () => ({ client: [], render: [] }),
+    serverFolders: Object.values(environments)
+      .filter(({ resolve }) => resolve.conditions.includes("workerd"))
+      .map(({ build }) => absolute(root, build.outDir)),
     endpointHint: `Serve it from the Worker's fetch:
 
 import api from "pu-239/api";

@@ -100,8 +100,11 @@ test("an edit to a type gives the page new stubs", async () => {
 
 test("a file may be imported before it is written, and deleted again", async () => {
   const main = project.read("src/main.ts");
+  // The edit reloads the page. Vite may send its overlay to the page that is going, so the terminal is asked instead.
+  const reconnected = page.waitForEvent("console", (message) => message.text() === "[vite] connected.");
   project.write({ "src/main.ts": `import "./later";\n${main}` });
-  expect(await overlay()).toContain("./later");
+  await reconnected;
+  await eventually(() => expect(dev.output()).toContain('Failed to resolve import "./later"'));
   project.write({
     "src/later.ts": `import { server } from "pu-239"; const later = server(async () => 7); Object.assign(window, { later });`,
   });

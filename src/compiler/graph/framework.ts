@@ -24,6 +24,8 @@ export interface Framework {
    * says that the browser never loads the file, even if it imports it, as with `"use server"`.
    */
   serverExports?(path: string): readonly string[];
+  /** Where its builds put the server. Vite's dev server must not give those files out. */
+  serverFolders?: readonly string[];
   /**
    * What to add to an app in which no file imports `pu-239/api`. It is absent where the integration mounts the
    * endpoint itself.

@@ -33,7 +33,8 @@ export async function isServersOwn(
   modules: DevModules,
   file: string,
 ): Promise<boolean> {
-  if (isWithin(realPath(serverFolder(compiler.settings)), file) || isInBuiltServer(file)) return true;
+  const builds = [serverFolder(compiler.settings), ...(compiler.framework?.serverFolders ?? [])];
+  if (builds.some((folder) => isWithin(realPath(folder), file)) || isInBuiltServer(file)) return true;
   // A script or a page is data too, where server code only takes its text or its path.
   const isUnread = isSourceFile(file) && (file.endsWith(".html") || !compiler.graph.modules.has(file));
   if (isInstalled(file) || !(isDataFile(file) || isUnread) || isImported(client, file)) return false;

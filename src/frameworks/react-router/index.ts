@@ -23,23 +23,33 @@ const PAGE_MODULE = toPosix(fileURLToPath(new URL("./page.js", import.meta.url))
 interface PluginContext {
   entryClientFilePath: string;
   entryServerFilePath: string;
-  reactRouterConfig: { appDirectory: string; routes: Record<string, { file: string }> };
+  reactRouterConfig: {
+    appDirectory: string;
+    buildDirectory: string;
+    routes: Record<string, { file: string }>;
+  };
 }
 
 class ReactRouter implements Framework {
   readonly name = "React Router";
   readonly endpointHint: string;
+  readonly serverFolders: string[];
   readonly #context: PluginContext | undefined;
   #routes = new Set<string>();
 
   constructor(config: ResolvedConfig, settings: Settings) {
     this.#context = (config as { __reactRouterPluginContext?: PluginContext }).__reactRouterPluginContext;
-    const { appDirectory = "app", routes = {} } = this.#context?.reactRouterConfig ?? {};
+    const {
+      appDirectory = "app",
+      buildDirectory = "build",
+      routes = {},
+    } = this.#context?.reactRouterConfig ?? {};
     if (!this.#context && config.plugins.some(({ name }) => name === "react-router"))
       throw new Error(
         "pu-239 cannot find the routes of this version of React Router. It is tested with version 8.",
       );
     this.setRoutes(Object.values(routes).map(({ file }) => absolute(appDirectory, file)));
+    this.serverFolders = [absolute(config.root, `${buildDirectory}/server`)];
     const app = relativeTo(config.root, appDirectory);
     this.endpointHint = `Add route(${literalText(endpointPath(settings).slice(1))}, "routes/api.ts") to ${app}/routes.ts, and ${app}/routes/api.ts:
 

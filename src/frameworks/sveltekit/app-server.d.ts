@@ -3,7 +3,7 @@ declare module "$app/server" {
   export interface RequestEvent {
     request: Request;
     locals: object;
-    setHeaders(headers: Record<string, string>): void;
+    setHeaders: (headers: Record<string, string>) => void;
     cookies: {
       parse(header: string): { name: string; value: string | undefined };
       set(name: string, value: string, options: object): void;

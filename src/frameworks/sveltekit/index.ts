@@ -17,12 +17,17 @@ interface KitFiles {
   hooks: { client: string; server: string; universal: string };
 }
 
-function filesOf({ plugins }: ResolvedConfig): KitFiles {
+interface KitOptions {
+  files: KitFiles;
+  outDir: string;
+}
+
+function optionsOf({ plugins }: ResolvedConfig): KitOptions {
   const { options } = plugins.find(({ name }) => name === SVELTEKIT_PLUGIN)!.api as {
     // SvelteKit 2 has its own options under `kit`.
-    options: { files: KitFiles; kit?: { files: KitFiles } };
+    options: KitOptions & { kit?: KitOptions };
   };
-  return (options.kit ?? options).files;
+  return options.kit ?? options;
 }
 
 function entriesOf(root: string, { routes, params, serviceWorker, hooks }: KitFiles): FrameworkEntries {
@@ -41,11 +46,12 @@ function entriesOf(root: string, { routes, params, serviceWorker, hooks }: KitFi
 export const sveltekit: ViteFramework = {
   rendering: { pageModule: toPosix(fileURLToPath(new URL("./page.js", import.meta.url))) },
   describe(config: ResolvedConfig, settings: Settings) {
-    const files = filesOf(config);
+    const { files, outDir } = optionsOf(config);
     const route = `${relativeTo(config.root, absolute(config.root, files.routes))}${endpointPath(settings)}/+server.ts`;
     return {
       name: "SvelteKit",
       entries: () => entriesOf(config.root, files),
+      serverFolders: [absolute(config.root, `${outDir}/output/server`)],
       endpointHint: `Add ${route}:
 
 import api from "pu-239/api";

@@ -42,7 +42,7 @@ export interface Framework {
   /** Makes the browser load `LIB/hidden.ts` in a way that the compiler cannot follow. */
   hideImport(project: Project): void;
   /** Takes the endpoint out of the app. Absent where the integration mounts it. */
-  removeEndpoint?: { edit(project: Project): void; hint: string };
+  removeEndpoint?: { edit: (project: Project) => void; hint: string };
   /** Adds tests of what only this framework has, for the running app. */
   ownTests?(mode: "dev" | "production", url: () => string, app: () => Project): void;
   /** The documented files that an app has before it defines a function or an endpoint. Default: all. */

@@ -1,6 +1,8 @@
 /** Looks for server text in all that a browser can fetch. */
 import type { Page } from "playwright-core";
+import { globSync } from "tinyglobby";
 import { ask, unpacked } from "../../support/dev.ts";
+import type { Project } from "../../support/project.ts";
 
 /** Every piece of server text in the fixtures has such a marker. */
 export const MARKER = /SECRET_[A-Z]+/g;
@@ -27,4 +29,14 @@ export function recordFetches(page: Page): () => Promise<string> {
 export function addressesOf(root: string, file: string): string[] {
   const paths = [`/${file}`, `/@fs${root}/${file}`, `/_nuxt/@fs${root}/${file}`];
   return paths.flatMap((path) => [path, `${path}?raw`, `${path}?import&raw`, `${path}?pu239-server`]);
+}
+
+/** The scripts and source maps of the app, outside its packages, that hold a text. */
+export function builtFilesWith(project: Project, text: string): string[] {
+  const files = globSync("**/*.{js,mjs,map}", {
+    cwd: project.root,
+    dot: true,
+    ignore: ["**/node_modules/**"],
+  });
+  return files.filter((file) => project.read(file).includes(text));
 }

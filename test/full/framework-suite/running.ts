@@ -9,7 +9,7 @@ const isCall = (request: { url(): string }) => new URL(request.url()).pathname =
 
 export interface AppTab extends Tab {
   /** Calls one of the functions that the page has exposed. A failure gives its code and message. */
-  call(name: string, ...args: unknown[]): Promise<any>;
+  call: (name: string, ...args: unknown[]) => Promise<any>;
   fetched(): Promise<string>;
 }
 

@@ -5,7 +5,7 @@ import { ask, callJson, eventually } from "../../support/dev.ts";
 import { Project, tempFolder, type Running } from "../../support/project.ts";
 import { copyInto, documentedFiles, installApp, sh, startServer } from "./app.ts";
 import type { Framework } from "./framework.ts";
-import { addressesOf, MARKER } from "./leaks.ts";
+import { addressesOf, builtFilesWith, MARKER } from "./leaks.ts";
 import { openApp, runningApp } from "./running.ts";
 
 const moduleWith = (name: string) => `import { server } from "pu-239";
@@ -151,7 +151,10 @@ export function frameworkSuite(framework: Framework): void {
       // It comes last, since Vite shows the errors that it causes to the next page that opens.
       test("no address gives the text of server code", async () => {
         const files = ["functions.ts", "store.server.ts", "report.ts"].map((name) => `${lib}/${name}`);
-        for (const path of files.flatMap((file) => addressesOf(project.root, file))) {
+        // The build from the tests above is still on disk.
+        const built = builtFilesWith(project, "SECRET_KEY").filter((file) => !file.startsWith(`${lib}/`));
+        expect(built).not.toEqual([]);
+        for (const path of [...files, ...built].flatMap((file) => addressesOf(project.root, file))) {
           for (const kind of ["script", "document"]) {
             const { text } = await ask(server.url + path, { "sec-fetch-dest": kind });
             expect(text.match(MARKER), `${path} as a ${kind}`).toBeNull();
