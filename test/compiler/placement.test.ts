@@ -108,6 +108,16 @@ testPlacement({
     program: 'const OLD = "SECRET"; export const run = server(async () => 1);',
     gives: 1,
   },
+  "a lazy import of a file that server code imports too": {
+    program: {
+      "list.ts": "export const list = new (class { size = 1; })();",
+      "app.ts": `$server import { list } from "./list";
+        export const page = () => list, run = server(async () => list.size);
+        void import("./list").then(RAN && (() => {}));`,
+    },
+    runs: "client",
+    gives: 1,
+  },
   "a browser's call that is given a shared number": {
     program: `const LIMIT = 5; const paginate = (_: number, __: string) => {};
       paginate(LIMIT, RAN);
@@ -149,6 +159,16 @@ testPlacement({
     gives: 0,
     leaks: true,
     warns: /^app.ts:3:1 this runs only in the browser, but it works on "db"/,
+  },
+  "the same on a value that the browser lacks, with a variable of the browser's": {
+    program: withDb(`let filter = "";
+      export const page = (text: string) => (filter = text);
+      const refresh = (_: string) => { const found = db.prepare(filter); console.assert(found); };
+      [RAN].map(refresh);`),
+    runs: "client",
+    gives: 0,
+    leaks: true,
+    warns: /^app.ts:5:7 this runs in the browser, and takes the server's "db" there/,
   },
   "Node in one branch of several": {
     program: "if (!RAN) process.exit(1); else Math.random();\nexport const run = server(async () => 1);",

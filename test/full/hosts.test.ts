@@ -1,12 +1,13 @@
 /** The contract, with the server on each runtime. Node 20 is what `npm test` runs it on. */
 import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
+import { configure, http } from "pu-239/client";
 import { build } from "rolldown";
 import { beforeAll, describe, expect, test } from "vitest";
 import { buildApp, TRANSPORTS } from "../runtime/app.ts";
 import { contract } from "../runtime/contract.ts";
 import { rawSocket } from "../runtime/wire.ts";
-import type { Built } from "../support/compile.ts";
+import { buildBoth, type Built } from "../support/compile.ts";
 import { REPO, start, type Running } from "../support/project.ts";
 
 const HOSTS = join(REPO, "test/full/hosts");
@@ -22,26 +23,27 @@ beforeAll(async () => {
   app = await buildApp(Object.fromEntries(entries));
 });
 
-const launch = (name: string, args: string[], ready?: RegExp) =>
+const launch = (name: string, args: string[], ready?: RegExp, { project } = app) =>
   start(
     join(HOSTS, "node_modules/.bin", name),
     args,
-    app.project.root,
-    { ...QUIET, DENO_DIR: app.project.path(".deno") },
+    project.root,
+    { ...QUIET, DENO_DIR: project.path(".deno") },
     ready,
   );
 
-async function launchWorkerd(): Promise<Running> {
+async function launchWorkerd(built = app): Promise<Running> {
   await build({
-    input: app.project.path("worker.js"),
+    input: built.project.path("worker.js"),
     platform: "browser",
     resolve: { conditionNames: ["workerd", "worker", "import"] },
-    output: { file: app.project.path("worker.bundle.js"), codeSplitting: false },
+    output: { file: built.project.path("worker.bundle.js"), codeSplitting: false },
   });
   const running = await launch(
     "workerd",
     ["serve", "workerd.capnp", "--control-fd=1"],
     /(?<="port":)\d+(?=\D)/,
+    built,
   );
   return { ...running, url: `http://127.0.0.1:${running.url}` };
 }
@@ -78,4 +80,21 @@ describe.each([
     expect(running.output()).not.toMatch(/pu-239:|uncaught|unhandled/i);
     if (name === "Node 24") expect(running.output()).toMatch(/^v24\./);
   });
+});
+
+test("on workerd, server.setup may do what a module may not as it loads, and overlapping first calls share it", async () => {
+  const built = await buildBoth({
+    "worker.js": app.project.read("worker.js"),
+    "workerd.capnp": app.project.read("workerd.capnp"),
+    "src/main.ts": `import { server } from "pu-239";
+      const keys: string[] = [];
+      const add = server(async (key: string) => keys.push(key));
+      server.setup(async () => {
+        await new Promise((resolve) => setTimeout(resolve, 50));
+        await add(crypto.randomUUID());
+      });
+      export const count = server(async () => keys.length);`,
+  });
+  configure({ transport: http({ url: `${(await launchWorkerd(built)).url}/api` }) });
+  expect(await Promise.all([1, 2, 3].map(() => built.client.count()))).toEqual([1, 1, 1]);
 });

@@ -76,3 +76,9 @@ const token = wireType(Token, { encode: (value) => value.text, decode: Token.par
 expectTypeOf(token).toEqualTypeOf<WireType<Token, string>>();
 // @ts-expect-error decode gives no Money
 wireType(Money, { encode: (value) => value.cents, decode: (cents) => cents });
+
+expectTypeOf(
+  server.setup(async ({ signal }) => expectTypeOf(signal).toEqualTypeOf<AbortSignal>()),
+).toBeVoid();
+// @ts-expect-error no caller gives it arguments
+server.setup((url: string) => url);

@@ -1,8 +1,7 @@
 /** What may not be split. */
 import { placeOf, positionOf, type Diagnostic } from "../diagnostics.ts";
 import { isServerFile } from "../project/paths.ts";
-import { contains, isFunction } from "../syntax/ast.ts";
-import { valueOf } from "../syntax/flow.ts";
+import { contains } from "../syntax/ast.ts";
 import type { Unit } from "../syntax/units.ts";
 import type { ClientReach } from "./client-reach.ts";
 import { factoryOf } from "./definitions.ts";
@@ -13,7 +12,7 @@ import { ownUses, type Statement } from "./placement.ts";
 import { labelOf, type Edge } from "./reach.ts";
 import type { ServerReach } from "./server-reach.ts";
 import type { Use } from "./trace.ts";
-import { isPrimitiveConstant, linksOf, type Link, type World } from "./values.ts";
+import { holdsState, linksOf, type Link, type World } from "./values.ts";
 
 export interface Sides extends World {
   server: ServerReach;
@@ -37,8 +36,8 @@ function sharedAssignment(file: FileFacts, unit: Unit): Diagnostic | undefined {
 
 /** In `<script setup>` and Svelte's instance script, top-level variables are one component's state. */
 function componentLocal(file: FileFacts, unit: Unit, shared: boolean): Diagnostic | undefined {
-  const isConstant = isPrimitiveConstant(unit) || isFunction(valueOf(unit)) || file.isStub(unit);
-  if (!file.inInstance(unit.node) || unit.kind !== "variable" || isConstant) return undefined;
+  if (!file.inInstance(unit.node) || unit.kind !== "variable" || !holdsState({ value: unit, owner: file }))
+    return undefined;
   const isState =
     unit.exportedAs.length > 0 || unit.references.some(({ name }) => COMPONENT_MACRO.test(name));
   if (!shared && !isState) return undefined;
@@ -55,29 +54,32 @@ function componentLocal(file: FileFacts, unit: Unit, shared: boolean): Diagnosti
 
 /** True if the browser has a value only for the statements that hand it to a call or change it. */
 function hasNoOtherUse({ server, client, graph }: Sides, file: FileFacts, binding: Unit): boolean {
-  const isSetup = (use: Use): boolean => use.link.binding === binding && (use.kind !== "reads" || use.acts);
-  const ignored = file.module.units.flatMap((unit) => {
-    const uses =
-      server.statements.has(unit) && !server.needed.has(unit) ? ownUses(server.statements.get(unit)!) : [];
-    return uses.filter(isSetup).map((use) => use.unit);
-  });
-  const [path] = binding.from ? graph.paths(file.module, binding.from.specifier) : [];
-  const loadsIt = (other: FileFacts, kept: Unit): boolean =>
-    kept !== binding &&
-    !!kept.from &&
-    !other.isErased(kept) &&
-    graph.paths(other.module, kept.from.specifier)[0] === path;
-  return !(
-    binding.exportedAs.length > 0 ||
-    binding.names.some((name) => file.module.markup?.names.has(name)) ||
-    [...client.slices.get(file)!.keys()].some(
-      (unit) => !ignored.includes(unit) && file.uses(file.outer(unit)).includes(binding),
-    ) ||
-    // An import of a server file has an error of its own.
-    (path &&
-      (isServerFile(path) ||
-        [...client.slices].some(([other, slice]) => [...slice.keys()].some((kept) => loadsIt(other, kept)))))
+  const isSetup = ({ link, kind, acts }: Use): boolean =>
+    link.binding === binding && (kind !== "reads" || acts);
+  const others = file.module.units.filter(
+    (unit) => unit !== binding && (client.keeps(file, unit) || !server.needed.has(unit)),
   );
+  const statements = others.flatMap((unit) =>
+    server.needed.has(unit) ? [] : (server.statements.get(unit) ?? []),
+  );
+  const ignored = statements.flatMap(ownUses).flatMap((use) => (isSetup(use) ? use.unit : []));
+  const isUser = (unit: Unit): boolean =>
+    (client.keeps(file, unit) || unit.exportedAs.length > 0) &&
+    !ignored.includes(unit) &&
+    file.uses(file.outer(unit)).includes(binding);
+  if (
+    binding.exportedAs.length > 0 ||
+    file.module.markup?.names.has(binding.names[0]!) ||
+    others.some(isUser)
+  )
+    return false;
+  const [path] = binding.from ? graph.paths(file.module, binding.from.specifier) : [];
+  const loadsIt = (other: FileFacts, unit: Unit): boolean =>
+    !!unit.from && !other.isErased(unit) && graph.paths(other.module, unit.from.specifier)[0] === path;
+  const isLoaded = (other: FileFacts): boolean =>
+    (other === file ? others : [...client.slices.get(other)!.keys()]).some((unit) => loadsIt(other, unit));
+  // An import of a server file has an error of its own.
+  return !path || !(isServerFile(path) || [...client.slices.keys()].some(isLoaded));
 }
 
 /** The browser must run the statement, and so would set up a copy of a server value that nothing there looks at. */
@@ -86,9 +88,8 @@ function strandedSetup(sides: Sides, statement: Statement): Diagnostic | undefin
   const { server, client } = sides;
   if (!client.keeps(file, unit) || server.needed.has(unit)) return undefined;
   const isStranded = (use: Use): boolean => {
-    const { value, owner, binding } = use.link;
-    if (!owner || !binding || isPrimitiveConstant(value) || isFunction(valueOf(value)) || owner.isStub(value))
-      return false;
+    const { binding } = use.link;
+    if (!binding || !holdsState(use.link)) return false;
     const isSetup = changesItself(use)
       ? standsAlone && browser && !binding.from && server.keeps(file, binding)
       : use.role !== "callee" &&

@@ -13,7 +13,7 @@ export interface Effect {
   /** True if the value is in a call whose result is not used, which must be there to do something. */
   acts: boolean;
   /** The local name through which the value is changed, if it is given one. */
-  local?: Node;
+  local?: Node | undefined;
 }
 
 const MUTATING_METHOD = /^(set|add|push|unshift|splice|pop|shift|delete|clear|sort|reverse|fill|copyWithin)$/;
@@ -87,8 +87,13 @@ function patternFor(node: Node): Node | undefined {
   return callback && isFunction(callback) ? callback.params[0] : undefined;
 }
 
+const effects = new WeakMap<Link, Effect>();
+
 /** What a mention in `unit` does to the value that it names. Local names and the user's own functions are followed. */
 export function effectOf(world: World, file: FileFacts, unit: Unit, link: Link): Effect {
+  // `import("…")` only loads a module.
+  if (!link.reference) return { kind: "reads", role: "argument", acts: false };
+  if (effects.has(link)) return effects.get(link)!;
   const seen = new Set<Node>();
   const unseen = (): Effect["kind"] => (isData(world, link) ? "reads" : "may change");
 
@@ -144,8 +149,7 @@ export function effectOf(world: World, file: FileFacts, unit: Unit, link: Link):
     return ofLocals(owner, scope, patternFor(node)).find(({ kind }) => kind === "changes") ?? effect;
   };
 
-  const { node, reference } = link;
-  return reference ? ofMention(file, unit, node) : { kind: "reads", role: "argument", acts: false };
+  return effects.set(link, ofMention(file, unit, link.node)).get(link)!;
 }
 
 /** True if the code in hand makes the change itself, and does not leave it to a function that it calls. */

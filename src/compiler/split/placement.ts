@@ -10,7 +10,7 @@ import { changesItself, effectOf, isData, targetNamed } from "./mutation.ts";
 import { isForPages, testsForServer } from "./platform.ts";
 import { labelOf, type Reach } from "./reach.ts";
 import { touches, traceUnit, type Trace, type Use } from "./trace.ts";
-import { globalName, linksOf, type World } from "./values.ts";
+import { globalName, holdsState, linksOf, type World } from "./values.ts";
 
 /** A unit of a file that is cut, which runs code as the file loads. */
 export interface Statement extends Trace {
@@ -109,7 +109,10 @@ function checksEnvironment({ file, unit, uses, checks }: Statement, needed: Read
   // `console.log(process.env.NAME)` alone says nothing of a side.
   const isOnlyLogged = (use: Use): boolean => use.unit === unit && unit.node.type === "ExpressionStatement";
   const isPrivate = ({ needsNode: needs, link: { value } }: Use): boolean =>
-    needs !== undefined && typeof value === "string" && /^process/.test(value) && !inBrowser.includes(value);
+    needs !== undefined &&
+    typeof value === "string" &&
+    value.startsWith("process") &&
+    !inBrowser.includes(value);
   return uses.some((use) => isPrivate(use) && (touches(use) || (checks && !isOnlyLogged(use))));
 }
 
@@ -158,8 +161,10 @@ export function whyOnServer(statement: Statement, server: Reach, client?: Reach)
     return "it asks whether it is on the server";
   if (unit.from && uses[0]?.link.value === DECORATOR_POLYFILL) return "decorators need it";
 
-  if (!client || file.inInstance(unit.node) || uses.some((use) => worksOnPage(use, server, client)))
-    return undefined;
+  const isBrowsers = (use: Use): boolean =>
+    worksOnPage(use, server, client!) ||
+    (holdsState(use.link) && client!.values.has(use.link.value) && !server.used.has(use.link.value));
+  if (!client || file.inInstance(unit.node) || uses.some(isBrowsers)) return undefined;
   const isServers = ({ link }: Use): boolean =>
     !!link.owner && server.values.has(link.value) && !client.values.has(link.value);
   const use = uses.find(
@@ -194,7 +199,7 @@ export function whyInBrowserToo(statement: Statement, server: Reach, client: Rea
   const lacks = ({ link }: Use): boolean => !!link.owner && server.used.has(link.value) && !client.has(link);
   const isHad = (use: Use): boolean => {
     if (use.link.binding || use.link.specifier) return client.has(use.link);
-    const isOpen = !String(use.link.value).startsWith("process") && !uses.some(lacks);
+    const isOpen = use.link.reference?.name !== "process" && !uses.some(lacks);
     return isOpen && (client.has(use.link) || isPolyfill(statement, use));
   };
   const worked = serverUses(statement, server).filter(

@@ -67,32 +67,23 @@ function touch(value: Node, node: Node, keys: Keys, effect: Effect): Partial<Acc
   const depth = keys.findIndex((_, i) => isCollection(parts.get(keys.slice(0, i).join("."))));
   // `length`, `map` and the like see every item of a collection, and a method may see all of its object.
   const touched = keys.slice(0, depth >= 0 ? depth : isMethod ? -1 : undefined);
-  if (effect.kind !== "changes" || (isMethod && !effect.local)) {
-    // Sorting is mostly done for its result.
-    if (depth === keys.length - 1 && depth >= 0)
-      return {
-        keys: touched,
-        change: effect.kind === "changes" && !/sort|reverse/.test(method) ? "sure" : undefined,
-      };
-    // `cart.setState(…)` works on a store. A call that is awaited, as `api.post(…)` is, does its work elsewhere.
-    const isBlind =
-      isMethod &&
-      effect.kind !== "reads" &&
-      (call.parent!.type === "ExpressionStatement" || /^set/.test(method));
-    const isOwnMethod = isFunction(parts.get(keys.join(".")) ?? node);
-    const listens = isCall(call) && !/^set/.test(method) && /^(subscribe|on|listen|watch)/.test(method);
-    return {
-      keys: touched,
-      isBlind: isBlind && !listens,
-      change: isBlind && !listens && !isOwnMethod ? "likely" : undefined,
-    };
+  const { kind, role, local } = effect;
+  if (kind === "changes" && (!isMethod || local)) {
+    const declarator = local?.type === "Identifier" && local.parent;
+    const isDirect =
+      !local || (declarator && declarator.type === "VariableDeclarator" && isConst(declarator));
+    const isLiteral = value.type === "ObjectExpression" || isCollection(value);
+    return { keys: touched, change: isLiteral && isDirect && role === "assigned" ? "sure" : "likely" };
   }
-  const { local, role } = effect;
-  const isPlain =
-    !local ||
-    (local.type === "Identifier" && local.parent!.type === "VariableDeclarator" && isConst(local.parent!));
-  const isLiteral = value.type === "ObjectExpression" || isCollection(value);
-  return { keys: touched, change: isLiteral && isPlain && role === "assigned" ? "sure" : "likely" };
+  if (!isMethod || kind === "reads" || isFunction(parts.get(keys.join(".")) ?? node))
+    return { keys: touched };
+  // A list is mostly sorted or reversed for the result.
+  if (depth === keys.length - 1)
+    return { keys: touched, change: kind === "changes" && !/sort|reverse/.test(method) ? "sure" : undefined };
+  // `cart.setState(…)` works on a store. A call that is awaited, as `api.post(…)` is, does its work elsewhere.
+  const isCommand = call.parent!.type === "ExpressionStatement" || method.startsWith("set");
+  const onlyWrites = isCommand && !/^(subscribe|on|listen|watch)/.test(method);
+  return onlyWrites ? { keys: touched, change: "likely", isBlind: true } : { keys: touched };
 }
 
 /** The objects that both sides have, each with every mention. One that is reassigned has an error of its own. */

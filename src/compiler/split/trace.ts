@@ -13,11 +13,13 @@ import {
   isForPages,
   type NeedsNode,
 } from "./platform.ts";
-import { importedBy, isPrimitiveConstant, linksOf, type Link, type World } from "./values.ts";
+import { holdsState, importedBy, linksOf, type Link, type World } from "./values.ts";
 
 /** How a traced unit comes to run other code, from the loosest tie to the closest. */
 const TIES = ["names", "through a value", "later", "at load"] as const;
 type Tie = (typeof TIES)[number];
+/** Ends a cycle of names, such as `var a = b, b = a`. */
+const MAX_ALIASES = 16;
 
 /** One mention of a value, anywhere in what a unit reaches. */
 export interface Use extends Effect {
@@ -39,11 +41,11 @@ export interface Trace {
 /** True if the use does more than read its value. */
 export function touches(use: Use): boolean {
   const { kind, acts, tie } = use;
-  const { value, owner, specifier } = use.link;
+  const { owner, specifier } = use.link;
   // Every statement calls some global. Only one that is set as the file loads can be set-up.
   if (!owner && !specifier) return tie === "at load" && changesItself(use);
   if (tie === "names" || (kind === "reads" && !acts)) return false;
-  return !owner || kind === "changes" || !(isPrimitiveConstant(value) || isFunction(valueOf(value)));
+  return !owner || kind === "changes" || holdsState(use.link);
 }
 
 /** `needed` is what the server has in any case. Browser code in it says nothing of the traced unit. */
@@ -82,25 +84,29 @@ export function traceUnit(world: World, home: FileFacts, start: Unit, needed: Re
   const traceLink = (file: FileFacts, unit: Unit, outer: Tie, via: Unit | undefined, link: Link): void => {
     const { value, owner, reference, binding, specifier } = link;
     const tie = outer === "at load" && !runsAtOnce(link.node, valueOf(unit)) ? "later" : outer;
-    const effect = effectOf(world, file, unit, link);
-    let needsNode = owner && owner !== file && isServerFile(owner.module.path) ? "surely" : undefined;
+    const { kind, role, acts, local } = effectOf(world, file, unit, link);
+    let needsNode: NeedsNode =
+      owner && owner !== file && isServerFile(owner.module.path) ? "surely" : undefined;
     if (specifier) needsNode = importNeedsNode(specifier);
     else if (!owner && reference) needsNode = globalNeedsNode(reference, start);
     // Code that tells the sides apart, or that imports Node's module only when it runs, may work in a browser.
     if (needsNode && (!reference || (unit !== start && asksWhichSide(file, file.outer(unit)))))
       needsNode = "maybe";
-    const use: Use = { ...effect, link, unit, tie, via, needsNode: needsNode as NeedsNode };
+    const use: Use = { kind, role, acts, local, link, unit, tie, via, needsNode };
     trace.uses.push(use);
     const isComponent =
       binding?.from?.name === "default" && world.graph.target(file.module, binding.from.specifier)?.markup;
-    if ((isComponent || (owner?.isStub(value) && effect.role !== "argument")) && !needed.has(unit))
+    if ((isComponent || (owner?.isStub(value) && role !== "argument")) && !needed.has(unit))
       trace.browser ??= via?.node ?? link.node;
     if (!owner || needsNode) return;
 
     // After `const users = store.users`, what is done to `users` is done to `store`.
-    for (let part: Link = link, seen = new Set<unknown>(); part.owner && !seen.has(part.value);) {
-      seen.add(part.value);
-      const name = part.value.kind === "variable" ? rootName(valueOf(part.value)) : undefined;
+    for (
+      let part: Link = link, depth = 0;
+      part.owner && part.value.kind === "variable" && depth < MAX_ALIASES;
+      depth++
+    ) {
+      const name = rootName(valueOf(part.value));
       const whole = targetNamed(world, part.owner, name);
       if (!whole) break;
       const wholeBinding: Unit = part.owner === file ? file.module.bindings.get(name!)![0]! : binding!;
@@ -110,9 +116,9 @@ export function traceUnit(world: World, home: FileFacts, start: Unit, needed: Re
     const next = owner === file ? via : (via ?? binding ?? unit);
     if (!needed.has(value) && next) load(owner, "names", next);
     if (isFunction(valueOf(value)) && reference)
-      return visit(owner, value, tie === "at load" && effect.role !== "callee" ? "later" : tie, next);
+      return visit(owner, value, tie === "at load" && role !== "callee" ? "later" : tie, next);
     // `insert.run(row)` works on the `db` that `insert` was prepared from. `log(size)` leaves the source of `size` alone.
-    const worksThrough = touches(use) && effect.role !== "argument" && !needed.has(value);
+    const worksThrough = touches(use) && role !== "argument" && !needed.has(value);
     visit(owner, value, worksThrough ? "through a value" : "names", next);
   };
 

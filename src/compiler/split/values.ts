@@ -2,7 +2,7 @@
 import type { Graph } from "../graph/graph.ts";
 import type { Origin, Origins } from "../graph/origins.ts";
 import { isInstalled, packageNameOf } from "../project/paths.ts";
-import { holderOf, isConst, memberRead, type Node } from "../syntax/ast.ts";
+import { holderOf, isConst, isFunction, memberRead, type Node } from "../syntax/ast.ts";
 import { valueOf } from "../syntax/flow.ts";
 import { ALL, type Request } from "../syntax/requests.ts";
 import type { Reference } from "../syntax/scopes.ts";
@@ -47,6 +47,11 @@ export function isPrimitiveConstant(unit: Unit): boolean {
     : /^(TemplateLiteral|BinaryExpression|UnaryExpression)$/.test(value.type);
 }
 
+/** True for a declaration of the user's that is not a constant number or string, a function or a stub. */
+export function holdsState({ value, owner }: Target): boolean {
+  return !!owner && !isPrimitiveConstant(value) && !isFunction(valueOf(value)) && !owner.isStub(value);
+}
+
 function targetsOf(world: World, origin: Origin | undefined, member = ALL): Target[] {
   const owner = origin?.kind !== "marker" && world.files.get(origin?.module?.path ?? "");
   if (!origin || !owner) return [];
@@ -87,16 +92,23 @@ export function boundTo(world: World, file: FileFacts, binding: Unit, member?: s
   return binding.typeOnly ? [] : importedBy(world, file, binding.from.specifier, []);
 }
 
+/** Where a name leads depends on other files, so the links hold for one analysis, as its `Origins` do. */
+const knownLinks = new WeakMap<Origins, Map<Region, Link[]>>();
+
 /** Every mention of a value in a region, other than in a type. */
-export function linksOf(world: World, file: FileFacts, { references, requests }: Region): Link[] {
+export function linksOf(world: World, file: FileFacts, region: Region): Link[] {
+  const known = knownLinks.get(world.origins) ?? new Map<Region, Link[]>();
+  if (known.has(region)) return known.get(region)!;
+  const { references, requests } = region;
   const links: Link[] = [];
+  knownLinks.set(world.origins, known.set(region, links));
   for (const reference of references) {
     const { node, scope, use } = reference;
     if (scope || use === "type") continue;
     if (file.isGlobal(reference)) links.push({ value: globalName(reference), node, reference });
     for (const binding of file.declaring(reference))
       for (const target of boundTo(world, file, binding, memberRead(node)))
-        links.push({ node, reference, binding, ...target });
+        links.push(Object.assign(target, { node, reference, binding }));
   }
   for (const { specifier, names, node } of requests)
     for (const target of importedBy(world, file, specifier, names)) links.push({ node, ...target });

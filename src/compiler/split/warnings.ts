@@ -20,9 +20,11 @@ const STATE_A_SIDE =
 
 type Finding = [message: string, hint?: string] | undefined;
 
-/** A constant number, or a stub, is no secret. */
+/** A stub, an enum, and a constant or a function with no string in it are no secret. */
 function isWorthHiding({ value, owner }: Target): boolean {
-  return !!owner && !owner.isStub(value) && (!isPrimitiveConstant(value) || holdsText(valueOf(value)));
+  if (!owner || owner.isStub(value) || value.node.type === "TSEnumDeclaration") return false;
+  const held = valueOf(value);
+  return isFunction(held) ? holdsText(held.body!, true) : !isPrimitiveConstant(value) || holdsText(held);
 }
 
 /** True if a unit writes out a string as its file loads, or names a constant that is one. A key would be such a string. */

@@ -67,6 +67,16 @@ export function fileSetup(name: string): FileSetup {
 
 const processOf = (): NodeJS.Process | undefined => (globalThis as Partial<typeof globalThis>).process;
 
+function release(inside: AsyncLocalStorage<true>): void {
+  progress.insides.delete(inside);
+  try {
+    // On Node 20, a storage that is left on slows every promise.
+    inside.disable();
+  } catch {
+    // Workers do not implement it, and have no such cost.
+  }
+}
+
 async function runStep(step: Step): Promise<void> {
   const { file, work } = step;
   const { insides, latest } = progress;
@@ -91,8 +101,7 @@ async function runStep(step: Step): Promise<void> {
   } finally {
     // After a failure the next call tries again, since a database may have come up by then.
     step.running = undefined;
-    // On Node 20, a storage that is left on slows every promise.
-    if (inside && insides.delete(inside)) inside.disable();
+    if (inside) release(inside);
   }
 }
 
@@ -109,7 +118,7 @@ export function setupGate(files: () => FileSetup[], direct = false): SetupGate {
   const isFromStep = (steps: Step[]): boolean =>
     progress.insides.size > 0
       ? [...progress.insides].some((inside) => inside.getStore())
-      : direct && steps.some(({ running }) => running);
+      : direct && steps.some(({ running }) => running !== undefined);
   const ready = async (): Promise<void> => {
     for (let steps; (steps = waiting()).length > 0;) await (steps[0]!.running ??= runStep(steps[0]!));
   };
