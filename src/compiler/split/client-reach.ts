@@ -125,8 +125,8 @@ export class ClientReach extends Reach {
   protected begin(file: FileFacts): void {
     const { module, definitions } = file;
     const isMixed = this.world.mixed.has(file);
-    for (const { specifier, ...span } of module.markup?.sources ?? [])
-      this.follow({ from: file, specifier, span, unit: undefined }, []);
+    for (const { specifier, names, ...span } of module.markup?.sources ?? [])
+      this.follow({ from: file, specifier, span, unit: undefined }, names);
     for (const unit of [...(module.markup?.names ?? [])].flatMap((name) => module.bindings.get(name) ?? [])) {
       addValues(this.world, this.values, boundTo(this.world, file, unit));
       if (isMixed) this.keep(file, unit, "used by the template");
