@@ -4,7 +4,14 @@ import type { Analysis } from "../compiler/analysis.ts";
 import type { Compiler } from "../compiler/compiler.ts";
 import { UserError } from "../compiler/diagnostics.ts";
 import { isDatabase } from "../compiler/graph/named-files.ts";
-import { COMPONENT, isInstalled, isServerFile, isSourceFile, relativeTo } from "../compiler/project/paths.ts";
+import {
+  COMPONENT,
+  fileOnDisk,
+  isInstalled,
+  isServerFile,
+  isSourceFile,
+  relativeTo,
+} from "../compiler/project/paths.ts";
 import { realPath } from "../compiler/project/real-paths.ts";
 import { readText } from "../compiler/project/read-text.ts";
 import { parseModule, type Module } from "../compiler/syntax/module.ts";
@@ -57,7 +64,7 @@ export function isDataFile(path: string): boolean {
 
 async function isServerCode(compiler: Compiler, path: string): Promise<boolean> {
   if (isServerFile(path) && !isInstalled(path)) return true;
-  if (!compiler.graph.covers(path) || path.endsWith(".html") || !existsSync(path)) return false;
+  if (!compiler.graph.covers(path) || path.endsWith(".html") || !existsSync(fileOnDisk(path))) return false;
   await compiler.analyze();
   // A file that is only ever shown as text need not parse, and must not fail the build by being looked at.
   const { errors, markup, text } =
@@ -68,6 +75,8 @@ async function isServerCode(compiler: Compiler, path: string): Promise<boolean> 
   const analysis = await compiler.include(path, "render");
   const file = analysis.split.files.get(path);
   if (file && (file.hasServerCode || file.definitions.errors.length > 0)) return true;
+  for (const script of analysis.split.files.get(path)?.module.browserModules ?? [])
+    if (await isServerCode(compiler, script.path)) return true;
   return isServerFile(path) || isServerOnly(analysis, path);
 }
 

@@ -4,6 +4,7 @@ import { BuildError, formatDiagnostic, type Diagnostic } from "./diagnostics.ts"
 import { apiModule, type ApiPart } from "./emit/api-module.ts";
 import { clientHalf } from "./emit/client-half.ts";
 import type { Half } from "./emit/editor.ts";
+import { emptyHalf, pageErrors, pageHalf } from "./emit/page-half.ts";
 import { renderHalf } from "./emit/render-half.ts";
 import { serverHalf } from "./emit/server-half.ts";
 import { checkIds, type CompiledFile, type CompiledFunction } from "./types/functions.ts";
@@ -73,6 +74,7 @@ export class Analysis {
       ...split.errors,
       ...checkHandlerModule(settings, split),
       ...markupErrors(split),
+      ...[...split.files.values()].flatMap(pageErrors),
       // The types of a function that only wraps another would add errors whose advice cannot work.
       ...[...compiled].flatMap(([{ definitions }, { errors }]) =>
         errors.filter(
@@ -124,6 +126,8 @@ export class Analysis {
 
   /** The one transform. Undefined if the side takes the file as it is. */
   half(path: string, side: Side): Half | undefined {
+    const page = this.split.files.get(path);
+    if (page?.module.markup?.serverOnly) return this.#pageHalf(page, side);
     const file = this.mixedFile(path);
     if (!file) return undefined;
     this.check();
@@ -175,5 +179,16 @@ export class Analysis {
   manifest(): Manifest {
     this.check();
     return manifestOf(this.endpoints, this.#settings);
+  }
+
+  /** For a component that only the server renders. A browser that asks for one with server code gets nothing of it. */
+  #pageHalf(file: FileFacts, side: Side): Half | undefined {
+    const { module } = file;
+    const scripts = module.browserModules.filter(({ path }) => this.mixedFile(path));
+    if (!file.hasServerCode && scripts.length === 0) return undefined;
+    this.check();
+    return side === "client"
+      ? emptyHalf(module)
+      : pageHalf(module, this.functionsOf(file), scripts, this.#settings);
   }
 }

@@ -9,7 +9,7 @@ import type { Framework } from "./graph/framework.ts";
 import { Graph } from "./graph/graph.ts";
 import { Packages } from "./graph/packages.ts";
 import { Resolver, type HostResolver } from "./graph/resolver.ts";
-import { isDeclarationFile, isInstalled, isServerFile, relativeTo } from "./project/paths.ts";
+import { fileOnDisk, isDeclarationFile, isInstalled, isServerFile, relativeTo } from "./project/paths.ts";
 import { splitModules } from "./split/split.ts";
 import { TypeCache } from "./types/type-cache.ts";
 
@@ -77,7 +77,7 @@ export class Compiler {
 
   /** Whether a file has changed since it was read. */
   hasChanged(path: string): boolean {
-    return this.#stamps.hasChanged(path);
+    return this.#stamps.hasChanged(fileOnDisk(path));
   }
 
   /** Whether any file has been emptied since it was read. */
@@ -150,13 +150,15 @@ export class Compiler {
 
   /** What a side gets of a file. Undefined if it takes the file as it is. */
   async transform(path: string, side: Side): Promise<Half | undefined> {
-    if (!this.graph.covers(path) || isDeclarationFile(path) || path.endsWith(".html") || !existsSync(path))
-      return undefined;
-    const analysis = await this.include(path, side);
+    if (!this.graph.covers(path) || isDeclarationFile(path) || path.endsWith(".html")) return undefined;
+    if (!existsSync(fileOnDisk(path))) return undefined;
+    // No browser runs an Astro component, so no client root need lead to one.
+    const isPage = path.endsWith(".astro");
+    const analysis = await this.include(path, isPage ? "render" : side);
     // A file that has not been understood must not pass as it is: it may hold server code.
-    if (analysis.errors.some(({ source }) => source.path === path)) analysis.check();
+    if (analysis.errors.some(({ source }) => fileOnDisk(source.path) === fileOnDisk(path))) analysis.check();
     // A framework makes files that only re-export a page. No root leads to them, so nothing says which exports to keep.
-    if (side === "client" && !analysis.split.client.reached.has(analysis.split.files.get(path)!))
+    if (side === "client" && !isPage && !analysis.split.client.reached.has(analysis.split.files.get(path)!))
       return undefined;
     return analysis.half(path, side);
   }
@@ -197,7 +199,9 @@ export class Compiler {
     await load();
     client.push(...(framework?.browserEntries?.(graph) ?? []));
     const serverExports = (path: string): readonly string[] => framework?.serverExports?.(path) ?? [];
-    const split = splitModules(this.settings.root, graph, client, server, serverExports);
+    // An Astro component among the roots stands only for its islands and scripts.
+    const inBrowser = client.filter((path) => !graph.modules.get(path)?.markup?.serverOnly);
+    const split = splitModules(this.settings.root, graph, inBrowser, server, serverExports);
     // An app that uses no server function must build as it did without the integration.
     if (framework && !usesServerFunctions(split)) split.errors = [];
     const compiled = await this.#types.compile(split);

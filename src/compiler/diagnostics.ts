@@ -1,4 +1,4 @@
-import { relativeTo } from "./project/paths.ts";
+import { fileOnDisk, relativeTo } from "./project/paths.ts";
 
 export interface Span {
   start: number;
@@ -32,7 +32,7 @@ export function positionOf(text: string, offset: number): { line: number; column
 
 export function placeOf(root: string, { path, text }: SourceText, offset: number): string {
   const { line, column } = positionOf(text, offset);
-  return `${relativeTo(root, path)}:${line}:${column}`;
+  return `${relativeTo(root, fileOnDisk(path))}:${line}:${column}`;
 }
 
 /** Keeps a user's text from acting on the terminal that shows it. */
@@ -83,7 +83,7 @@ export class BuildError extends UserError {
     const count = sorted.length > 1 ? `\n\n${sorted.length} errors` : "";
     super(sorted.map((diagnostic) => formatDiagnostic(root, diagnostic, "error")).join("\n\n") + count);
     const { source, span } = sorted[0]!;
-    this.id = source.path;
-    this.loc = { file: source.path, ...positionOf(source.text, span.start) };
+    this.id = fileOnDisk(source.path);
+    this.loc = { file: this.id, ...positionOf(source.text, span.start) };
   }
 }

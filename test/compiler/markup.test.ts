@@ -153,16 +153,15 @@ const count = Astro.props.count as number;
     ]);
   });
 
-  test("has processed scripts that are modules of their own, under the ids that Astro gives them", async () => {
+  test("has processed scripts that are modules of their own", () => {
     expect(module.browserModules.map(({ path, specifiers }) => [path, specifiers])).toEqual([
-      ["/Page.astro?astro&type=script&index=0&lang.ts", ["./stubs"]],
-      ["/Page.astro?astro&type=script&index=2&lang.ts", ["./lazy"]],
+      ["/Page.astro.script0.ts", ["./stubs"]],
+      ["/Page.astro.script1.ts", ["./lazy"]],
     ]);
-    const { scripts } = (await import("@astrojs/compiler-rs")).transform(text);
-    expect(scripts[2]).toMatchObject({ code: expect.stringContaining("./lazy") });
-    expect(module.specifiers).toEqual(expect.arrayContaining(["./stubs", "./lazy", "./widget.ts"]));
+    expect(module.browserModules[0]!.text.trim()).toBe('import { save } from "./stubs"; save(1 as number);');
+    expect(module.specifiers).toContain("./widget.ts");
     expect(module.specifiers).not.toContain("./inline");
-    expect(module.globs.map(({ specifier }) => specifier)).toEqual([["./all/*.ts"]]);
+    expect(module.browserModules[1]!.globs.map(({ specifier }) => specifier)).toEqual([["./all/*.ts"]]);
   });
 
   test("has its errors placed by characters, not bytes", () => {

@@ -1,5 +1,6 @@
 /** Where `vite build` puts things, and the second build that makes the server half. */
 import { existsSync, readFileSync, realpathSync } from "node:fs";
+import { isAbsolute } from "node:path";
 import { setImmediate } from "node:timers/promises";
 import {
   build,
@@ -63,7 +64,8 @@ export function serverOutDirs(
 export function inlineLimitOf({ build: options }: UserConfig): BuildEnvironmentOptions["assetsInlineLimit"] {
   const limit = options?.assetsInlineLimit;
   return (path, content) => {
-    if (isSourceFile(path) || isServerFile(toPosix(path))) return false;
+    // Astro also asks whether to put a compiled chunk into its page, and names that by a relative path.
+    if (isAbsolute(path) && (isSourceFile(path) || isServerFile(toPosix(path)))) return false;
     return typeof limit === "function"
       ? limit(path, content)
       : limit === undefined

@@ -2,7 +2,7 @@
 import { isAbsolute } from "node:path";
 import type { Environment, Plugin, Rolldown } from "vite";
 import { fileOfServerHalf } from "../../compiler/analysis.ts";
-import { isServerFile, isSourceFile } from "../../compiler/project/paths.ts";
+import { fileOnDisk, isServerFile, isSourceFile } from "../../compiler/project/paths.ts";
 import { isComponentPart, refuseDisguised } from "../server-text.ts";
 import { API_ALIAS, API_ID, fileOf, importsServerHalf, isModuleId, loadModule } from "./modules.ts";
 import type { Runs } from "./runs.ts";
@@ -67,7 +67,7 @@ export function loadPlugin(runs: Runs): Plugin {
       if (!compiler.graph.modules.has(fileOf(importer))) return null;
       const analysis = await compiler.analyze();
       // A component's server half is not a file on disk, and Vite finds packages only from one that is.
-      const from = fileOfServerHalf(importer) ?? importer;
+      const from = fileOnDisk(fileOfServerHalf(importer) ?? importer);
       const resolved = await this.resolve(specifier, from, { ...options, skipSelf: true });
       if (!resolved || resolved.external || !isModuleId(resolved.id)) return resolved;
       const target = fileOf(resolved.id);

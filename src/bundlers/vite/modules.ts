@@ -90,7 +90,7 @@ export async function loadModule(
   if (id === API_ID) {
     if (base === "client") throw new UserError(API_IN_CLIENT);
     const analysis = await compiler.analyze();
-    if (analysis.split.client.reached.size === 0) throw new UserError(NO_ROOTS);
+    if (!compiler.framework && analysis.split.client.reached.size === 0) throw new UserError(NO_ROOTS);
     return { code: codeOf(analysis, id, base)! };
   }
   const path = fileOf(id);

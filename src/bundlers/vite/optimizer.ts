@@ -11,10 +11,17 @@ import { USES_ROLLDOWN } from "./versions.ts";
 /** True for an import that only the server half of the app's file keeps. */
 async function isServersImport(compiler: Compiler, specifier: string, importer: string): Promise<boolean> {
   const analysis = await compiler.analyze();
-  const file = analysis.mixedFile(fileOf(withoutScannerPrefix(toPosix(importer))));
-  const slice = file && !isInstalled(file.module.path) && analysis.split.client.slices.get(file);
-  if (!slice || !file.module.specifiers.includes(specifier)) return false;
-  return !keptSpecifiers(file, slice).includes(specifier);
+  const module = analysis.split.files.get(fileOf(withoutScannerPrefix(toPosix(importer))))?.module;
+  if (!module || isInstalled(module.path)) return false;
+  // Astro's scan gives a component as the importer of what its scripts import.
+  const modules = module.markup?.serverOnly ? module.browserModules : [module];
+  const importers = modules.filter(({ specifiers }) => specifiers.includes(specifier));
+  const drops = ({ path }: { path: string }): boolean => {
+    const file = analysis.mixedFile(path);
+    const slice = file && analysis.split.client.slices.get(file);
+    return slice !== undefined && !keptSpecifiers(file!, slice).includes(specifier);
+  };
+  return importers.length > 0 && importers.every(drops);
 }
 
 /** A linked package is bundled too, if `optimizeDeps.include` names it. The app's own files are only scanned. */

@@ -32,6 +32,38 @@ function decisions({ split }: Analysis, file: FileFacts): string {
   return columns([["LINE", "WHAT", "SIDE", "WHY"], ...rows]);
 }
 
+function explainSplit(analysis: Analysis, file: FileFacts): void {
+  // The table comes first, since it is most needed when the split is an error.
+  print(`${decisions(analysis, file)}\n`);
+  if (!analysis.split.client.reached.has(file))
+    print("No client root reaches this file, so its functions are not endpoints.\n");
+  for (const side of ["client", "server"] as const) {
+    const half = analysis.half(file.module.path, side);
+    print(
+      `// ---- ${side} half ----\n${
+        half?.code
+          .replaceAll("\r", "")
+          .replace(/\n\s*\n/g, "\n\n")
+          .trim() ?? "// none"
+      }\n`,
+    );
+  }
+}
+
+/** An Astro component is not split, but each of its scripts may be. */
+function explainPage(analysis: Analysis, { module }: FileFacts): void {
+  print("The front matter and the template run only on the server, so no function in them is an endpoint.\n");
+  for (const [index, { path }] of module.browserModules.entries()) {
+    const { line } = positionOf(module.text, module.markup!.browserScripts[index]!.start);
+    const script = analysis.mixedFile(path);
+    print(
+      `The script at line ${line} ${script ? "is split:" : "has no server function, so it is not split."}\n`,
+    );
+    if (script) explainSplit(analysis, script);
+  }
+  analysis.check();
+}
+
 export const explain: Command = {
   words: "FILE [ROOT...]",
   count: [1, Infinity],
@@ -47,6 +79,7 @@ export const explain: Command = {
       .finally(() => compiler.close());
     const { files, client, server } = analysis.split;
     const file = files.get(path);
+    if (file?.module.markup?.serverOnly) return explainPage(analysis, file);
     if (!file || !analysis.mixedFile(path)) {
       analysis.check();
       const sides = [
@@ -57,20 +90,6 @@ export const explain: Command = {
         `${name} has no server function, so it is not split. ${sides.length > 0 ? `All of it goes to ${sides.join(" and ")}.` : "No root reaches it."}`,
       );
     }
-    // The table comes first, since it is most needed when the split is an error.
-    print(`${decisions(analysis, file)}\n`);
-    if (!client.reached.has(file))
-      print("No client root reaches this file, so its functions are not endpoints.\n");
-    for (const side of ["client", "server"] as const) {
-      const half = analysis.half(path, side);
-      print(
-        `// ---- ${side} half ----\n${
-          half?.code
-            .replaceAll("\r", "")
-            .replace(/\n\s*\n/g, "\n\n")
-            .trim() ?? "// none"
-        }\n`,
-      );
-    }
+    explainSplit(analysis, file);
   },
 };

@@ -2,7 +2,7 @@
 import { counted, UserError } from "../diagnostics.ts";
 import type { Framework } from "../graph/framework.ts";
 import { API_SPECIFIER } from "../project/api-file.ts";
-import { isServerFile, relativeTo } from "../project/paths.ts";
+import { fileOnDisk, isServerFile, relativeTo } from "../project/paths.ts";
 import type { Compiler } from "../compiler.ts";
 import type { Split } from "../split/split.ts";
 
@@ -11,14 +11,16 @@ export function usesServerFunctions({ files, mixed }: Split): boolean {
   return (
     mixed.size > 0 ||
     [...files.values()].some(
-      ({ module, definitions }) =>
-        definitions.errors.length > 0 || (module.errors.length > 0 && /["']pu-239["']/.test(module.text)),
+      ({ module, definitions, hasServerCode }) =>
+        hasServerCode ||
+        definitions.errors.length > 0 ||
+        (module.errors.length > 0 && /["']pu-239["']/.test(module.text)),
     )
   );
 }
 
 export function unreachedError(root: string, path: string, { name }: Framework): UserError {
-  const file = relativeTo(root, path);
+  const file = relativeTo(root, fileOnDisk(path));
   return new UserError(
     isServerFile(path)
       ? `the browser would load ${file}, which is only for the server. Use it inside a server function.`

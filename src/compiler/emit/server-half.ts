@@ -35,7 +35,7 @@ export function sharedValues(slice: Slice): string[] {
 }
 
 /** The handler's module is imported only at a call, since it may import this half and read its values as it loads. */
-function handlerLoader(path: string, { handler }: Settings): string {
+export function handlerLoader(path: string, { handler }: Settings): string {
   return typeof handler === "string"
     ? `() => import(${specifierFor(path, handler)})`
     : "async () => ({ default: {} })";

@@ -1,6 +1,6 @@
 import { existsSync } from "node:fs";
 import { getOrCreate } from "../../postcard/layout/get-or-create.ts";
-import { isInstalled, isSourceFile } from "../project/paths.ts";
+import { fileOnDisk, isInstalled, isSourceFile } from "../project/paths.ts";
 import { isGarbled, NOT_UTF8, readText } from "../project/read-text.ts";
 import { contains } from "../syntax/ast.ts";
 import { parseModule, type Module } from "../syntax/module.ts";
@@ -42,6 +42,7 @@ export class Graph {
   /** Whether a file is one that the compiler reads. */
   covers(path: string): boolean {
     if (!isSourceFile(path)) return false;
+    if (fileOnDisk(path) !== path) return this.covers(fileOnDisk(path));
     const pack = this.#packages.of(path);
     if (pack?.name === "pu-239" && path.startsWith(`${pack.folder}/dist/`)) return false;
     if (!isInstalled(path) || (pack && isInstalled(pack.folder) && this.#packages.usesUs(pack))) return true;
@@ -66,9 +67,10 @@ export class Graph {
 
   async load(entries: Iterable<string>): Promise<void> {
     const modules = new Map<string, Module>();
-    const seen = new Set(entries);
+    const seen = new Set(Array.from(entries, fileOnDisk));
     for (let wave = [...seen]; wave.length > 0;) {
-      const loaded = wave.flatMap((path) => this.#parse(path) ?? []);
+      const files = wave.flatMap((path) => this.#parse(path) ?? []);
+      const loaded = files.flatMap((module) => [module, ...module.browserModules]);
       for (const module of loaded) modules.set(module.path, module);
       await Promise.all(
         loaded.filter((module) => !this.#links.has(module)).map((module) => this.#link(module)),

@@ -27,6 +27,19 @@ export function isComponentFile(path: string): boolean {
   return COMPONENT_EXTENSIONS.some((extension) => path.endsWith(`.${extension}`));
 }
 
+/**
+ * The path of the module that a component's browser script is, such as `Cart.astro.script0.ts`. No such file exists.
+ * It is in the component's folder, so that its imports mean the same.
+ */
+export function scriptPath(component: string, index: number): string {
+  return `${component}.script${index}.ts`;
+}
+
+/** The file that holds a module: the component for one of its browser scripts, and otherwise the path itself. */
+export function fileOnDisk(path: string): string {
+  return path.replace(/(?<=\.astro)\.script\d+\.ts$/, "");
+}
+
 /** A script, a component or a page. */
 export function isSourceFile(path: string): boolean {
   return path.endsWith(".html") || (SOURCE_ID.test(path) && !posix.basename(path).includes("?"));

@@ -34,9 +34,12 @@ function factsOf(module: Module, origins: Origins): FileFacts {
   return remembered.get(module)!.facts;
 }
 
+/** Astro's front matter never reaches a browser, so its functions stay in place. */
+const canBeCut = ({ module }: FileFacts): boolean => !module.markup?.serverOnly;
+
 function findMixed(graph: Graph, files: ReadonlyMap<string, FileFacts>): Set<FileFacts> {
   const forwarders = new Map<Module | undefined, FileFacts[]>();
-  for (const file of files.values()) {
+  for (const file of [...files.values()].filter(canBeCut)) {
     const forwarded = file.module.units.flatMap((unit) =>
       unit.typeOnly
         ? []
@@ -51,7 +54,7 @@ function findMixed(graph: Graph, files: ReadonlyMap<string, FileFacts>): Set<Fil
       forwarders.set(target, [...(forwarders.get(target) ?? []), file]);
     }
   }
-  const mixed = new Set([...files.values()].filter((file) => file.hasServerCode));
+  const mixed = new Set([...files.values()].filter((file) => file.hasServerCode && canBeCut(file)));
   for (const file of mixed) for (const forwarder of forwarders.get(file.module) ?? []) mixed.add(forwarder);
   return mixed;
 }

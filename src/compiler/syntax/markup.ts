@@ -47,6 +47,7 @@ export function readMarkup(path: string, text: string, root: string): Markup | u
     serverOnly: false,
     sources: [],
     browserScripts: [],
+    verbatimScripts: [],
     names: new Set(),
     tags: new Set(),
     hasStores: false,

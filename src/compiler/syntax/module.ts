@@ -2,7 +2,7 @@ import { posix } from "node:path";
 import { parseSync } from "rolldown/utils";
 import { getOrCreate } from "../../postcard/layout/get-or-create.ts";
 import type { Diagnostic, SourceText, Span } from "../diagnostics.ts";
-import { isDeclarationFile } from "../project/paths.ts";
+import { isDeclarationFile, scriptPath } from "../project/paths.ts";
 import type { Node } from "./ast.ts";
 import { blank } from "./components/format.ts";
 import { readMarkup, type Language, type Markup } from "./markup.ts";
@@ -16,7 +16,7 @@ export interface Module extends SourceText {
   code: string;
   language: Language;
   markup: Markup | undefined;
-  /** Each of `markup.browserScripts`, parsed. Its imports are among this file's `specifiers` and `globs` too. */
+  /** Each of `markup.browserScripts` as a module of its own, whose text has the rest of the file blanked. */
   browserModules: Module[];
   statements: Node[];
   comments: Span[];
@@ -66,20 +66,15 @@ export function parseModule(path: string, text: string, root = posix.dirname(pat
   const markup = readMarkup(path, text, root);
   if (!markup) return parseScript({ path, text }, text, languageOf(path));
   const module = parseScript({ path, text }, markup.code, markup.language, markup);
-  const browserModules = markup.browserScripts.map(({ start, end, query }) => {
+  const browserModules = markup.browserScripts.map(({ start, end }, index) => {
     const code = blank(text.slice(0, start)) + text.slice(start, end);
-    return parseScript({ path: path + query, text }, code, "ts");
+    return parseScript({ path: scriptPath(path, index), text: code }, code, "ts");
   });
-  const specifiers = [
-    ...module.specifiers,
-    ...markup.sources.map(({ specifier }) => specifier),
-    ...browserModules.flatMap((script) => script.specifiers),
-  ];
+  const specifiers = [...module.specifiers, ...markup.sources.map(({ specifier }) => specifier)];
   return {
     ...module,
     browserModules,
     specifiers: [...new Set(specifiers)],
-    globs: [module, ...browserModules].flatMap(({ globs }) => globs),
     errors: markup.missingParser ? [markup.missingParser] : module.errors,
   };
 }

@@ -13,7 +13,7 @@ import {
 } from "typescript/sync";
 import type { Settings } from "../project/config.ts";
 import type { Span } from "../diagnostics.ts";
-import { isComponentFile, isInstalled } from "../project/paths.ts";
+import { fileOnDisk, isComponentFile, isInstalled } from "../project/paths.ts";
 import { readText } from "../project/read-text.ts";
 import { canonicalize, fingerprint } from "./canonical.ts";
 import { Deriver } from "./derive.ts";
@@ -87,7 +87,8 @@ export class TypeChecker {
       this.#snapshot!.getProgram(id!)!.getSourceFileNames(),
     );
     // The checker knows the script of `App.vue` as `App.vue.ts`.
-    const isComponentScript = (name: string): boolean => isComponentFile(name.replace(/\.\w+$/, ""));
+    const isComponentScript = (name: string): boolean =>
+      isComponentFile(name.replace(/\.\w+$/, "")) || fileOnDisk(name) !== name;
     return names.filter(
       (name) => !isInstalled(name) && !isComponentScript(name) && !/\/lib\.[\w.]+\.d\.ts$/.test(name),
     );

@@ -7,7 +7,7 @@ import { placeOf, type Diagnostic, type Fail, type Span } from "../diagnostics.t
 import type { Origins } from "../graph/origins.ts";
 import type { Packages } from "../graph/packages.ts";
 import { hashId, tokensOf } from "./ids.ts";
-import { relativeTo } from "../project/paths.ts";
+import { fileOnDisk, relativeTo } from "../project/paths.ts";
 import type { Definition } from "../split/definitions.ts";
 import type { FileFacts } from "../split/file-facts.ts";
 import { stubOptions, type StubOptions, type WrittenOptions } from "./stub-options.ts";
@@ -60,7 +60,7 @@ export function compileFile(
   const errors: Diagnostic[] = [];
   const fail: Fail = (span, message, hint) => void errors.push({ source: module, span, message, hint });
   const pack = packages.of(module.path);
-  const path = relativeTo(pack?.folder ?? settings.root, module.path);
+  const path = relativeTo(pack?.folder ?? settings.root, fileOnDisk(module.path));
   const shownPath = pack?.name && pack !== packages.at(settings.root) ? `${pack.name}/${path}` : path;
 
   const byName = new Map<string, Definition[]>();
@@ -71,7 +71,8 @@ export function compileFile(
     const { name, scopedName, anonymous, borrowed, body, call } = definition;
     const types = allTypes[i]!;
     const subject = `server function ${JSON.stringify(name)}`;
-    for (const fault of types.faults)
+    // A function in Astro's front matter is only ever called directly, so its values need no encoding.
+    for (const fault of module.markup?.serverOnly ? [] : types.faults)
       fail(faultSpan(definition, fault), `${subject} ${fault.message}`, fault.hint);
     if (
       settings.format &&

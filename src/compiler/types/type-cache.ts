@@ -41,7 +41,7 @@ export class TypeCache {
   }
 
   async compile(split: Split): Promise<ReadonlyMap<FileFacts, CompiledFile>> {
-    const files = [...split.mixed].filter(
+    const files = [...split.files.values()].filter(
       ({ definitions, module }) => definitions.list.length > 0 && module.errors.length === 0,
     );
     const ambient = [...split.files.keys()]

@@ -1,7 +1,7 @@
 /** Astro's components, read by `@astrojs/compiler-rs`, which Astro 7 compiles them with. */
 import type { Span } from "../../diagnostics.ts";
 import { stringOf, type ESTree, type Node } from "../ast.ts";
-import type { BrowserScript, Format, MarkupError, ScriptBlock, Source } from "./format.ts";
+import type { Format, MarkupError, ScriptBlock, Source } from "./format.ts";
 import { collectNames, rootName } from "./names.ts";
 
 interface FrontMatter extends Span {
@@ -56,16 +56,16 @@ function contentOf({ openingElement, closingElement }: ESTree.JSXElement): Span 
   return { start: openingElement.end, end: closingElement?.start ?? openingElement.end };
 }
 
-function srcOf({ openingElement }: ESTree.JSXElement): string | undefined {
-  const src = openingElement.attributes.find(
-    (attribute) => attribute.type === "JSXAttribute" && attribute.name.name === "src",
+function attributeOf({ openingElement }: ESTree.JSXElement, name: string): string | undefined {
+  const found = openingElement.attributes.find(
+    (attribute) => attribute.type === "JSXAttribute" && attribute.name.name === name,
   );
-  return stringOf((src as ESTree.JSXAttribute | undefined)?.value);
+  return stringOf((found as ESTree.JSXAttribute | undefined)?.value);
 }
 
 /**
- * Whether Astro processes a script, and which index it gets, depends on its attributes and on the elements around
- * it. Its compiler reports that with no positions. So it is given a copy in which each script holds only its number.
+ * Whether Astro processes a script depends on its attributes and on the elements around it.
+ * Its compiler reports that with no positions. So it is given a copy in which each script holds only its number.
  */
 function numberScripts(text: string, scripts: readonly ESTree.JSXElement[]): string {
   return scripts.reduceRight((copy, script, number) => {
@@ -97,13 +97,14 @@ export const astro: Format = (text, load) => {
 
   const compiled = compiler.transform(numberScripts(text, scripts));
   const sources: Source[] = [];
-  const browserScripts: BrowserScript[] = [];
-  for (const [index, { code = "", src }] of compiled.scripts.entries()) {
-    const script = src ? scripts.find((each) => srcOf(each) === src) : scripts[Number(/\d+/.exec(code)?.[0])];
+  const browserScripts: Span[] = [];
+  for (const { code = "", src } of compiled.scripts) {
+    const script = src
+      ? scripts.find((each) => attributeOf(each, "src") === src)
+      : scripts[Number(/\d+/.exec(code)?.[0])];
     const { start, end } = script?.openingElement ?? { start: 0, end: 0 };
     if (src) sources.push({ specifier: src, names: [], start, end });
-    else if (script)
-      browserScripts.push({ ...contentOf(script), query: `?astro&type=script&index=${index}&lang.ts` });
+    else if (script) browserScripts.push(contentOf(script));
   }
   for (const { specifier, exportName } of [
     ...compiled.hydratedComponents,
@@ -119,6 +120,10 @@ export const astro: Format = (text, load) => {
     serverOnly: true,
     sources,
     browserScripts,
+    verbatimScripts: scripts
+      .filter((script) => /^module$|javascript|typescript/.test(attributeOf(script, "type") ?? "module"))
+      .map(contentOf)
+      .filter(({ start }) => !browserScripts.some((processed) => processed.start === start)),
     names: new Set([...names, ...tags]),
     tags,
     errors,

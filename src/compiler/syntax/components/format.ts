@@ -16,12 +16,6 @@ export interface Source extends Span {
   names: string[];
 }
 
-/** An inline script that the framework makes into a TypeScript module of its own, for the browser. */
-export interface BrowserScript extends Span {
-  /** What Vite adds to the file's path to load it, such as `?astro&type=script&index=0&lang.ts`. */
-  query: string;
-}
-
 export interface MarkupError extends Span {
   message: string;
 }
@@ -33,7 +27,10 @@ export interface Outline {
   serverOnly: boolean;
   /** Each `<script src>`, and each component that Astro loads for a `client:*` directive. */
   sources: Source[];
-  browserScripts: BrowserScript[];
+  /** The code of each inline script that the framework makes into a TypeScript module of its own, for the browser. */
+  browserScripts: Span[];
+  /** The code of each inline script that the framework leaves in the page as it is. */
+  verbatimScripts: Span[];
   /**
    * The names that the template's expressions, tags and directives use. A word in the page's text is not one, since
    * it must not keep a server value in the browser. They go by spelling, so a loop's variable is among them.
