@@ -32,6 +32,7 @@ const ENV = {
   NEXT_TELEMETRY_DISABLED: "1",
   NUXT_TELEMETRY_DISABLED: "1",
   ASTRO_TELEMETRY_DISABLED: "1",
+  ASTRO_DISABLE_UPDATE_CHECK: "true",
   WRANGLER_SEND_METRICS: "false",
   // Miniflare would otherwise ask Cloudflare for the contents of `request.cf`.
   CLOUDFLARE_CF_FETCH_ENABLED: "false",

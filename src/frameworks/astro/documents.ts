@@ -1,0 +1,55 @@
+/** Reads Markdown and MDX files for the layouts and components that they bring into a page. */
+import { readText } from "../../compiler/project/read-text.ts";
+import { parserLoader } from "../../compiler/syntax/components/load-parser.ts";
+import { rootName } from "../../compiler/syntax/components/names.ts";
+import { parseModule } from "../../compiler/syntax/module.ts";
+
+/** The specifiers that a document names. */
+export interface DocumentImports {
+  /** Its layout and all of its imports. */
+  rendered: string[];
+  /** The imports that it uses with a `client:*` directive. */
+  islands: string[];
+}
+
+/** The part of a Markdown syntax tree that we use. */
+interface MdxNode {
+  type: string;
+  value?: string;
+  name?: string | null;
+  attributes?: { name?: string }[];
+  children?: MdxNode[];
+}
+
+const FRONT_MATTER = /^\s*(---|\+\+\+)\r?\n([^]*?)^\1/m;
+const LAYOUT = /^layout\s*[:=]\s*["']?([^"'\r\n]+?)["']?\s*(?:\s#.*)?$/m;
+
+/** Only a parser can tell an import or a tag from the same words in a code sample. */
+function mdxNodes(path: string, text: string, root: string): MdxNode[] {
+  const load = parserLoader(path, root);
+  const { mdxToMdast } = load<{ mdxToMdast(text: string): MdxNode }>({
+    specifier: "satteri",
+    framework: "astro",
+    since: 7,
+  });
+  const nodes: MdxNode[] = [];
+  try {
+    nodes.push(mdxToMdast(text));
+  } catch {
+    // Astro reports the syntax error. If it can read the file after all, an island that we miss fails the build.
+  }
+  for (const node of nodes) nodes.push(...(node.children ?? []));
+  return nodes;
+}
+
+export function readDocument(path: string, root: string): DocumentImports {
+  const text = readText(path);
+  const layout = LAYOUT.exec(FRONT_MATTER.exec(text)?.[2] ?? "")?.[1];
+  const nodes = path.endsWith(".mdx") && /^(import|export)\b/m.test(text) ? mdxNodes(path, text, root) : [];
+  const code = nodes.flatMap(({ type, value }) => (type === "mdxjsEsm" ? value : [])).join("\n");
+  const { specifiers, bindings } = parseModule("document.jsx", code);
+  const islands = nodes
+    .filter(({ attributes }) => attributes?.some(({ name }) => name?.startsWith("client:")))
+    .flatMap(({ name }) => bindings.get(rootName(name ?? ""))?.[0]?.from?.specifier ?? []);
+  return { rendered: layout ? [layout, ...specifiers] : specifiers, islands };
+}
