@@ -1,4 +1,5 @@
 /** Opens a framework's app for the commands that read source, so that they find the same functions as its build. */
+import type { InlineConfig } from "vite";
 import type { Compiler } from "../compiler/compiler.ts";
 import { Packages } from "../compiler/graph/packages.ts";
 
@@ -6,9 +7,14 @@ import { Packages } from "../compiler/graph/packages.ts";
 type Open = (root: string) => Promise<Compiler | undefined>;
 
 /** Only the plugins in Vite's config know the framework's routes and aliases. */
-async function openWithVite(root: string): Promise<Compiler | undefined> {
+async function openWithVite(root: string, config?: InlineConfig): Promise<Compiler | undefined> {
   const { resolveConfig } = await import("vite");
-  const { plugins } = await resolveConfig({ root, logLevel: "error" }, "build", "production", "production");
+  const { plugins } = await resolveConfig(
+    { ...config, root, logLevel: "error" },
+    "build",
+    "production",
+    "production",
+  );
   const api = plugins.find(({ name }) => name === "pu-239:config")?.api as
     | { compiler(): Compiler }
     | undefined;
@@ -19,6 +25,10 @@ async function openWithVite(root: string): Promise<Compiler | undefined> {
 const FRAMEWORKS: Record<string, Open> = {
   "@sveltejs/kit": openWithVite,
   "@react-router/dev": openWithVite,
+  async astro(root) {
+    const config = await (await import("./astro/vite-config.ts")).viteConfigOf(root);
+    return config && openWithVite(root, config);
+  },
   "@cloudflare/vite-plugin": openWithVite,
 };
 

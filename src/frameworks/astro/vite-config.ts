@@ -4,6 +4,7 @@ import { pathToFileURL } from "node:url";
 import type { InlineConfig, UserConfigFnPromise } from "vite";
 import { UserError } from "../../compiler/diagnostics.ts";
 import { resolveAsNode } from "../../compiler/graph/resolver.ts";
+import { filesNamed } from "../entry-files.ts";
 
 async function importFrom<Exports>(root: string, specifier: string): Promise<Exports> {
   const path = resolveAsNode(specifier, root);
@@ -12,7 +13,9 @@ async function importFrom<Exports>(root: string, specifier: string): Promise<Exp
   return (await import(pathToFileURL(path).href)) as Exports;
 }
 
-export async function viteConfigOf(root: string): Promise<InlineConfig> {
+/** Undefined if the app has no Astro config, and so cannot have added the integration. */
+export async function viteConfigOf(root: string): Promise<InlineConfig | undefined> {
+  if (filesNamed(`${root}/astro.config`).length === 0) return undefined;
   const options = { root, logLevel: "error" };
   // In a fresh clone, the types of `astro:content` and `astro:env` have not been written yet.
   if (!existsSync(`${root}/.astro/types.d.ts`))
