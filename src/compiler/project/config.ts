@@ -53,6 +53,8 @@ export interface Hosting {
   rendering?: { pageModule?: string };
   /** Set in development. It is the address to which the server reports each call, for the inspector. */
   inspectorUrl?: string;
+  /** The tsconfig for every function, in place of the one nearest to its file. */
+  tsconfig?: string;
 }
 
 /** A config with its defaults, and with absolute paths. */

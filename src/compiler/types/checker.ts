@@ -69,9 +69,9 @@ export class TypeChecker {
   #snapshot: Snapshot | undefined;
 
   /** `ambient` are the modules that declare globals. They stand in for the file list where there is no tsconfig. */
-  constructor({ root, types, handler }: Settings, ambient: readonly string[]) {
+  constructor({ root, types, handler, tsconfig }: Settings, ambient: readonly string[]) {
     this.#api = new API({ cwd: root });
-    this.#projects = new TsProjects(this.#api, root);
+    this.#projects = new TsProjects(this.#api, root, tsconfig);
     this.#typesModule = types;
     this.#configured = [types, handler].filter((path) => typeof path === "string");
     this.#ambient = ambient;

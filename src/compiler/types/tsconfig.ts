@@ -80,16 +80,19 @@ function ancestors(folder: string): string[] {
 export class TsProjects {
   readonly #api: API;
   readonly #root: string;
+  readonly #forced: string | undefined;
   readonly #byConfig = new Map<string, TsProject>();
   readonly #nearest = new Map<string, string | undefined>();
 
-  constructor(api: API, root: string) {
+  constructor(api: API, root: string, forced?: string) {
+    this.#forced = forced;
     this.#api = api;
     this.#root = root;
   }
 
   /** The nearest config, or among those that it refers to the one that includes the file. */
   of(path: string): TsProject {
+    if (this.#forced) return this.#read(this.#forced);
     const folder = isInstalled(path) ? this.#root : posix.dirname(path);
     const nearestPath = getOrCreate(this.#nearest, folder, () =>
       ancestors(folder)
