@@ -27,6 +27,7 @@ export class Compiler {
   /** Changes that the next analysis must take in. */
   #changed: string[] = [];
   #structural = false;
+  #implicitImportsKey: string | undefined;
   #latest: Promise<Analysis> | undefined;
   #stale = true;
   #closed = false;
@@ -41,6 +42,7 @@ export class Compiler {
       this.packages,
       (path) => isInstalled(path) || this.#stamps.track(path),
     );
+    this.graph.afterParse = (module) => framework?.addImplicitImports?.(module);
     this.#types = new TypeCache(settings, this.packages, this.#resolver);
     const { roots, transport, types, format, handler } = settings;
     for (const path of [...roots, transport, types, format]) if (path) this.addRoot(path, "client");
@@ -189,8 +191,13 @@ export class Compiler {
 
   async #analyze(): Promise<Analysis> {
     const { graph, framework } = this;
-    this.#takeChanges();
     const entries = await framework?.entries();
+    if (entries?.implicitImportsKey !== this.#implicitImportsKey) {
+      this.#implicitImportsKey = entries?.implicitImportsKey;
+      this.#structural = true;
+      graph.forgetAllFiles();
+    }
+    this.#takeChanges();
     const { server } = this.#roots;
     const client = [...this.#roots.client, ...(entries?.client ?? [])];
     const render = [...this.#roots.render, ...(entries?.render ?? [])];
@@ -204,6 +211,7 @@ export class Compiler {
     const split = splitModules(this.settings.root, graph, inBrowser, server, serverExports);
     // An app that uses no server function must build as it did without the integration.
     if (framework && !usesServerFunctions(split)) split.errors = [];
+    split.errors.push(...(framework?.check?.(split) ?? []));
     const compiled = await this.#types.compile(split);
     for (const path of [...this.#types.sources, ...this.#types.configs]) this.#stamps.track(path);
     // Declaration files that no module imports may still import types from those that change.

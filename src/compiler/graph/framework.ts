@@ -1,3 +1,6 @@
+import type { Diagnostic } from "../diagnostics.ts";
+import type { Split } from "../split/split.ts";
+import type { Module } from "../syntax/module.ts";
 import type { Graph } from "./graph.ts";
 
 /** The files that a framework loads by its own conventions, by the side that loads them. */
@@ -6,6 +9,8 @@ export interface FrameworkEntries {
   client: readonly string[];
   /** Files that only the framework's server loads, such as `+page.server.ts` and the route that serves the functions. */
   render: readonly string[];
+  /** Changes whenever `addImplicitImports` would give a file other imports. Every file is then read again. */
+  implicitImportsKey?: string;
 }
 
 /**
@@ -26,6 +31,10 @@ export interface Framework {
   serverExports?(path: string): readonly string[];
   /** Where its builds put the server. Vite's dev server must not give those files out. */
   serverFolders?: readonly string[];
+  /** Adds to a file that has just been parsed the imports that the framework makes for it, such as Nuxt's auto-imports. */
+  addImplicitImports?(module: Module): void;
+  /** The errors that only this framework has. */
+  check?(split: Split): Diagnostic[];
   /**
    * What to add to an app in which no file imports `pu-239/api`. It is absent where the integration mounts the
    * endpoint itself.

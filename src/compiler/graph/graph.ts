@@ -26,6 +26,8 @@ function readModule(path: string, root: string): Module {
 export class Graph {
   /** All that the last `load` reached. */
   modules = new Map<string, Module>();
+  /** Given each file once it is parsed, and before its imports are followed. */
+  afterParse: ((module: Module) => void) | undefined;
   readonly #resolver: Resolver;
   readonly #packages: Packages;
   readonly #beforeRead: (path: string) => void;
@@ -56,6 +58,10 @@ export class Graph {
 
   forgetFile(path: string): void {
     this.#parsed.delete(path);
+  }
+
+  forgetAllFiles(): void {
+    this.#parsed.clear();
   }
 
   /** Files have come or gone, so imports may lead elsewhere, and a parser that was missing may be installed. */
@@ -135,7 +141,10 @@ export class Graph {
   #parse(path: string): Module | undefined {
     if (!this.#parsed.has(path)) {
       this.#beforeRead(path);
-      if (existsSync(path)) this.#parsed.set(path, readModule(path, this.#resolver.root));
+      if (!existsSync(path)) return undefined;
+      const module = readModule(path, this.#resolver.root);
+      this.afterParse?.(module);
+      this.#parsed.set(path, module);
     }
     return this.#parsed.get(path);
   }
