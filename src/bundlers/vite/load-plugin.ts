@@ -58,7 +58,7 @@ export function loadPlugin(runs: Runs): Plugin {
       const { compiler, dev } = runs.of(environment);
       const file = fileOfServerHalf(specifier);
       if (file !== undefined) {
-        const path = [file, compiler.settings.root + file, file.replace(/^\/@fs(\/(?=\w:))?/, "")].find(
+        const path = [file, environment.config.root + file, file.replace(/^\/@fs(\/(?=\w:))?/, "")].find(
           (candidate) => compiler.graph.modules.has(candidate),
         );
         return path && path + specifier.slice(file.length);
