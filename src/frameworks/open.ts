@@ -23,6 +23,7 @@ async function openWithVite(root: string, config?: InlineConfig): Promise<Compil
 
 /** By the package that marks an app as the framework's. */
 const FRAMEWORKS: Record<string, Open> = {
+  next: async (root) => (await import("./next/project.ts")).openNextApp(root),
   "@sveltejs/kit": openWithVite,
   "@react-router/dev": openWithVite,
   async astro(root) {

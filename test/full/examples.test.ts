@@ -4,16 +4,16 @@ import { installExample, startScript } from "../support/examples.ts";
 import { mustRun, type Project } from "../support/project.ts";
 
 const WAIT = { timeout: 60_000 };
+const ENV = { NEXT_TELEMETRY_DISABLED: "1" };
 
 async function checkAndBuild(name: string): Promise<Project> {
   const project = await installExample(name);
-  await mustRun("npm", ["run", "typecheck"], project.root);
-  await mustRun("npm", ["run", "build"], project.root);
+  for (const script of ["typecheck", "build"]) await mustRun("npm", ["run", script], project.root, ENV);
   return project;
 }
 
 const serve = (project: Project, script: string) =>
-  startScript(project, script, script === "dev" ? ["--port", "0"] : [], { PORT: "0" });
+  startScript(project, script, script === "dev" ? ["--port", "0"] : [], { ...ENV, PORT: "0" });
 
 describe("minimal", () => {
   let project: Project;
@@ -60,4 +60,32 @@ describe("hono", () => {
     expect(server.output()).not.toMatch(/error/i);
     await server.stop();
   });
+});
+
+describe("next", () => {
+  let project: Project;
+  beforeAll(async () => void (project = await checkAndBuild("next")));
+
+  test.each(["start", "dev"])(
+    "npm run %s: an entry is shown, and rendered after a reload",
+    async (script) => {
+      const server = await serve(project, script);
+      const { page, errors } = await openPage(server.url);
+      // React marks the nodes that it has hydrated. What is typed before that would be lost.
+      await page.waitForFunction(
+        'Object.keys(document.forms[0]).some((key) => key.startsWith("__reactProps"))',
+      );
+      await page.getByLabel("Name").fill("Ada");
+      await page.getByRole("button", { name: "Sign" }).click();
+      await page.getByText("Write a message first.").waitFor();
+      await page.getByLabel("Message").fill("Hello");
+      await page.getByRole("button", { name: "Sign" }).click();
+      await page.getByText("Ada: Hello").waitFor();
+      await page.reload();
+      await page.getByText("Ada: Hello").waitFor();
+      expect(await page.getByLabel("Name").inputValue()).toBe("Ada");
+      expect(errors.filter((error) => !error.includes("400"))).toEqual([]);
+      await server.stop();
+    },
+  );
 });

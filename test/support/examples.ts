@@ -3,7 +3,7 @@ import { cpSync, symlinkSync } from "node:fs";
 import { basename, join } from "node:path";
 import { mustRun, Project, REPO, start, tempFolder, type Running } from "./project.ts";
 
-const GENERATED = new Set(["node_modules", "dist", "data"]);
+const GENERATED = new Set(["node_modules", "dist", "data", ".next", ".pu-239"]);
 
 /** Copies and installs an example. Its `file:../..` leads to the checkout's build. */
 export async function installExample(name: string): Promise<Project> {
@@ -16,7 +16,9 @@ export async function installExample(name: string): Promise<Project> {
   // npm 10 runs a linked package's `prepare` whatever .npmrc says, so the stand-in for the checkout has none.
   const manifest = { ...JSON.parse(new Project(REPO).read("package.json")), scripts: undefined };
   new Project(top).write({ "package.json": JSON.stringify(manifest) });
-  for (const entry of ["dist", "node_modules"]) symlinkSync(join(REPO, entry), join(top, entry), "junction");
+  // Turbopack follows no link out of its root, so the build is copied.
+  cpSync(join(REPO, "dist"), join(top, "dist"), { recursive: true });
+  symlinkSync(join(REPO, "node_modules"), join(top, "node_modules"), "junction");
   await mustRun("npm", ["ci", "--include=dev", "--prefer-offline"], project.root);
   return project;
 }

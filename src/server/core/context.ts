@@ -57,10 +57,17 @@ interface Tracking {
 export const tracking: Tracking = /* @__PURE__ */ (() =>
   ((globalThis as { [key: symbol]: Tracking | undefined })[Symbol.for("pu-239.context.v1")] ??= {}))();
 
+/** Next.js's Edge runtime has the class as a global, and throws if code asks for one of Node's modules. */
+export function newStorage<Store>(): AsyncLocalStorage<Store> | undefined {
+  const host = globalThis as Partial<typeof globalThis> & { AsyncLocalStorage?: typeof AsyncLocalStorage };
+  const Storage =
+    host.AsyncLocalStorage ?? host.process?.getBuiltinModule?.("node:async_hooks")?.AsyncLocalStorage;
+  return Storage && new Storage();
+}
+
 /** Starts following calls across `await`. On Node 20 that slows every promise, so it waits until an app could ask. */
 export function trackContext(): void {
-  const hooks = (globalThis as Partial<typeof globalThis>).process?.getBuiltinModule?.("node:async_hooks");
-  if (hooks) tracking.storage ??= new hooks.AsyncLocalStorage();
+  tracking.storage ??= newStorage();
 }
 
 export function runIn<A, R>(call: Context, work: (argument: A) => R, argument: A): R {

@@ -3,7 +3,7 @@
  * comes. So it can do I/O on Workers, which forbid that at load, and a framework's build can import it harmlessly.
  */
 import type { AsyncLocalStorage } from "node:async_hooks";
-import { runIn, type Context, type Middleware } from "./context.ts";
+import { newStorage, runIn, type Context, type Middleware } from "./context.ts";
 
 /** The function that `server.setup` takes. */
 export type SetupWork = (setup: {
@@ -85,8 +85,7 @@ async function runStep(step: Step): Promise<void> {
     latest.set(file.name, file);
   }
   const { signal } = (file.controller ??= new AbortController());
-  const hooks = processOf()?.getBuiltinModule?.("node:async_hooks");
-  const inside = hooks && new hooks.AsyncLocalStorage<true>();
+  const inside = newStorage<true>();
   if (inside) insides.add(inside);
   // The work belongs to no caller, so `context()` must not give it the request that happened to come first.
   const start = (): unknown => runIn(undefined as unknown as Context, work, { signal });

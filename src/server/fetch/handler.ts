@@ -1,5 +1,6 @@
 import { serviceOf, type Api } from "../core/api.ts";
 import type { Values } from "../core/context.ts";
+import { whenFound } from "../core/deferred-api.ts";
 import { FetchExchange } from "./exchange.ts";
 import { serveSocket, type ServerSocket } from "./socket.ts";
 import { respond } from "../http/respond.ts";
@@ -46,10 +47,11 @@ export interface Handler {
  */
 export function createHandler(api: Api, options?: HandlerOptions): Handler {
   const service = serviceOf(api, options);
+  const findService = whenFound(api, (found) => serviceOf(found, options));
 
   const handler = async (request: Request, host?: FetchHostOptions): Promise<Response> => {
     const exchange = new FetchExchange(request, host?.values);
-    const reply = respond(service, exchange);
+    const reply = respond(findService ? await findService() : service, exchange);
     host?.waitUntil?.(reply.then(({ done }) => done));
     return exchange.response(await reply);
   };

@@ -1,6 +1,7 @@
 import type { IncomingMessage, ServerResponse } from "node:http";
 import type { Duplex } from "node:stream";
 import { serviceOf, type Api } from "../core/api.ts";
+import { isDeferred } from "../core/deferred-api.ts";
 import type { HostOptions } from "../fetch/handler.ts";
 import type { Reply } from "../http/exchange.ts";
 import { respond } from "../http/respond.ts";
@@ -54,6 +55,8 @@ export function serveRequest(
  * createServer(handler).on("upgrade", handler.upgrade).listen(3000);
  */
 export function createNodeHandler(api: Api, options?: HandlerOptions): NodeHandler {
+  if (isDeferred(api))
+    throw new TypeError("in Next.js, serve the functions from app/api/route.ts, with createHandler(api).");
   const service = serviceOf(api, options);
   const sockets = new Sockets();
   const handler: NodeHandler = (request, response, host) =>

@@ -1,0 +1,10 @@
+import "server-only";
+
+export interface Entry {
+  id: number;
+  name: string;
+  message: string;
+  at: Date;
+}
+
+export const entries: Entry[] = [];
