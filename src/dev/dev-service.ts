@@ -60,7 +60,7 @@ export class DevService {
     const service = this.serviceFor(
       functions,
       options,
-      setupGate(() => setups),
+      setups.length > 0 ? setupGate(() => setups) : undefined,
     );
     this.#current = { sources, service };
     return service;

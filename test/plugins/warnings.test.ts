@@ -29,7 +29,7 @@ test("vite build prints a warning once, and strict makes it an error", async () 
   );
 });
 
-test.each([["build"]])("pu-239 %s prints it", async (command) => {
+test.each([["build"], ["explain"]])("pu-239 %s prints it", async (command) => {
   expect(await createProject({ "main.ts": MAIN }).cli(command, "main.ts")).toMatchObject({
     code: 0,
     stderr: `${WARNING}\n`,

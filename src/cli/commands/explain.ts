@@ -5,7 +5,7 @@ import { absolute, isServerFile, isSourceFile } from "../../compiler/project/pat
 import type { FileFacts } from "../../compiler/split/file-facts.ts";
 import type { Unit } from "../../compiler/syntax/units.ts";
 import { columns, type Command } from "../command.ts";
-import { print } from "../output.ts";
+import { print, printWarning } from "../output.ts";
 import { readProject } from "../project.ts";
 
 function describeUnit({ module }: FileFacts, { kind, names, exportedAs, node }: Unit): string {
@@ -77,6 +77,7 @@ export const explain: Command = {
     const analysis = await compiler
       .include(path, hasRoots || isServerFile(path) ? "render" : "client")
       .finally(() => compiler.close());
+    for (const warning of analysis.newWarnings()) printWarning(warning);
     const { files, client, server } = analysis.split;
     const file = files.get(path);
     if (file?.module.markup?.serverOnly) return explainPage(analysis, file);
