@@ -48,7 +48,9 @@ test("withoutScannerPrefix: the dependency scanner names a component's script as
   const { promise, resolve } = deferred<string>();
   const spy = {
     name: "spy",
-    resolveId: (name: string, importer?: string) => void (name === "./a.js" && resolve(importer!)),
+    resolveId: (name: string, importer?: string) => {
+      if (name === "./a.js") resolve(importer!);
+    },
   };
   const esbuildSpy = {
     name: "spy",

@@ -3,10 +3,10 @@ import { isAbsolute } from "node:path";
 import type { Environment, Plugin, Rolldown } from "vite";
 import { fileOfServerHalf } from "../../compiler/analysis.ts";
 import { fileOnDisk, isServerFile, isSourceFile } from "../../compiler/project/paths.ts";
-import { isComponentPart, refuseDisguised } from "../server-text.ts";
+import { refuseDisguised } from "../server-text.ts";
 import { API_ALIAS, API_ID, fileOf, importsServerHalf, isModuleId, loadModule } from "./modules.ts";
 import type { Runs } from "./runs.ts";
-import { loadVuePart } from "./vue-parts.ts";
+import { isVuePart, loadVuePart } from "./internals/vue-parts.ts";
 
 type Context = Rolldown.PluginContext & { environment: Environment };
 
@@ -27,8 +27,7 @@ async function load(context: Context, runs: Runs, id: string): Promise<Rolldown.
     const withMap = dev !== undefined || Boolean(environment.config.build.sourcemap);
     const loaded = await loadModule(compiler, id, side, withMap);
     if (analysis) dev.loaded(environment, side, id, loaded?.code, analysis);
-    if (dev && path.endsWith(".vue") && isComponentPart(id))
-      return await loadVuePart(context, compiler, id, side);
+    if (dev && isVuePart(id)) return await loadVuePart(context, compiler, id, side);
     return loaded as Rolldown.LoadResult;
   } catch (error) {
     if (side === "client") dev?.failed();

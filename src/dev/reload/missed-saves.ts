@@ -62,7 +62,9 @@ export function configSavesPlugin(): Plugin {
         return Math.floor(savedAt) > readAfter && savedAt <= Date.now();
       });
       // Vite acts on what the watcher does report, so that must not be reported a second time.
-      watcher.on("all", (_, path) => void (files.includes(toPosix(path)) && stamps.poll()));
+      watcher.on("all", (_, path) => {
+        if (files.includes(toPosix(path))) stamps.poll();
+      });
       const look = (): void => {
         // While a restart is still under way, Vite would take a report as a part of it.
         if (server.httpServer?.listening === false) return;

@@ -1,11 +1,15 @@
 import type { Environment, Rolldown } from "vite";
-import type { Side } from "../../compiler/analysis.ts";
-import type { Compiler } from "../../compiler/compiler.ts";
-import type { SourceMap } from "../../compiler/emit/editor.ts";
-import { holdsServerCode, serverTextError } from "../server-text.ts";
-import { fileOf } from "./modules.ts";
+import type { Side } from "../../../compiler/analysis.ts";
+import type { Compiler } from "../../../compiler/compiler.ts";
+import type { SourceMap } from "../../../compiler/emit/editor.ts";
+import { holdsServerCode, isComponentPart, serverTextError } from "../../server-text.ts";
+import { fileOf } from "../modules.ts";
 
 type Context = Rolldown.PluginContext & { environment: Environment };
+
+export function isVuePart(id: string): boolean {
+  return fileOf(id).endsWith(".vue") && isComponentPart(id);
+}
 
 function callHook(context: Context, name: "load" | "transform", ...args: unknown[]): unknown {
   const hook = context.environment.plugins.find((plugin) => plugin.name === "vite:vue")?.[name];
