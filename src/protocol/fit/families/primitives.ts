@@ -13,25 +13,19 @@ import type { Charge } from "../members.ts";
 
 export type Primitive = ScalarLayout | FixedIntLayout | LiteralLayout | PatternLayout;
 
-const unchecked = /* @__PURE__ */ new WeakSet<Layout>();
-
 /**
- * Turns, in place, each pattern of a caller's layouts into a plain string, unless our own layouts have the very
- * same pattern. So no regular expression is ever made from a caller's text. The caller checks such strings itself.
+ * A description holds a pattern's text and no regular expression. This gives, in place, each of a caller's patterns
+ * our own expression, if we have a pattern with the same text. The others take any string, and the caller checks it.
  */
-export function defusePatterns(theirs: readonly Layout[], ours: readonly Layout[]): void {
+export function adoptPatterns(theirs: readonly Layout[], ours: readonly Layout[]): void {
   const own = [...reachable(ours)].filter((layout) => layout.kind === "pattern");
-  for (const layout of reachable(theirs)) {
-    if (layout.kind !== "pattern") continue;
-    const same = own.find(({ source }) => source === layout.source);
-    Object.assign(layout, same ?? { kind: "string", source: undefined });
-    if (!same) unchecked.add(layout);
-  }
+  for (const layout of reachable(theirs))
+    if (layout.kind === "pattern") layout.source = own.find(({ text }) => text === layout.text)?.source ?? "";
 }
 
-/** True for a string that was one of the caller's patterns. */
+/** True for a caller's pattern that we cannot test. */
 export function isUnchecked(layout: Layout): boolean {
-  return unchecked.has(layout);
+  return layout.kind === "pattern" && layout.source === "";
 }
 
 const ranges = /* @__PURE__ */ new WeakMap<Layout, [min: bigint, max: bigint] | undefined>();
