@@ -6,12 +6,17 @@ export const STATUS_BY_CODE = {
   not_found: 404,
   unknown_function: 404,
   conflict: 409,
+  outdated_result: 409,
   too_large: 413,
   rate_limited: 429,
   internal: 500,
 } as const;
 
-/** `transport`, `cancelled` and `timeout` arise on the caller's side; the others come from the server. */
+/**
+ * `transport`, `cancelled` and `timeout` arise on the caller's side; the others come from the server.
+ * Two say that the caller is from another build: with `unknown_function` nothing ran, and with `outdated_result`
+ * the function ran, but the caller's type cannot hold what it returned.
+ */
 export type ErrorCode = keyof typeof STATUS_BY_CODE | "transport" | "cancelled" | "timeout";
 
 /**

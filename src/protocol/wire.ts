@@ -11,6 +11,8 @@ export const BATCH_ID = 1;
 export const UPLOAD_ID = 2;
 /** Followed by the function's id, the format's name, and the arguments in that format. */
 export const FORMAT_ID = 3;
+/** Followed by whether the function is a stream, its place, its name, the caller's types, and a plain request. */
+export const DESCRIBED_ID = 4;
 
 /** One request, read whole. Protects memory. */
 export const MAX_BODY_BYTES = 16 * 1024 * 1024;

@@ -51,8 +51,56 @@ describe("pu-239 check", () => {
   const against = (text: string | Uint8Array) =>
     project.write({ "given.json": text }).cli("check", "given.json", "--manifest", OLD);
 
-  test("lists the functions that deployed clients could no longer call, with what changed", async () => {
+  test("lists what breaks, what works for some values, and what works", async () => {
     const { code, stdout } = await project.cli("check", OLD, "src/main.ts");
+    expect(code).toBe(1);
+    expect(stdout).toMatchInlineSnapshot(`
+      "Deployed clients could no longer call 10 of their 14 functions:
+
+      field (src/main.ts:4)
+        arguments.note.text was removed
+        arguments.note.title was added, and is required
+        arguments.note.id changed from number to string
+
+      result (src/main.ts:5)
+        result[].at changed from number to Date
+
+      parameter (src/main.ts:6)
+        arguments.id was removed
+        arguments.key was added, and is required
+
+      removed (src/main.ts:8)
+        it was removed or renamed
+
+      moved (src/main.ts:9)
+        it moved to src/other.ts:moved. The option id: 16583003546770293316n keeps its old id
+
+      pinned (src/main.ts:11)
+        arguments.id changed from number to string
+
+      pinnedAndSwapped (src/main.ts:13)
+        the order of arguments changed
+
+      streamed (src/main.ts:14)
+        it became a stream
+
+      cached (src/main.ts:15)
+        it lost its "cache" option, so it refuses the GET that clients send
+
+      alone (src/main.ts:16)
+        it now has "batch: false", but clients may still call it in a batch or on a socket, where it cannot set headers
+
+      Only some values will fit in 1 function:
+
+      member (src/main.ts:7)
+        arguments.mode changed from "a" | "b" to "a" | "c"
+      "
+    `);
+  });
+
+  test("needs the very same types for the clients of version 0.1, which cannot ask again", async () => {
+    project.write({ "released.json": project.read(OLD).replaceAll(/"identity": .*/g, "") });
+    const { code, stdout } = await project.cli("check", "released.json", "src/main.ts");
     expect(code).toBe(1);
     expect(stdout).toMatchInlineSnapshot(`
       "Deployed clients could no longer call 11 of their 14 functions:

@@ -1,94 +1,21 @@
 /** Whether the clients of one build can call another. */
-import { getOrCreate } from "../../postcard/layout/get-or-create.ts";
-import { partsOf, type Layout } from "../../postcard/layout/layout.ts";
-import { elementStep, propertyStep, typeText } from "../../postcard/layout/type-text.ts";
+import { describeLayouts } from "../../postcard/layout/description.ts";
+import { typeText } from "../../postcard/layout/type-text.ts";
+import { explain, Misfit } from "../../postcard/wire/misfit.ts";
+import { bridge, NONE, type Finding, type Verdict } from "../../protocol/fit/index.ts";
+import { differences } from "./differences.ts";
 import type { Manifest, ManifestFunction } from "./manifest.ts";
 
-interface Part {
-  step: string;
-  layout: Layout;
-  mark: string;
+/** What becomes of a deployed client's calls of a function that has changed. */
+export interface Outcome {
+  fn: ManifestFunction;
+  verdict: Verdict;
+  /** Why not all of them work. */
+  reasons: string[];
 }
 
-function namedParts(layout: Layout): Part[] | undefined {
-  if (layout.kind === "tuple")
-    return layout.elements.map((element, i) => ({
-      step: elementStep(element, i),
-      layout: element.layout,
-      mark: element.mode ?? "required",
-    }));
-  if (layout.kind !== "struct") return undefined;
-  return [
-    ...layout.fields.map(({ name, optional, layout: part }) => ({
-      step: propertyStep(name),
-      layout: part,
-      mark: optional ? "optional" : "required",
-    })),
-    ...(layout.indexes ?? []).map(({ key, value }) => ({
-      step: `[key: ${typeText(key)}]`,
-      layout: value,
-      mark: "required",
-    })),
-  ];
-}
-
-/** Each place where two layouts differ, as a sentence. With `byPosition`, a renamed parameter is no change. */
-function differences(
-  path: string,
-  before: Layout,
-  after: Layout,
-  byPosition: boolean,
-  seen = new Map<Layout, Set<Layout>>(),
-): string[] {
-  if (seen.get(before)?.has(after)) return [];
-  getOrCreate(seen, before, () => new Set()).add(after);
-  const [was, is] = [partsOf(before), partsOf(after)];
-  const own = (layout: Layout): string =>
-    layout.kind === "option"
-      ? layout.none
-      : layout.kind === "custom"
-        ? layout.name
-        : partsOf(layout).length > 0
-          ? ""
-          : typeText(layout);
-  const changed = [`${path} changed from ${typeText(before, 1)} to ${typeText(after, 1)}`];
-  if (before.kind !== after.kind) return changed;
-
-  const [old, now] = [namedParts(before), namedParts(after)];
-  if (!old || !now) {
-    if (was.length !== is.length || own(before) !== own(after)) return changed;
-    const steps =
-      before.kind === "map"
-        ? ["[key]", "[value]"]
-        : before.kind === "seq" || before.kind === "set"
-          ? ["[]"]
-          : [];
-    if (
-      before.kind === "union" &&
-      was.some((member, i) => member.kind === "literal" && typeText(member) !== typeText(is[i]!))
-    )
-      return changed;
-    return was.flatMap((part, i) => differences(path + (steps[i] ?? ""), part, is[i]!, false, seen));
-  }
-  const partner = (part: Part, own: Part[], others: Part[]): Part | undefined =>
-    byPosition ? others[own.indexOf(part)] : others.find(({ step }) => step === part.step);
-  const lines = old.flatMap((part) => {
-    const next = partner(part, old, now);
-    if (!next) return `${path}${part.step} was removed`;
-    return [
-      ...(next.mark === part.mark ? [] : [`${path}${part.step} changed from ${part.mark} to ${next.mark}`]),
-      ...differences(path + part.step, part.layout, next.layout, false, seen),
-    ];
-  });
-  lines.push(...now.filter((part) => !partner(part, now, old)).map(({ step }) => `${path}${step} was added`));
-  const moved =
-    lines.length === 0 &&
-    old.some(({ step }, i) => step !== now[i]!.step && now.some((part) => part.step === step));
-  return moved ? [`the order of ${path} changed`] : lines;
-}
-
-function changes(before: ManifestFunction, after: ManifestFunction): string[] {
-  const sameId = before.id === after.id;
+/** The changes that break a call whatever its types. */
+function traitChanges(before: ManifestFunction, after: ManifestFunction): string[] {
   return [
     ...(before.stream === after.stream
       ? []
@@ -105,7 +32,13 @@ function changes(before: ManifestFunction, after: ManifestFunction): string[] {
           'it now has "batch: false", but clients may still call it in a batch or on a socket, where it cannot set headers',
         ]
       : []),
-    ...differences("arguments", before.arguments, after.arguments, sameId),
+  ];
+}
+
+function changes(before: ManifestFunction, after: ManifestFunction): string[] {
+  return [
+    ...traitChanges(before, after),
+    ...differences("arguments", before.arguments, after.arguments, before.id === after.id),
     ...differences("result", before.result, after.result, false),
   ];
 }
@@ -134,8 +67,52 @@ function breaksOf(old: ManifestFunction, { functions }: Manifest): string[] {
   ];
 }
 
-/** The functions that clients built with `before` could not call on `after`, each with the reasons. */
-export function findBreaks(before: Manifest, after: Manifest): [ManifestFunction, string[]][] {
+/** In the arguments the old build is the sender, and in the result the new one is. */
+function findingText({ path, what, from, to }: Finding, oldSends: boolean): string {
+  if (what === "surplus") return `${path} was removed`;
+  if (what === "missing") return `${path} ${oldSends ? "was added, and is required" : "was removed"}`;
+  const [was, is] = oldSends ? [from, to] : [to, from];
+  return `${path} changed from ${typeText(was, 1)} to ${typeText(is, 1)}`;
+}
+
+/** Asks what the server will ask when the old function's stub describes its call. */
+function adaptedOutcome(fn: ManifestFunction, successor: ManifestFunction): Outcome {
+  const traits = traitChanges(fn, successor);
+  if (traits.length > 0) return { fn, verdict: NONE, reasons: traits };
+  try {
+    const ours = { args: successor.arguments, result: successor.result };
+    const { args, result } = bridge(describeLayouts([fn.arguments, fn.result]), ours);
+    const findings = [
+      ...[...args.judgement.findings("arguments")].map((finding) => [finding, true] as const),
+      ...[...result.judgement.findings("result")].map((finding) => [finding, false] as const),
+    ];
+    const verdict = Math.max(args.judgement.verdict, result.judgement.verdict) as Verdict;
+    const worst = findings.filter(([finding]) => finding.verdict === verdict);
+    return {
+      fn,
+      verdict,
+      reasons: [...new Set(worst.map(([found, oldSends]) => findingText(found, oldSends)))],
+    };
+  } catch (error) {
+    if (!(error instanceof Misfit)) throw error;
+    return {
+      fn,
+      verdict: NONE,
+      reasons: [`its types changed, and are too large to adapt: ${explain(error)}`],
+    };
+  }
+}
+
+function outcomeOf(fn: ManifestFunction, after: Manifest): Outcome | undefined {
+  const successors = after.functions.filter(({ identity }) => identity && identity === fn.identity);
+  if (successors.length === 1 && !after.functions.some(({ id }) => id === fn.id))
+    return adaptedOutcome(fn, successors[0]!);
+  const reasons = breaksOf(fn, after);
+  return reasons.length > 0 ? { fn, verdict: NONE, reasons } : undefined;
+}
+
+/** Each function of `before` that has changed in `after`, with what its deployed clients will meet. */
+export function compareBuilds(before: Manifest, after: Manifest): Outcome[] {
   const everywhere = [
     ...(before.format === after.format
       ? []
@@ -144,9 +121,13 @@ export function findBreaks(before: Manifest, after: Manifest): [ManifestFunction
       ? []
       : [`the endpoint changed from ${before.endpoint} to ${after.endpoint}`]),
   ];
-  const all = before.functions.map((fn): [ManifestFunction, string[]] => [
-    fn,
-    [...everywhere, ...breaksOf(fn, after)],
-  ]);
-  return all.filter(([, reasons]) => reasons.length > 0);
+  return before.functions.flatMap((fn) => {
+    const outcome = outcomeOf(fn, after);
+    if (everywhere.length === 0) return outcome ?? [];
+    return {
+      fn,
+      verdict: NONE,
+      reasons: [...everywhere, ...(outcome?.verdict === NONE ? outcome.reasons : [])],
+    };
+  });
 }

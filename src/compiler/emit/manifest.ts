@@ -15,6 +15,8 @@ interface Entry<Shape, Tuple> extends Named {
   id: string;
   /** The string that was given as the `id` option. */
   key?: string | undefined;
+  /** Present if its stub asks again, with its own types, when a server does not know its id. */
+  identity?: string | undefined;
   file: string;
   line: number;
   column: number;
@@ -37,20 +39,23 @@ export interface Manifest {
 }
 
 export function manifestOf(functions: readonly CompiledFunction[], settings: Settings): Manifest {
-  const entries = functions.map(({ id, name, qualifiedName, file, module, definition, types, options }) => ({
-    id: String(id),
-    name,
-    qualifiedName,
-    key: typeof options.id === "string" ? options.id : undefined,
-    file,
-    ...positionOf(module.text, definition.call.start),
-    stream: types.stream,
-    upload: types.upload !== undefined,
-    cache: options.cache,
-    batch: options.batch,
-    arguments: types.args,
-    result: types.result,
-  }));
+  const entries = functions.map(
+    ({ id, identity, name, qualifiedName, file, module, definition, types, options }) => ({
+      id: String(id),
+      name,
+      qualifiedName,
+      key: typeof options.id === "string" ? options.id : undefined,
+      identity,
+      file,
+      ...positionOf(module.text, definition.call.start),
+      stream: types.stream,
+      upload: types.upload !== undefined,
+      cache: options.cache,
+      batch: options.batch,
+      arguments: types.args,
+      result: types.result,
+    }),
+  );
   entries.sort((a, b) => (a.file === b.file ? a.line - b.line : a.file < b.file ? -1 : 1));
   return {
     version: MANIFEST_VERSION,

@@ -44,12 +44,13 @@ export function handlerLoader(path: string, { handler }: Settings): string {
 function definitionCode(
   prelude: Prelude,
   settings: Settings,
-  { id, name, qualifiedName, module, types, options }: CompiledFunction,
+  { id, identity, name, qualifiedName, module, types, options }: CompiledFunction,
   gate: string | undefined,
 ): string {
   const conversions = prelude.conversions([types.args, types.result]);
   const members = [
     `id: ${id}n`,
+    ...(identity ? [`identity: ${literalText(identity)}`] : []),
     `name: ${literalText(name)}`,
     `qualifiedName: ${literalText(qualifiedName)}`,
     `readArguments: ${prelude.codec("read", types.args)}`,

@@ -6,7 +6,7 @@ import type { Settings } from "../project/config.ts";
 import { placeOf, type Diagnostic, type Fail, type Span } from "../diagnostics.ts";
 import type { Origins } from "../graph/origins.ts";
 import type { Packages } from "../graph/packages.ts";
-import { hashId, tokensOf } from "./ids.ts";
+import { hashId, identityOf, tokensOf } from "./ids.ts";
 import { fileOnDisk, relativeTo } from "../project/paths.ts";
 import type { Definition } from "../split/definitions.ts";
 import type { FileFacts } from "../split/file-facts.ts";
@@ -17,6 +17,8 @@ import type { FunctionTypes, TypeFault } from "./question.ts";
 
 export interface CompiledFunction extends Named {
   id: bigint;
+  /** What another build knows it by. Undefined if it answers only to its id. */
+  identity: string | undefined;
   module: Module;
   /** Where the module is, in words that are the same on every machine. */
   file: string;
@@ -85,17 +87,26 @@ export function compileFile(
       );
     }
     const options = stubOptions(written[i]!, types, subject, fail);
-    const identity = typeof options.id === "string" ? [options.id] : [pack?.name ?? "", path, scopedName];
+    const hashed = typeof options.id === "string" ? [options.id] : [pack?.name ?? "", path, scopedName];
     const namesakes = byName.get(scopedName)!;
     const isNameless = anonymous || (borrowed && namesakes.length > 1);
     const hashesBody = settings.ids === "body" || (isNameless && options.id === undefined);
     const id =
       typeof options.id === "bigint"
         ? options.id
-        : hashId(identity, types.fingerprint, hashesBody ? bodyTokens(module, body, origins) : undefined);
+        : hashId(hashed, types.fingerprint, hashesBody ? bodyTokens(module, body, origins) : undefined);
+    // A name that two functions of a file share could lead a caller to the wrong one.
+    const isStrict =
+      hashesBody || (options.id === undefined ? namesakes.length > 1 : typeof options.id === "bigint");
+    const identity = isStrict
+      ? undefined
+      : options.id === undefined
+        ? identityOf([pack?.name ?? "", path, scopedName.slice(0, -name.length)], name)
+        : identityOf(hashed);
     const repeats = namesakes.indexOf(definition);
     return {
       id,
+      identity,
       name,
       qualifiedName: `${shownPath}:${scopedName}${repeats ? `~${repeats + 1}` : ""}`,
       module,

@@ -16,6 +16,16 @@ export function hashId(identity: readonly string[], fingerprint: string, tokens?
   return id < FIRST_FUNCTION_ID ? id + BigInt(FIRST_FUNCTION_ID) : id;
 }
 
+/**
+ * What a function is known by when its types have changed. Every stub holds the part before the colon, which is a
+ * hash so that no path reaches the browser. The functions of one file share it, so it compresses to almost nothing.
+ */
+export function identityOf(place: readonly string[], name?: string): string {
+  const text = JSON.stringify(place.map((part) => part.normalize("NFC")));
+  const hash = createHash("sha256").update(text).digest("base64url");
+  return name === undefined ? hash.slice(0, 11) : `${hash.slice(0, 6)}:${name}`;
+}
+
 /** A function's code without its comments, its spacing and its kind of line ending. */
 export function tokensOf({ code, comments }: Module, body: Node): string[] {
   const pieces: (Span & { kept: boolean })[] = comments

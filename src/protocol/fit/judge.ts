@@ -67,7 +67,8 @@ function pairUp(matcher: Matcher, fromRoot: Layout, toRoot: Layout): Pair[] {
       trims,
       charge,
       choices: (layout) => matcher.choices(layout),
-      part: (step, from, to, atWorst = NONE) => pair.parts.push({ step, pair: pairLayouts(from, to), atWorst }),
+      part: (step, from, to, atWorst = NONE) =>
+        pair.parts.push({ step, pair: pairLayouts(from, to), atWorst }),
       surplus: (step, verdict) => (charge(4 * STEP), note(pair, "surplus", step, verdict)),
       missing: (step, verdict) => (charge(4 * STEP), note(pair, "missing", step, verdict)),
       differ: (verdict) => note(pair, "different", "", verdict),
@@ -110,12 +111,14 @@ function pairUp(matcher: Matcher, fromRoot: Layout, toRoot: Layout): Pair[] {
  */
 function memberVerdicts({ members }: Pair): Verdict[] {
   const taken = new Set(members.flat().flatMap(({ verdict, to }) => (verdict < NONE ? [to] : [])));
-  return members.map((pairs) => better(bestOf(pairs).verdict, pairs.every(({ to }) => taken.has(to)) ? SOME : NONE));
+  return members.map((pairs) =>
+    better(bestOf(pairs).verdict, pairs.every(({ to }) => taken.has(to)) ? SOME : NONE),
+  );
 }
 
 /** Verdicts start at the best and only get worse, so a cycle fits unless something in it does not. */
 function settle(pairs: Pair[], { charge }: Matcher): void {
-  for (let changed = true; changed; ) {
+  for (let changed = true; changed;) {
     changed = false;
     for (const pair of pairs.toReversed()) {
       const verdicts = [

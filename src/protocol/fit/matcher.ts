@@ -27,7 +27,9 @@ export class Matcher {
   }
 
   choices(layout: Layout): Choices {
-    return this.#choices.get(layout) ?? getOrCreate(this.#choices, layout, () => choicesOf(layout, this.charge));
+    return (
+      this.#choices.get(layout) ?? getOrCreate(this.#choices, layout, () => choicesOf(layout, this.charge))
+    );
   }
 
   once<T>(from: Layout, to: Layout, make: () => T): T {
@@ -42,7 +44,8 @@ export class Matcher {
     this.charge(2 * RECORD + STEP * to.others.length);
     const family = familyOf(member);
     let found = to.others.filter(
-      (other) => familyOf(other.member) === family && (family.akin?.(member, other.member, this.charge) ?? true),
+      (other) =>
+        familyOf(other.member) === family && (family.akin?.(member, other.member, this.charge) ?? true),
     );
     if (member.kind === "struct") {
       this.charge(among.others.length);

@@ -11,6 +11,8 @@ import type { SetupGate } from "./setup.ts";
 /** What the compiler emits for a function. Built apps hold these: add, never change. */
 export interface EndpointSpec extends Named {
   id: bigint;
+  /** What a caller with other types knows it by. Without one, it answers only to its id. */
+  identity?: string;
   readArguments: Read;
   /** For a stream, this writes one item. */
   writeResult: Write;

@@ -34,6 +34,8 @@ export interface CallEvent {
   /** Undefined if the request named no known function. */
   name: string | undefined;
   outcome: "ok" | ErrorCode;
+  /** True if the caller's build has other types for the function, whether or not the call then fitted. */
+  adapted: boolean;
   durationMs: number;
   requestBytes: number;
   responseBytes: number;

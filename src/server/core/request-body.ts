@@ -1,9 +1,10 @@
 /** Reads a request's body within its limits, whatever the host. */
+import { MAX_DESCRIPTION_LENGTH } from "../../postcard/layout/read-description.ts";
 import { concat } from "../../postcard/wire/binary.ts";
 import { createReader, readVarint } from "../../postcard/wire/reader.ts";
 import type { Upload } from "../../protocol/calls.ts";
 import { RpcError } from "../../protocol/errors.ts";
-import { BATCH_ID, FORMAT_ID, UPLOAD_ID } from "../../protocol/wire.ts";
+import { BATCH_ID, DESCRIBED_ID, FORMAT_ID, UPLOAD_ID } from "../../protocol/wire.ts";
 import type { Service } from "./service.ts";
 import { malformed, tooLarge, type WireCall } from "./wire-call.ts";
 
@@ -83,11 +84,12 @@ export class RequestBody {
 /** The limit of the request that starts with `head`. */
 export function limitOf(service: Service, head: Uint8Array): number {
   if (head[0] === BATCH_ID) return service.maxSharedBytes;
+  // Its function is named further on, and that function's own limit is applied when the call is decoded.
+  if (head[0] === DESCRIBED_ID) return service.largestCallBytes + MAX_DESCRIPTION_LENGTH;
   try {
-    return (
-      service.readRoute(createReader(head, head[0] === FORMAT_ID ? 1 : 0))?.maxBodyBytes ??
-      service.maxBodyBytes
-    );
+    const route = service.readRoute(createReader(head, head[0] === FORMAT_ID ? 1 : 0));
+    // An unknown id may be another build's for any function, and its caller must hear that rather than `too_large`.
+    return route?.maxBodyBytes ?? service.largestCallBytes;
   } catch {
     // Decoding reports the bad id.
     return service.maxBodyBytes;
@@ -136,7 +138,8 @@ export async function decodeUpload(call: WireCall, body: RequestBody, head: Uint
 
   const position = call.endpoint!.upload!;
   const { name, type, size } = call.args[position] as { name: string; type: string; size: bigint };
-  if (length + Number(size) > call.route!.maxBodyBytes) throw tooLarge(call.route!.maxBodyBytes);
+  const { maxBodyBytes } = call.route!;
+  if (length - call.describedBytes + Number(size) > maxBodyBytes) throw tooLarge(maxBodyBytes);
   let content: ReadableStream<Uint8Array> | undefined;
   const stream = (): ReadableStream<Uint8Array> => {
     if (content)

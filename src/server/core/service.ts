@@ -2,6 +2,7 @@ import type { CodecLimits } from "../../postcard/wire/limits.ts";
 import { readVarint, type Reader } from "../../postcard/wire/reader.ts";
 import { defaultDecodedBytes } from "../../protocol/budget/budget.ts";
 import { MAX_BODY_BYTES, MAX_CALLS, SHARED_MESSAGE_BYTES } from "../../protocol/wire.ts";
+import { Bridges } from "./bridges.ts";
 import type { Middleware } from "./context.ts";
 import type { Endpoint } from "./endpoint.ts";
 import { middlewareList, type HandlerOptions } from "./options.ts";
@@ -29,9 +30,15 @@ export class Service {
   readonly heartbeatMs: number;
   /** A batch or socket message. It is never so low that one call's size fails its neighbours. */
   readonly maxSharedBytes: number;
+  /** The most that any function takes in one plain call. */
+  readonly largestCallBytes: number;
   /** No request of any kind may be larger. */
   readonly largestBodyBytes: number;
+  /** How the types of other builds compare with ours. */
+  readonly bridges = new Bridges();
   readonly #byLowBits = new Map<number, Route>();
+  /** An identity that several functions share names none of them. */
+  readonly #byIdentity = new Map<string, Route | undefined>();
 
   constructor(endpoints: readonly Endpoint[], options: HandlerOptions) {
     this.options = options;
@@ -61,12 +68,23 @@ export class Service {
         next: this.#byLowBits.get(low),
       };
       this.#byLowBits.set(low, route);
+      const { identity } = endpoint;
+      if (identity) this.#byIdentity.set(identity, this.#byIdentity.has(identity) ? undefined : route);
       this.routes.push(route);
     }
+    this.largestCallBytes = this.routes.reduce(
+      (most, route) => (route.endpoint.upload === undefined ? Math.max(most, route.maxBodyBytes) : most),
+      this.maxBodyBytes,
+    );
     this.largestBodyBytes = this.routes.reduce(
       (most, route) => Math.max(most, route.maxBodyBytes),
       this.maxSharedBytes,
     );
+  }
+
+  /** The function that another build knows by this place and name. A string `id` is a place that needs no name. */
+  findRoute(place: string, name: string): Route | undefined {
+    return this.#byIdentity.get(`${place}:${name}`) ?? this.#byIdentity.get(place);
   }
 
   /** Reads an id and finds its function. The 64 bits are held in two numbers, since a bigint would cost more than the call. */

@@ -1,14 +1,17 @@
 import { explain } from "../../postcard/wire/misfit.ts";
-import { createReader } from "../../postcard/wire/reader.ts";
+import { createReader, type Reader } from "../../postcard/wire/reader.ts";
 import { readString } from "../../postcard/wire/strings.ts";
 import { readU64 } from "../../postcard/wire/wide-numbers.ts";
 import { encode, type Bytes } from "../../postcard/wire/writer.ts";
-import type { Budget } from "../../protocol/budget/budget.ts";
+import { Budget } from "../../protocol/budget/budget.ts";
 import { encodeError } from "../../protocol/error-body.ts";
 import { isRpcError, RpcError, STATUS_BY_CODE } from "../../protocol/errors.ts";
-import { FORMAT_ID } from "../../protocol/wire.ts";
+import type { Bridge } from "../../protocol/fit/index.ts";
+import { DESCRIBED_ID, FORMAT_ID } from "../../protocol/wire.ts";
+import { adaptArguments, adaptResult, changed, isRefusal, refusal } from "./adaptation.ts";
 import { readArguments } from "./arguments.ts";
 import { Call } from "./call.ts";
+import { readDescribedCall } from "./described-call.ts";
 import type { CallEvent } from "./options.ts";
 import type { Peer } from "./peer.ts";
 import type { Route, Service } from "./service.ts";
@@ -56,6 +59,11 @@ export class WireCall extends Call {
   route: Route | undefined = undefined;
   requestBytes = 0;
   responseBytes = 0;
+  /** How many of the request's bytes describe the call. They do not count towards the function's `maxBodyBytes`. */
+  describedBytes = 0;
+  #adapted = false;
+  #accepted = false;
+  #bridge: Bridge | undefined;
   readonly #started: number;
   readonly #sharedBudget: Budget | undefined;
 
@@ -72,44 +80,73 @@ export class WireCall extends Call {
     this.route = route;
     this.endpoint = route.endpoint;
     this.requestBytes = size;
-    if (size > route.maxBodyBytes) throw tooLarge(route.maxBodyBytes);
+    if (size - this.describedBytes > route.maxBodyBytes) throw tooLarge(route.maxBodyBytes);
   }
 
-  /** Reads a plain request. `withUpload` says that an upload's content follows it. */
+  /** Reads a plain or described request. `withUpload` says that an upload's content follows it. */
   decode(request: Uint8Array, withUpload = false): void {
     this.requestBytes = request.length;
-    const start = request[0] === FORMAT_ID ? 1 : 0;
-    const reader = createReader(request, start);
     try {
-      const route = this.service.readRoute(reader);
-      const format = start ? readString(reader) : undefined;
-      if (format !== this.service.format) {
-        const [theirs, ours] = [format, this.service.format].map((name) =>
-          JSON.stringify(name?.slice(0, 100) ?? "postcard"),
-        );
-        throw new RpcError(
-          "invalid_argument",
-          `the client sends the format ${theirs}, but the server takes ${ours}. Build both with the same "format".`,
-        );
-      }
-      if (!route) {
-        const id = readU64(createReader(request, start));
-        const hint = JSON_STARTS.includes(request[0]!)
-          ? 'The body looks like JSON, which needs "content-type: application/json".'
-          : "The client may be from another build.";
-        throw new RpcError("unknown_function", `no server function has the id ${id}. ${hint}`);
-      }
-      this.select(route, request.length);
-      if (withUpload !== (route.endpoint.upload !== undefined)) {
-        throw new RpcError(
-          "invalid_argument",
-          `${this.name} ${withUpload ? "takes no upload" : "takes an upload, and the request has none"}`,
-        );
-      }
-      this.accept(readArguments(route, reader, this.#sharedBudget));
+      if (request[0] === DESCRIBED_ID) this.#decodeDescribed(request, withUpload);
+      else this.#decodePlain(request, withUpload);
     } catch (error) {
       throw malformed(this.endpoint ? `the arguments of ${this.name}` : "the request", error);
     }
+  }
+
+  #decodePlain(request: Uint8Array, withUpload: boolean): void {
+    const start = request[0] === FORMAT_ID ? 1 : 0;
+    const reader = createReader(request, start);
+    const route = this.service.readRoute(reader);
+    const format = start ? readString(reader) : undefined;
+    if (format !== this.service.format) {
+      const [theirs, ours] = [format, this.service.format].map((name) =>
+        JSON.stringify(name?.slice(0, 100) ?? "postcard"),
+      );
+      throw new RpcError(
+        "invalid_argument",
+        `the client sends the format ${theirs}, but the server takes ${ours}. Build both with the same "format".`,
+      );
+    }
+    if (!route) {
+      const id = readU64(createReader(request, start));
+      const hint = JSON_STARTS.includes(request[0]!)
+        ? 'The body looks like JSON, which needs "content-type: application/json".'
+        : "The client may be from another build.";
+      throw refusal(`no server function has the id ${id}. ${hint}`);
+    }
+    this.select(route, request.length);
+    this.#readArguments(reader, withUpload, this.#sharedBudget);
+  }
+
+  #decodeDescribed(request: Uint8Array, withUpload: boolean): void {
+    const reader = createReader(request, 1);
+    const { route, start, theirs } = readDescribedCall(this.service, reader);
+    this.describedBytes = start;
+    this.#adapted = theirs !== undefined;
+    this.select(route, request.length);
+    if (!theirs) return this.#readArguments(reader, withUpload, this.#sharedBudget);
+
+    const { stream = false, upload } = route.endpoint;
+    if (theirs.stream !== stream) throw changed(route, "it is a stream in only one of them");
+    if (withUpload !== (upload !== undefined)) throw changed(route, "it takes an upload in only one of them");
+    const budget = this.#sharedBudget?.startCall(route.maxDecodedBytes) ?? new Budget(route.maxDecodedBytes);
+    this.#bridge = this.service.bridges.get(route, theirs.description, budget);
+    this.#readArguments(
+      createReader(adaptArguments(route, this.#bridge, reader, budget)),
+      withUpload,
+      budget,
+    );
+  }
+
+  #readArguments(reader: Reader, withUpload: boolean, budget: Budget | undefined): void {
+    if (withUpload !== (this.endpoint!.upload !== undefined)) {
+      throw new RpcError(
+        "invalid_argument",
+        `${this.name} ${withUpload ? "takes no upload" : "takes an upload, and the request has none"}`,
+      );
+    }
+    this.accept(readArguments(this.route!, reader, budget));
   }
 
   /** Sets the decoded arguments. */
@@ -119,15 +156,21 @@ export class WireCall extends Call {
       throw new RpcError("too_large", message, { limit: MAX_ARGUMENTS });
     }
     this.args = args;
+    this.#accepted = true;
   }
 
   /** Encodes the result, or one item of a stream. */
   encode(value: unknown): Bytes | Promise<Bytes> {
+    let own: Bytes | Promise<Bytes>;
     try {
-      return encode(this.endpoint!.writeResult, value, this.route);
+      own = encode(this.endpoint!.writeResult, value, this.route);
     } catch (cause) {
       throw new Error(`cannot encode the result of ${this.name}: ${explain(cause)}`, { cause });
     }
+    const bridge = this.#bridge;
+    if (!bridge) return own;
+    const adapt = (bytes: Bytes): Bytes => adaptResult(this.route!, bridge, bytes);
+    return own instanceof Promise ? own.then(adapt) : adapt(own);
   }
 
   /** Ends the call in failure, and gives the error that the caller may see, with its postcard bytes. */
@@ -155,8 +198,19 @@ export class WireCall extends Call {
     const { requestBytes, responseBytes } = this;
     const durationMs = performance.now() - this.#started;
     const name = this.endpoint?.name;
+    const adapted = this.#adapted;
     runHook("onCall", () =>
-      onCall({ name, outcome, durationMs, requestBytes, responseBytes, result, error, context: this }),
+      onCall({
+        name,
+        outcome,
+        adapted,
+        durationMs,
+        requestBytes,
+        responseBytes,
+        result,
+        error,
+        context: this,
+      }),
     );
   }
 
@@ -166,6 +220,8 @@ export class WireCall extends Call {
       ? thrown.code === "cancelled"
       : (thrown as Error | undefined)?.name === "AbortError";
     if (isAbort && this.peer.gone()) return new RpcError("cancelled", "the caller has gone");
+    // This refusal is from a call that the function made. Passed on as it is, it would have our caller ask again.
+    if (isOurs && this.#accepted && isRefusal(thrown)) return new RpcError(thrown.code, thrown.message);
     // A `transport` error here is from a call that the function made, and says too much about the server's insides.
     return isOurs && Object.hasOwn(STATUS_BY_CODE, thrown.code) ? thrown : this.#mask(thrown);
   }

@@ -149,7 +149,11 @@ export const objects: Family<StructLayout, Properties> = {
     const { positions, complete } = writing.once(from, to, () => partners(from, to));
     fieldsOf(to).list.forEach((field, i) => {
       const position = positions[i]!;
-      writeNamed(position < 0 ? properties.entries?.get(field.name) : properties.fields[position], field, writing);
+      writeNamed(
+        position < 0 ? properties.entries?.get(field.name) : properties.fields[position],
+        field,
+        writing,
+      );
     });
     if (!complete) writeOthers(properties, from, to, writing);
   },
