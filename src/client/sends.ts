@@ -7,7 +7,7 @@ import type { Upload } from "../protocol/calls.ts";
 import { encodeCount } from "../protocol/frames.ts";
 import { UPLOAD_ID } from "../protocol/wire.ts";
 import { bodyOf, exchangeResult } from "./transports/http.ts";
-import type { Send } from "./stub.ts";
+import type { ArgumentsCodec, Send } from "./stub.ts";
 
 /** The largest request sent by GET. As base64 it keeps a URL under the 2,048 characters that every proxy takes. */
 const MAX_GET_BYTES = 1280;
@@ -46,6 +46,13 @@ export function writeUploadArguments(write: Write, position: number): Write {
     const described = { name: upload.name, size: BigInt(upload.size!), type: upload.type };
     write(writer, (args as unknown[]).with(position, described));
   };
+}
+
+/** `writeUploadArguments` for a codec, which keeps its description. */
+export function uploadArgumentsCodec(args: ArgumentsCodec, position: number): ArgumentsCodec {
+  return Object.create(args, {
+    write: { value: writeUploadArguments(args.write, position) },
+  }) as ArgumentsCodec;
 }
 
 /** An upload's request. Browsers stream a `Blob` from disk on any protocol, but a stream only on HTTP/2. */

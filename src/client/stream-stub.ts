@@ -12,6 +12,7 @@ import { decodeFrames, END, ERROR, ITEM, type Frame } from "../protocol/frames.t
 import { responseFrames } from "./transports/response-frames.ts";
 import { uploadBody, wholeBody } from "./sends.ts";
 import { currentTransport, DECODING, ENCODING, failure, SENDING } from "./stub.ts";
+import type { ArgumentsCodec, ResultCodec } from "./stub.ts";
 import { settings, type CallInfo, type RichTransport } from "./transport.ts";
 
 export interface StreamTraits {
@@ -38,11 +39,11 @@ async function* requestStream(
 }
 
 /** The client's side of an `async function*`. The request is made when the first item is asked for. */
-export function streamStub(
+export function codecStreamStub(
   id: readonly number[],
   name: string,
-  write: Write,
-  read: Read,
+  { write }: ArgumentsCodec,
+  { read }: ResultCodec,
   traits: StreamTraits = {},
   own?: RichTransport,
 ): AnyServerFunction {
@@ -98,4 +99,16 @@ export function streamStub(
     stream.return = (value) => (leaving.abort(), finish(value));
     return stream;
   });
+}
+
+/** `codecStreamStub` for a writer and a reader that have no description, as in the builds of version 0.1. */
+export function streamStub(
+  id: readonly number[],
+  name: string,
+  write: Write,
+  read: Read,
+  traits?: StreamTraits,
+  own?: RichTransport,
+): AnyServerFunction {
+  return codecStreamStub(id, name, { write }, { read }, traits, own);
 }

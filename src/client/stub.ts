@@ -1,3 +1,4 @@
+import type { DescribedCodec } from "../postcard/codegen/interpreter/codec.ts";
 import { explain } from "../postcard/wire/misfit.ts";
 import { createReader, readToEnd, type Read } from "../postcard/wire/reader.ts";
 import { encode, type Bytes, type Write } from "../postcard/wire/writer.ts";
@@ -29,12 +30,16 @@ export function failure(step: string, name: string, cause: unknown): RpcError {
   return new RpcError(code, `cannot ${step} ${name}: ${explain(cause)}`, undefined, { cause });
 }
 
+/** The codecs of a stub. Those of a compiled one have an `entry`, from which `describeCodecs` makes its description. */
+export type ArgumentsCodec = Pick<DescribedCodec, "write"> & Partial<DescribedCodec>;
+export type ResultCodec = Pick<DescribedCodec, "read"> & Partial<DescribedCodec>;
+
 /** The client's side of a server function. `id` is the bytes that start its requests. `own` overrides the configured transport. */
-export function stub(
+export function codecStub(
   id: readonly number[],
   name: string,
-  write: Write,
-  read: Read,
+  { write }: ArgumentsCodec,
+  { read }: ResultCodec,
   send?: Send,
   own?: RichTransport,
 ): AnyServerFunction {
@@ -58,4 +63,16 @@ export function stub(
       watch?.stop();
     }
   });
+}
+
+/** `codecStub` for a writer and a reader that have no description, as in the builds of version 0.1. */
+export function stub(
+  id: readonly number[],
+  name: string,
+  write: Write,
+  read: Read,
+  send?: Send,
+  own?: RichTransport,
+): AnyServerFunction {
+  return codecStub(id, name, { write }, { read }, send, own);
 }

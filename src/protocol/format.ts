@@ -1,6 +1,7 @@
 /** A user's format in place of postcard. Values pass through the postcard codec on their way, which checks them. */
 import { isBytes, writeRaw } from "../postcard/wire/binary.ts";
-import { closureCodec, type Codec } from "../postcard/codegen/closures.ts";
+import { closureCodec } from "../postcard/codegen/closures.ts";
+import type { Codec, DescribedCodec } from "../postcard/codegen/interpreter/codec.ts";
 import { layoutFromJson, type LayoutJson } from "../postcard/layout/layout-json.ts";
 import { reachable, type Conversions, type Layout } from "../postcard/layout/layout.ts";
 import type { CodecLimits } from "../postcard/wire/limits.ts";
@@ -74,8 +75,8 @@ function runFormat<Step extends keyof Format>(
 }
 
 /** A codec whose bytes are the format's. `user` is called on first use, when its imports are sure to exist. */
-export function formatCodec(json: LayoutJson, user: () => [Format, Conversions]): Codec {
-  let parts: { format: Format; own: Codec; plain: Codec } | undefined;
+export function formatCodec(json: LayoutJson, user: () => [Format, Conversions]): DescribedCodec {
+  let parts: { format: Format; own: DescribedCodec; plain: Codec } | undefined;
   const load = (): NonNullable<typeof parts> => {
     const [format, conversions] = user();
     return {
@@ -85,6 +86,9 @@ export function formatCodec(json: LayoutJson, user: () => [Format, Conversions])
     };
   };
   return {
+    get entry() {
+      return (parts ??= load()).own.entry;
+    },
     write(writer, value) {
       const { format, own, plain } = (parts ??= load());
       const limits = { maxDepth: writer.maxDepth, maxEmptyElements: Infinity };

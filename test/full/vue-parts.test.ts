@@ -14,7 +14,7 @@ const compiler = await import(pathToFileURL(join(TOOLS, "node_modules/vue/compil
 
 test.each([
   ["vue&type=style&index=0&lang.css", "color: red"],
-  ["vue&type=script&setup=true&lang.tsx", "pu$stub"],
+  ["vue&type=script&setup=true&lang.tsx", "pu$codecStub"],
   ["vue&type=template&lang.js", "Hello"],
 ])("the part %s holds no server text, though an edit comes as it is loaded", async (part, content) => {
   const editLate: Plugin = {

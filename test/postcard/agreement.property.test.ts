@@ -1,9 +1,14 @@
 import assert from "node:assert/strict";
 import { inspect } from "node:util";
 import fc from "fast-check";
-import { describe, test } from "vitest";
+import { describe, expect, test } from "vitest";
+import * as runtime from "pu-239/internal/v1";
+import { CallWriter } from "../../dist/postcard/codegen/call-writer.js";
 import { closureCodec } from "../../dist/postcard/codegen/closures.js";
 import { compileCodec } from "../../dist/postcard/codegen/compile.js";
+import { describeCodecs } from "../../dist/postcard/codegen/interpreter/codec.js";
+import { describeLayouts } from "../../dist/postcard/layout/description.js";
+import { readDescription } from "../../dist/postcard/layout/read-description.js";
 import { type Conversions, type Layout } from "../../dist/postcard/layout/layout.js";
 import { lower } from "../../dist/postcard/library/lower.js";
 import { forAll } from "../support/property.ts";
@@ -54,12 +59,48 @@ const junk = fc.oneof(
   ),
 );
 
-describe.each<[string, fc.Arbitrary<Sample>]>([
-  ["the compiler's layouts", compilerSample],
-  ["builder schemas", builderSample],
-])("generated and closure codecs agree for %s", (_, sample) => {
+/** The codec that a browser gets: the compiler's source for a layout, run against the package's runtime. */
+function browserCodec(layout: Layout, given: Conversions): ReturnType<typeof closureCodec> {
+  const calls = new CallWriter("pu$", (name) => `conversions[${JSON.stringify(name)}]`);
+  const codec = calls.codec(layout);
+  const imports = [...calls.helpers].map((name) => `${name}: pu$${name}`).join();
+  // oxlint-disable-next-line typescript/no-implied-eval
+  return new Function(`{ ${imports} }`, "conversions", `${calls.code}\nreturn ${codec};`)(runtime, given);
+}
+
+test("a browser's codec describes the layout that it was made from", () => {
+  forAll(randomLayout, (layout) => {
+    const described = readDescription(describeCodecs([browserCodec(layout, conversions)]));
+    expect(described).toEqual(readDescription(describeLayouts([layout])));
+  });
+});
+
+test("a stub writes its arguments as generated code does, whether they fit or not", () => {
+  const part = fc.tuple(compilerSample, fc.boolean(), fc.boolean(), fc.option(junk, { freq: 2 }));
+  forAll(fc.array(part, { maxLength: 3 }), (parts) => {
+    const elements = parts.map(([{ layout }, named, optional], i) => ({
+      layout,
+      ...(named && { name: `p${i}` }),
+      ...(optional && { mode: "optional" as const }),
+    }));
+    const layout: Layout = { kind: "tuple", elements, parameters: true };
+    const args = parts.map(([{ value }, , , wrong]) => wrong ?? value);
+    for (const given of [args, args.slice(0, -1), [...args, "surplus"]]) {
+      assert.deepEqual(
+        written(browserCodec(layout, conversions), given),
+        written(compileCodec(layout, conversions), given),
+      );
+    }
+  });
+});
+
+describe.each<[string, fc.Arbitrary<Sample>, typeof browserCodec]>([
+  ["the compiler's layouts", compilerSample, closureCodec],
+  ["the compiler's layouts in a browser", compilerSample, browserCodec],
+  ["builder schemas", builderSample, closureCodec],
+])("generated code and the interpreter agree for %s", (_, sample, interpret) => {
   const codecs = (given: Sample) =>
-    [compileCodec, closureCodec].map((make) => make(given.layout, given.conversions));
+    [compileCodec, interpret].map((make) => make(given.layout, given.conversions));
 
   test("on valid values, and on their bytes, whole and damaged", () => {
     forAll(

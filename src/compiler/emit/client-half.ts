@@ -17,12 +17,16 @@ function stubCode(
   { id, name, types, options }: CompiledFunction,
 ): string {
   const format = formatName(settings);
-  const start = format === undefined ? idBytes(id) : formatPrefix(idBytes(id), format);
+  // As one number, an id compresses to two thirds of what its bytes would.
+  const start =
+    format === undefined
+      ? `/* @__PURE__ */ ${prelude.runtime("idBytes")}(${id}n)`
+      : `[${formatPrefix(idBytes(id), format).join(", ")}]`;
   const { upload, stream } = types;
-  let write = prelude.codec("write", types.args);
+  let args = prelude.describedCodec(types.args);
   if (upload !== undefined)
-    write = `/* @__PURE__ */ ${prelude.runtime("writeUploadArguments")}(${write}, ${upload})`;
-  const parts = [`[${start.join(", ")}]`, literalText(name), write, prelude.codec("read", types.result)];
+    args = `/* @__PURE__ */ ${prelude.runtime("uploadArgumentsCodec")}(${args}, ${upload})`;
+  const parts = [start, literalText(name), args, prelude.describedCodec(types.result)];
   if (stream) parts.push(JSON.stringify({ alone: options.batch ? undefined : true, upload }));
   else if (upload !== undefined || options.cache) {
     const send = options.cache
@@ -30,7 +34,7 @@ function stubCode(
       : `/* @__PURE__ */ ${prelude.runtime("sendUpload")}(${upload})`;
     parts.push(options.batch ? send : `/* @__PURE__ */ ${prelude.runtime("renewing")}(${send})`);
   } else if (!options.batch) parts.push(prelude.runtime("sendAlone"));
-  return `/* @__PURE__ */ ${prelude.runtime(stream ? "streamStub" : "stub")}(${parts.join(", ")})`;
+  return `/* @__PURE__ */ ${prelude.runtime(stream ? "codecStreamStub" : "codecStub")}(${parts.join(", ")})`;
 }
 
 function addDefaults(prelude: Prelude, { endpoint, transport }: Settings): void {

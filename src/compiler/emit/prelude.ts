@@ -1,4 +1,5 @@
 import { posix } from "node:path";
+import { CallWriter } from "../../postcard/codegen/call-writer.ts";
 import { CodecGenerator } from "../../postcard/codegen/generator.ts";
 import { conversionsCode, layoutCode } from "../../postcard/codegen/embed.ts";
 import type { Layout } from "../../postcard/layout/layout.ts";
@@ -33,6 +34,7 @@ export class Prelude {
   readonly #path: string;
   readonly #settings: Settings;
   readonly #generator: CodecGenerator;
+  readonly #calls: CallWriter;
   readonly #runtime = new Set<string>();
   readonly #imports = new Set<string>();
   readonly #lines: string[] = [];
@@ -41,6 +43,7 @@ export class Prelude {
     this.#path = path;
     this.#settings = settings;
     this.#generator = new CodecGenerator(PREFIX, (name) => this.#conversion(name));
+    this.#calls = new CallWriter(PREFIX, (name) => this.#conversion(name));
   }
 
   /** The local name of an export of `pu-239/internal/v1`. */
@@ -61,10 +64,16 @@ export class Prelude {
     this.#lines.push(line);
   }
 
-  /** An expression for the function that writes or reads a layout. */
+  /** For a server: an expression for the generated function that writes or reads a layout. */
   codec(verb: "write" | "read", layout: Layout): string {
-    if (!this.#settings.format) return this.#generator.codec(verb, layout);
-    return `${this.runtime("formatCodec")}(${layoutCode(layout)}, () => [${this.configured("format")}, ${this.conversions([layout]) ?? "{}"}]).${verb}`;
+    return this.#settings.format
+      ? `${this.#formatCodec(layout)}.${verb}`
+      : this.#generator.codec(verb, layout);
+  }
+
+  /** For a browser: an expression for the interpreter's codec of a layout. */
+  describedCodec(layout: Layout): string {
+    return this.#settings.format ? this.#formatCodec(layout) : this.#calls.codec(layout);
   }
 
   /** An object of the conversions that the layouts use, if they use any. */
@@ -73,14 +82,19 @@ export class Prelude {
   }
 
   toString(): string {
-    const names = [...new Set([...this.#runtime, ...this.#generator.helpers])]
+    const names = [...new Set([...this.#runtime, ...this.#generator.helpers, ...this.#calls.helpers])]
       .sort()
       .map((name) => `${name} as ${PREFIX}${name}`);
     const runtime = names.length > 0 ? `import { ${names.join(", ")} } from "pu-239/internal/v1";` : "";
-    return [runtime, ...this.#imports, this.#generator.code, ...this.#lines]
+    return [runtime, ...this.#imports, this.#generator.code, this.#calls.code, ...this.#lines]
       .filter(Boolean)
       .map((text) => `${text}\n`)
       .join("");
+  }
+
+  #formatCodec(layout: Layout): string {
+    const user = `() => [${this.configured("format")}, ${this.conversions([layout]) ?? "{}"}]`;
+    return `/* @__PURE__ */ ${this.runtime("formatCodec")}(/* @__PURE__ */ ${layoutCode(layout)}, ${user})`;
   }
 
   #conversion(name: string): string {

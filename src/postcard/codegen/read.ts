@@ -2,7 +2,8 @@
 import { itemOf, patternOf, tupleShape } from "../layout/kinds.ts";
 import { fieldsInKeyOrder, isScalar, minBytes } from "../layout/layout.ts";
 import type { Field, Layout, SeqLayout, StructLayout, TupleLayout, UnionLayout } from "../layout/layout.ts";
-import { elementStep, isIdentifierName, literalText, propertyStep } from "../layout/type-text.ts";
+import { elementStep, literalText, propertyStep } from "../layout/type-text.ts";
+import { keyText } from "./embed.ts";
 import { earlierArgument, indent, withStep, withSteps, type Scope } from "./scope.ts";
 
 /** The longest array of nested items made at its full size. Each level of a tree could claim all the bytes left. */
@@ -57,11 +58,6 @@ function readTuple(scope: Scope, layout: TupleLayout): string[] {
   if (!elements.some((element) => element.mode === "optional")) return [...lines, `return ${array};`];
   const fixed = elements.filter((element) => element.mode !== "rest").length;
   return [...lines, `return ${scope.helper("trimAbsent")}(${array}, ${tupleShape(layout).min}, ${fixed});`];
-}
-
-function keyText(name: string): string {
-  if (name === "__proto__") return '["__proto__"]';
-  return isIdentifierName(name) ? name : literalText(name);
 }
 
 function readStruct(scope: Scope, layout: StructLayout): string[] {

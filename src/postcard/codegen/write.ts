@@ -16,7 +16,7 @@ import {
   type UnionLayout,
 } from "../layout/layout.ts";
 import { elementStep, literalText, propertyStep } from "../layout/type-text.ts";
-import { conversionsCode, layoutCode } from "./embed.ts";
+import { chooserCode } from "./embed.ts";
 import { earlierArgument, indent, withStep, withSteps, type Scope } from "./scope.ts";
 
 const NONE_TESTS = { null: "=== null", undefined: "=== undefined", nullish: "== null" };
@@ -95,9 +95,8 @@ function classTest(scope: Scope, name: string): string {
 
 /** Leaves the choice of member to the runtime, which compares the value with each. */
 function writeChosenMember(scope: Scope, layout: UnionLayout): string[] {
-  const conversions = conversionsCode([layout], (name) => scope.conversion(name)) ?? "{}";
   const chooser = scope.constant(
-    `/* @__PURE__ */ ${scope.helper("unionChooser")}(/* @__PURE__ */ ${layoutCode(layout)}, () => (${conversions}))`,
+    chooserCode(layout, scope.helper("unionChooser"), (name) => scope.conversion(name)),
   );
   return [
     `const tag = ${chooser}(v);`,

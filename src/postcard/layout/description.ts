@@ -8,7 +8,7 @@
  * so the text stays flat however deep or recursive the types are. docs/protocol.md lists the entries. They are part
  * of the protocol: a new kind of layout gets a new entry, and no entry ever changes its meaning.
  */
-import { isScalar, type Layout } from "./layout.ts";
+import { isScalar, type Layout, type TupleElement } from "./layout.ts";
 import { literalText } from "./type-text.ts";
 
 export const DESCRIPTION_VERSION = 1;
@@ -17,6 +17,10 @@ export const DESCRIPTION_VERSION = 1;
 export const REQUIRED = 0;
 export const OPTIONAL = 1;
 export const REST = 2;
+
+export function modeOf({ mode }: TupleElement): number {
+  return mode === "rest" ? REST : mode ? OPTIONAL : REQUIRED;
+}
 
 /** A scalar's kind, or another kind and its details. Where the text has a position, this has the layout or its codec. */
 export type Entry = string | readonly [kind: string, ...details: unknown[]];
@@ -60,11 +64,7 @@ function layoutEntry(layout: Layout): Entry {
     case "tuple":
       return [
         layout.parameters ? "parameters" : "tuple",
-        layout.elements.map(({ name, layout: part, mode }) => [
-          name ?? null,
-          part,
-          mode === "rest" ? REST : mode ? OPTIONAL : REQUIRED,
-        ]),
+        layout.elements.map((element) => [element.name ?? null, element.layout, modeOf(element)]),
       ];
     case "struct": {
       const fields = layout.fields.map((field) => [

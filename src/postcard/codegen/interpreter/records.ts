@@ -1,0 +1,141 @@
+/** Structs, tuples and parameter lists: the kinds whose parts follow one another. */
+import { OPTIONAL, REST } from "../../layout/description.ts";
+import { propertyStep } from "../../layout/type-text.ts";
+import { checkLength, readIndex, setOwn, trimAbsent, writeIndex } from "../../wire/collections.ts";
+import type { KeyFilter, Properties } from "../../wire/collections.ts";
+import { badValue, within } from "../../wire/misfit.ts";
+import type { Read } from "../../wire/reader.ts";
+import type { Write } from "../../wire/writer.ts";
+import { fieldValue } from "../union-choice.ts";
+import type { DescribedCodec } from "./codec.ts";
+import { optionCodec } from "./containers.ts";
+
+/** A field or an element, as a description has it. */
+export type Part = readonly [name: string | null, codec: DescribedCodec, mode: number];
+
+/** Writes the parts that `valueAt` takes from a value, and reads them into an array. An error gets its part's step. */
+function inSequence<Whole>(
+  parts: readonly Part[],
+  valueAt: (whole: Whole, position: number) => unknown,
+): [write: Write, read: Read<unknown[]>] {
+  const codecs = parts.map(([, codec, mode]) =>
+    mode === OPTIONAL ? optionCodec(codec, "undefined") : codec,
+  );
+  const inPart = (error: unknown, position: number): unknown => {
+    const [name] = parts[position]!;
+    return within(error, name === null ? position : propertyStep(name));
+  };
+  return [
+    (writer, whole) => {
+      let i = 0;
+      try {
+        for (; i < codecs.length; i++) codecs[i]!.write(writer, valueAt(whole as Whole, i));
+      } catch (error) {
+        throw inPart(error, i);
+      }
+    },
+    (reader) => {
+      const values = new Array<unknown>(codecs.length);
+      let i = 0;
+      try {
+        for (; i < codecs.length; i++) values[i] = codecs[i]!.read(reader);
+      } catch (error) {
+        throw inPart(error, i);
+      }
+      return values;
+    },
+  ];
+}
+
+/** A decoded object's keys are in the order of `fields`. On the wire they are sorted, unless `order` is given. */
+export function structCodec(
+  fields: Readonly<Record<string, DescribedCodec>>,
+  optional: readonly string[] = [],
+  order: readonly string[] = Object.keys(fields).sort(),
+): DescribedCodec {
+  const parts = order.map((name): Part => [name, fields[name]!, +optional.includes(name)]);
+  const inKeyOrder = Object.keys(fields).map((name) => order.indexOf(name));
+  const [write, read] = inSequence(parts, (object: object, i) => fieldValue(object, order[i]!));
+  return {
+    entry: ["struct", parts],
+    write(writer, value) {
+      if (typeof value !== "object" || value === null) badValue("an object", value);
+      write(writer, value);
+    },
+    read(reader) {
+      const values = read(reader);
+      const object: Properties = {};
+      for (const i of inKeyOrder) {
+        if (values[i] !== undefined || !parts[i]![2]) setOwn(object, order[i]!, values[i]);
+      }
+      return object;
+    },
+  };
+}
+
+/** A struct whose fields are all optional. Their text is then that of the full type, which compresses to nothing. */
+export function partialCodec(fields: Readonly<Record<string, DescribedCodec>>): DescribedCodec {
+  return structCodec(fields, Object.keys(fields));
+}
+
+export type IndexSignature = readonly [
+  key: DescribedCodec,
+  item: DescribedCodec,
+  filter: KeyFilter,
+  entryBytes: number,
+];
+
+/** The fields of `struct`, and then a map for each index signature. */
+export function indexedCodec(struct: DescribedCodec, indexes: readonly IndexSignature[]): DescribedCodec {
+  const parts = struct.entry[1] as Part[];
+  const named = parts.map(([name]) => name!);
+  const earlier = indexes.map((_, i) => indexes.slice(0, i).map(([, , filter]) => filter));
+  return {
+    entry: ["struct", parts, indexes.map(([key, item]) => [key, item])],
+    write(writer, value) {
+      struct.write(writer, value);
+      indexes.forEach(([key, item, filter], i) =>
+        writeIndex(writer, value, named, filter, key.write, item.write, earlier[i]),
+      );
+    },
+    read(reader) {
+      const object = struct.read(reader) as Properties;
+      indexes.forEach(([key, item, , entryBytes], i) =>
+        readIndex(reader, object, named, entryBytes, key.read, item.read, earlier[i]),
+      );
+      return object;
+    },
+  };
+}
+
+/** A stub's arguments, where no parameter is a rest. A stub never reads them, so it does without `tupleCodec`. */
+export function argumentsCodec(...parts: Part[]): Omit<DescribedCodec, "read"> {
+  return { entry: ["parameters", parts], write: inSequence(parts, (args: unknown[], i) => args[i])[0] };
+}
+
+/** `min` is the fewest elements that a value may have. A list of `parameters` takes any number of values. */
+export function tupleCodec(parts: readonly Part[], min: number, parameters?: boolean): DescribedCodec {
+  const { length } = parts;
+  const rest = parts.findIndex(([, , mode]) => mode === REST);
+  const [write, read] = inSequence(parts, (values: unknown[], i) => {
+    if (rest < 0 || i < rest) return values[i];
+    const fromEnd = values.length - length + i;
+    return i === rest ? values.slice(i, fromEnd + 1) : values[fromEnd];
+  });
+  return {
+    entry: [parameters ? "parameters" : "tuple", parts],
+    write(writer, value) {
+      checkLength(value, parameters ? 0 : min, parameters || rest >= 0 ? Infinity : length);
+      write(writer, value);
+    },
+    read(reader) {
+      const values = read(reader);
+      if (rest < 0) return trimAbsent(values, min, length);
+      return trimAbsent(
+        values.flatMap((value, i) => (i === rest ? value : [value])),
+        min,
+        length - 1,
+      );
+    },
+  };
+}
