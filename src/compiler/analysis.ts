@@ -46,9 +46,23 @@ function markupErrors({ files, mixed }: Split): Diagnostic[] {
     // A tag that is never closed can hide a whole script from the parser.
     const mayHideScript = module.markup!.blocks.length === 0 && /["']pu-239["']/.test(module.text);
     if (!mixed.has(file) && !mayHideScript) return [];
-    const hint =
-      "A component with server functions must parse before any preprocessor has changed its markup.";
+    const hint = "Server functions cannot be found until this component parses.";
     return { source: module, span: error, message: `syntax error: ${error.message}`, hint };
+  });
+}
+
+/** A word that only looks like a name could keep a server value in the browser. */
+function markupWarnings({ mixed }: Split): Diagnostic[] {
+  return [...mixed].flatMap(({ module }) => {
+    const span = module.markup?.unparsed;
+    if (!span) return [];
+    const message = `this template cannot be parsed (${span.message}), so the browser gets every value whose name it may use.`;
+    return {
+      source: module,
+      span,
+      message,
+      hint: "Move the server functions to a script file, and import them.",
+    };
   });
 }
 
@@ -68,7 +82,7 @@ export class Analysis {
     this.#settings = settings;
     this.#compiled = compiled;
     this.endpoints = [...split.client.reached].flatMap((file) => this.functionsOf(file));
-    const warnings = [...split.warnings];
+    const warnings = [...split.warnings, ...markupWarnings(split)];
     this.warnings = settings.strict ? [] : warnings;
     this.errors = [
       ...split.errors,

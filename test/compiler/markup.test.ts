@@ -1,4 +1,5 @@
 /** Components, as each framework's real parser reads them. */
+import { symlinkSync } from "node:fs";
 import { describe, expect, test } from "vitest";
 import { readMarkup } from "../../dist/compiler/syntax/markup.js";
 import { parseModule } from "../../dist/compiler/syntax/module.js";
@@ -178,7 +179,7 @@ describe("in a project", () => {
   };
 
   test.each([
-    ["vue", 'Install "vue", version 3 or later, which brings "vue/compiler-sfc".'],
+    ["vue", 'Install "vue", version 2 or later, which brings "vue/compiler-sfc".'],
     ["svelte", 'Install "svelte", version 3 or later, which brings "svelte/compiler".'],
     ["astro", 'Install "astro", version 7 or later, which brings "@astrojs/compiler-rs".'],
   ])("a .%s file without its parser is an error that says what to install", async (kind, hint) => {
@@ -196,6 +197,24 @@ describe("in a project", () => {
     expect(Object.keys(await currentIds(compiler))).toEqual(["one"]);
   });
 
+  test.each([
+    ["svelte", `<template lang="pug">\n+if('a') {#}\nUserCard(use:focus) {shown} hidden</template>`],
+    ["vue", `<template><user-card v-focus :a="shown">hidden</user-card></template>`],
+  ])("a .%s template that no parser can read goes by spelling, with a warning", async (kind, template) => {
+    const { project, compiler } = open({ [`src/App.${kind}`]: `${SCRIPT}\n${template}` }, ["svelte"]);
+    symlinkSync(`${REPO}/node_modules/vue2`, project.path("node_modules/vue"));
+    expect(Object.keys(await currentIds(compiler))).toEqual(["one"]);
+    const { split, warnings } = await compiler.analyze();
+    const { names } = split.files.get(project.path(`src/App.${kind}`))!.module.markup!;
+    expect(["UserCard", "focus", "shown", "hidden"].map((name) => names.has(name))).toEqual([
+      true,
+      true,
+      true,
+      false,
+    ]);
+    expect(warnings.map(({ message }) => message)).toEqual([expect.stringContaining("cannot be parsed")]);
+  });
+
   test("faulty markup is an error only in a component that may have functions", async () => {
     const { compiler } = open(
       {
@@ -209,7 +228,6 @@ describe("in a project", () => {
     );
     const { message } = await currentIds(compiler).catch((error) => error);
     expect(message.match(/^\S+:\d+(?=:\d+ error: syntax error)/gm)).toEqual([
-      "src/Mixed.svelte:2",
       "src/Mixed.vue:2",
       "src/Unclosed.vue:1",
     ]);

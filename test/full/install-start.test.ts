@@ -13,7 +13,7 @@ test("on a fresh clone, npm start and then npm run dev serve the notes example",
     await page.keyboard.press("Enter");
     await page.getByText("No notes yet").waitFor();
     expect(errors).toEqual([]);
-    await page.close();
+    await page.context().close();
     await server.stop("SIGINT");
   }
   expect((await mustRun("git", ["status", "--porcelain"], clone)).stdout).toBe("");

@@ -135,7 +135,7 @@ describe.each([
     app.edit("src/sum.ts", "Number(a) + b", "Number(a) - b");
     await page.getByText("Sum").click();
     await expect.poll(() => page.locator("output").textContent(), WAIT).toBe("3");
-    await page.close();
+    await page.context().close();
     await server.stop();
   });
 
@@ -158,7 +158,7 @@ describe.each([
     const { server, page } = await expectWorkingApp(() =>
       start(binIn(deployed, "pu-239"), ["serve", "--port", "0"], deployed),
     );
-    await page.close();
+    await page.context().close();
     expect(await server.stop()).toBe(0);
   });
 });

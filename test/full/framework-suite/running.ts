@@ -33,7 +33,7 @@ export function runningApp(framework: Framework, mode: "dev" | "production", url
   const inTab = (name: string, check: (tab: AppTab) => Promise<void>) =>
     test(name, async () => {
       const tab = await openApp(url());
-      await check(tab).finally(() => tab.page.close());
+      await check(tab).finally(() => tab.page.context().close());
     });
 
   inTab(

@@ -38,7 +38,7 @@ export function frameworkSuite(framework: Framework): void {
     const { page, errors } = await openPage(server.url);
     expect(await page.locator("h1").count()).toBeGreaterThan(0);
     expect(errors).toEqual([]);
-    await page.close();
+    await page.context().close();
     await server.stop("SIGKILL");
   });
 
@@ -103,7 +103,7 @@ export function frameworkSuite(framework: Framework): void {
         // The first page may take longer to compile than a browser waits.
         await ask(server.url, { accept: "text/html" });
         // The first visit may end in a reload, once the dev server has found and bundled the app's packages.
-        await (await openApp(server.url)).page.close();
+        await (await openApp(server.url)).page.context().close();
       });
       afterAll(() => server?.stop("SIGKILL"));
 
@@ -123,7 +123,7 @@ export function frameworkSuite(framework: Framework): void {
         await page.getByText("Hello, Grace!").first().waitFor({ state: "attached" });
         await page.getByText("usesFramework").first().waitFor();
         expect(errors).toEqual([]);
-        await page.close();
+        await page.context().close();
         await eventually(() => expect(server.output()).toMatch(/greet ok [\d.]+ ms/));
       });
 
@@ -136,7 +136,7 @@ export function frameworkSuite(framework: Framework): void {
 
         project.edit(`${lib}/types.ts`, "name: string", "name: number");
         await eventually(async () => expect(await call("greet", { name: 7 })).toBe("Good day, 7!"));
-        await page.close();
+        await page.context().close();
       });
 
       test("a new page's functions need no restart", async () => {
@@ -145,7 +145,7 @@ export function frameworkSuite(framework: Framework): void {
         await eventually(async () => expect((await fetch(`${server.url}/added`)).status).toBe(200));
         const { page, call } = await openApp(`${server.url}/added`);
         expect(await call("added")).toBe("added 12");
-        await page.close();
+        await page.context().close();
       });
 
       // It comes last, since Vite shows the errors that it causes to the next page that opens.

@@ -42,6 +42,8 @@ export interface Outline {
   hasStores: boolean;
   /** What the framework's parser refused. If there is anything here, the rest may be incomplete. */
   errors: MarkupError[];
+  /** Set if the parser could not read the template, so that `names` holds every word that might be one. */
+  unparsed?: MarkupError;
 }
 
 /** Reads a file's text, and leaves out what the format does not have. `load` gives a package of the app's. */

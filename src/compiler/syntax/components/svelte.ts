@@ -3,6 +3,7 @@ import type { Span } from "../../diagnostics.ts";
 import { blank, type Format, type MarkupError } from "./format.ts";
 import { attributeOf, rawElements, scriptsOf, type RawElement } from "./html.ts";
 import { collectNames, rootName } from "./names.ts";
+import { readBySpelling } from "./spelling.ts";
 
 interface TemplateNode {
   type: string;
@@ -64,14 +65,8 @@ export const svelte: Format = (text, load) => {
   const root = parseTemplate(compiler, text);
   const isInstance = (script: RawElement): boolean =>
     (attributeOf(text, script, "module") ?? attributeOf(text, script, "context")) === undefined;
-  if ("message" in root) {
-    // A preprocessor may yet make sense of the markup, so the imports of its scripts must still be followed.
-    const scripts = rawElements(text).filter(
-      (element) => element.tag === "script" && !/[^\s>]/.test(text[element.opening.start - 1] ?? ""),
-    );
-    const code = scripts.filter((script) => !attributeOf(text, script, "type")?.includes("json"));
-    return { ...scriptsOf(text, code, isInstance), hasStores: true, errors: [root] };
-  }
+  // A preprocessor may yet make sense of the markup. If none does, Svelte reports the fault itself.
+  if ("message" in root) return { ...readBySpelling(text, root, isInstance), hasStores: true };
 
   const names = new Set<string>();
   const tags = new Set<string>();

@@ -2,7 +2,9 @@
 import { parseSync } from "rolldown/utils";
 import type { Span } from "../../diagnostics.ts";
 import type { Format, MarkupError, Outline } from "./format.ts";
+import { attributeOf } from "./html.ts";
 import { collectNames, rootName } from "./names.ts";
+import { readBySpelling } from "./spelling.ts";
 
 interface Located {
   loc: { start: { offset: number }; end: { offset: number } };
@@ -115,7 +117,12 @@ class Template implements Pick<Outline, "names" | "tags" | "errors"> {
 }
 
 export const vue: Format = (text, load) => {
-  const compiler = load<VueCompiler>({ specifier: "vue/compiler-sfc", framework: "vue", since: 3 });
+  const compiler = load<VueCompiler>({ specifier: "vue/compiler-sfc", framework: "vue", since: 2 });
+  if ("parseComponent" in compiler) {
+    // Only Vue 2 has that function.
+    const why = { start: 0, end: 0, message: "Vue 2's parser is not supported" };
+    return readBySpelling(text, why, (script) => attributeOf(text, script, "setup") !== undefined);
+  }
   const { descriptor, errors } = compiler.parse(text, PARSE_OPTIONS);
   const { script, scriptSetup, template, cssVars } = descriptor;
   const found = new Template();
