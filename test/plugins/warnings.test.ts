@@ -53,7 +53,11 @@ test("the dev server prints it when it appears, and not at each later edit", asy
 
 test.each(readdirSync(join(REPO, "examples")))("the %s example draws none", async (name) => {
   const example = new Project(join(REPO, "examples", name));
-  const roots = globSync("**/index.html", { cwd: example.root, ignore: ["**/node_modules", "dist"] });
+  // The browser starts at a page, or in Next.js at a client component.
+  const roots = globSync(["**/index.html", "**/*.tsx"], {
+    cwd: example.root,
+    ignore: ["**/node_modules", "dist"],
+  }).filter((path) => path.endsWith(".html") || /^["']use client/.test(example.read(path)));
   const { endpoints, warnings } = await openCompiler(example, { roots }).analyze();
   expect(endpoints).not.toEqual([]);
   expect(warnings.map(({ message }) => message)).toEqual([]);
