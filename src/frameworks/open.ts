@@ -26,6 +26,7 @@ const FRAMEWORKS: Record<string, Open> = {
   next: async (root) => (await import("./next/project.ts")).openNextApp(root),
   "@sveltejs/kit": openWithVite,
   "@react-router/dev": openWithVite,
+  nuxt: async (root) => (await import("./nuxt/open.ts")).openNuxtApp(root),
   async astro(root) {
     const config = await (await import("./astro/vite-config.ts")).viteConfigOf(root);
     return config && openWithVite(root, config);
