@@ -2,11 +2,13 @@
 import { readdirSync, rmSync, statSync } from "node:fs";
 import { beforeAll, beforeEach, expect, test } from "vitest";
 import { closeContext, openPage } from "../support/browser.ts";
+import { ask, callJson, eventually } from "../support/dev.ts";
 import type { Project } from "../support/project.ts";
 import { STARTER } from "./astro/starter.ts";
 import { installApp, sh, startServer } from "./framework-suite/app.ts";
 
 const ADAPTER = 'adapter: node({ mode: "standalone" }),';
+const DEV = "astro dev --ignore-lock --host $HOST --port $PORT";
 
 const CALLING_PAGE = `<output></output>
 <script>
@@ -18,7 +20,8 @@ const CALLING_PAGE = `<output></output>
 let project: Project;
 beforeAll(() => void (project = installApp("astro")));
 beforeEach(() => {
-  for (const folder of ["src", "dist"]) rmSync(project.path(folder), { recursive: true, force: true });
+  for (const name of ["src", "dist", "pu-239.config.ts"])
+    rmSync(project.path(name), { recursive: true, force: true });
   project.write(STARTER);
 });
 
@@ -72,29 +75,39 @@ const double = server(async (n: number) => n * 2);
   expect((await built())["index.html"]).toContain("<p>42</p>");
 });
 
-test("endpoints with no adapter fail the build, which says what to add", async () => {
+test("with endpoints and no adapter, the build and the dev server say what to add", async () => {
   configure("");
   project.write({ "src/pages/index.astro": CALLING_PAGE });
   expect(await failure()).toMatch(/1 server function, but nothing serves \/api\. .*npx astro add node/);
+
+  const server = await startServer(project, DEV);
+  expect(
+    (await ask(`${server.url}/src/pages/index.astro.script0.ts`, { "sec-fetch-dest": "script" })).status,
+  ).toBe(500);
+  await eventually(() => expect(server.output()).toContain("npx astro add node"));
+  await server.stop("SIGKILL");
 });
 
 test("an app's own route at the endpoint's address is not replaced", async () => {
-  configure(ADAPTER);
+  configure(ADAPTER, 'pu239({ endpoint: "/rpc" })');
   project.write({
     "src/pages/index.astro": CALLING_PAGE,
-    "src/pages/api/index.ts": "export const prerender = false; export const GET = () => new Response();",
+    "src/pages/rpc/index.ts": "export const prerender = false; export const GET = () => new Response();",
   });
-  expect(await failure()).toContain("That address belongs to src/pages/api/index.ts");
+  expect(await failure()).toContain("That address belongs to src/pages/rpc/index.ts");
 });
 
 test.each([
   ["production", "node dist/server/entry.mjs"],
-  ["dev", "astro dev --ignore-lock --host $HOST --port $PORT"],
+  ["dev", DEV],
 ])("in %s, the endpoint follows base and trailingSlash", async (mode, command) => {
   const options =
     'output: "server", base: "/shop", trailingSlash: "always", security: { checkOrigin: true },';
-  configure(ADAPTER + options, 'pu239({ endpoint: "/rpc" })');
-  project.write({ "src/pages/index.astro": CALLING_PAGE });
+  configure(ADAPTER + options);
+  project.write({
+    "src/pages/index.astro": CALLING_PAGE,
+    "pu-239.config.ts": 'export default { endpoint: "/rpc" };',
+  });
   if (mode === "production") await built();
   const server = await startServer(project, command);
   const { page, context } = await openPage();
@@ -112,6 +125,9 @@ test.each([
   if (mode === "dev") {
     await page.goto(`${server.url}/shop/__pu-239/`);
     await page.getByText("src/pages/index.astro").first().waitFor();
+
+    project.edit("pu-239.config.ts", "/rpc", "/calls");
+    await eventually(async () => expect(await callJson(`${server.url}/shop/calls/`, "double", 2)).toBe(4));
   }
   await closeContext(context);
   await server.stop("SIGKILL");

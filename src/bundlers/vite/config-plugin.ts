@@ -98,7 +98,7 @@ export function configPlugin(runs: Runs, options: Config, findFramework: FindFra
       if (borrowed) return;
       if (!framework || framework.usesViteEntries) addEntries(compiler, config);
       const candidates = configCandidates(settings.root, viteFolder);
-      config.configFileDependencies.push(...candidates);
+      if (!framework?.watchesConfig) config.configFileDependencies.push(...candidates);
       if (config.build.watch) for (const path of candidates) configFiles.track(path);
     },
 

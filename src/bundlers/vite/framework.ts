@@ -12,6 +12,8 @@ export interface ViteFramework extends Pick<Hosting, "rendering"> {
   describe(config: ResolvedConfig, settings: Settings): Framework;
   /** True if the browser's entries are Vite's own, which are `index.html` or the build's inputs. */
   usesViteEntries?: boolean;
+  /** True if the framework restarts its dev server when our config file changes. A restart by Vite would race with that. */
+  watchesConfig?: boolean;
   /** Set where the integration has made one compiler for all of the framework's builds, and watches the config itself. */
   compiler?: Compiler;
 }

@@ -40,6 +40,7 @@ export default function pu239(options: IntegrationOptions = {}): Integration {
   const resolved: Config = { ...options };
   const framework: ViteFramework = {
     rendering: {},
+    watchesConfig: true,
     describe: (config, settings) => new AstroApp(site, settings, hostResolver(config)),
   };
   let root: string;
