@@ -1,6 +1,6 @@
 /** Reads Markdown and MDX files for the layouts and components that they bring into a page. */
+import { createRequire } from "node:module";
 import { readText } from "../../compiler/project/read-text.ts";
-import { parserLoader } from "../../compiler/syntax/components/load-parser.ts";
 import { rootName } from "../../compiler/syntax/components/names.ts";
 import { parseModule } from "../../compiler/syntax/module.ts";
 
@@ -24,19 +24,19 @@ interface MdxNode {
 const FRONT_MATTER = /^\s*(---|\+\+\+)\r?\n([^]*?)^\1/m;
 const LAYOUT = /^layout\s*[:=]\s*["']?([^"'\r\n]+?)["']?\s*(?:\s#.*)?$/m;
 
+/** Astro's MDX parser. Each package is looked for from the one before, since the app itself may not see it. */
+function loadParser(root: string): { mdxToMdast: (text: string) => MdxNode } {
+  const astro = createRequire(`${root}/package.json`).resolve("astro/package.json");
+  return createRequire(createRequire(astro).resolve("@astrojs/markdown-satteri"))("satteri");
+}
+
 /** Only a parser can tell an import or a tag from the same words in a code sample. */
-function mdxNodes(path: string, text: string, root: string): MdxNode[] {
-  const load = parserLoader(path, root);
-  const { mdxToMdast } = load<{ mdxToMdast(text: string): MdxNode }>({
-    specifier: "satteri",
-    framework: "astro",
-    since: 7,
-  });
+function mdxNodes(text: string, root: string): MdxNode[] {
   const nodes: MdxNode[] = [];
   try {
-    nodes.push(mdxToMdast(text));
+    nodes.push(loadParser(root).mdxToMdast(text));
   } catch {
-    // Astro reports the syntax error. If it can read the file after all, an island that we miss fails the build.
+    // Astro reports a syntax error itself. If it can read what we cannot, a missed island with functions fails the build.
   }
   for (const node of nodes) nodes.push(...(node.children ?? []));
   return nodes;
@@ -45,7 +45,7 @@ function mdxNodes(path: string, text: string, root: string): MdxNode[] {
 export function readDocument(path: string, root: string): DocumentImports {
   const text = readText(path);
   const layout = LAYOUT.exec(FRONT_MATTER.exec(text)?.[2] ?? "")?.[1];
-  const nodes = path.endsWith(".mdx") && /^(import|export)\b/m.test(text) ? mdxNodes(path, text, root) : [];
+  const nodes = path.endsWith(".mdx") && /^(import|export)\b/m.test(text) ? mdxNodes(text, root) : [];
   const code = nodes.flatMap(({ type, value }) => (type === "mdxjsEsm" ? value : [])).join("\n");
   const { specifiers, bindings } = parseModule("document.jsx", code);
   const islands = nodes
