@@ -65,6 +65,8 @@ frameworkSuite({
     );
     project.write({ "app/routes/added.tsx": page("virtual:hidden") });
   },
+  setBase: (project) =>
+    void project.write({ "react-router.config.ts": 'export default { basename: "/shop/" };' }),
   removeEndpoint: {
     edit: (project) => project.edit("app/routes.ts", 'route("api", "routes/api.ts"),', ""),
     hint: 'Add route("api", "routes/api.ts") to app/routes.ts',

@@ -50,6 +50,7 @@ frameworkSuite({
     );
     project.write({ "src/routes/added/+page.svelte": '<script>import "virtual:hidden";</script>' });
   },
+  setBase: (project) => project.edit("vite.config.ts", "adapter:", 'paths: { base: "/shop" }, adapter:'),
   removeEndpoint: {
     edit: (project) => rmSync(project.path("src/routes/api"), { recursive: true }),
     hint: "Add src/routes/api/+server.ts",

@@ -94,6 +94,8 @@ export function configPlugin(runs: Runs, options: Config, findFramework: FindFra
       if (framework && !has("vitest")) settings.rendering = framework.rendering;
       const compiler =
         borrowed ?? new Compiler(settings, hostResolver(config), framework?.describe(config, settings));
+      if (framework?.basePath && settings.endpoint.startsWith("/"))
+        settings.endpoint = framework.basePath(config).replace(/\/$/, "") + settings.endpoint;
       runs.add(config, { compiler, borrowed: borrowed !== undefined, testsInNode });
       if (borrowed) return;
       if (!framework || framework.usesViteEntries) addEntries(compiler, config);

@@ -10,6 +10,8 @@ import type { Hosting, Settings } from "../../compiler/project/config.ts";
 export interface ViteFramework extends Pick<Hosting, "rendering"> {
   /** What the compiler must know of it, under this config. */
   describe(config: ResolvedConfig, settings: Settings): Framework;
+  /** What the framework puts before the path of each route, the endpoint among them. */
+  basePath?(config: ResolvedConfig): string;
   /** True if the browser's entries are Vite's own, which are `index.html` or the build's inputs. */
   usesViteEntries?: boolean;
   /** True if the framework restarts its dev server when our config file changes. A restart by Vite would race with that. */

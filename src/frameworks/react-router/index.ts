@@ -24,10 +24,15 @@ interface PluginContext {
   entryClientFilePath: string;
   entryServerFilePath: string;
   reactRouterConfig: {
+    basename: string;
     appDirectory: string;
     buildDirectory: string;
     routes: Record<string, { file: string }>;
   };
+}
+
+function contextOf(config: ResolvedConfig): PluginContext | undefined {
+  return (config as { __reactRouterPluginContext?: PluginContext }).__reactRouterPluginContext;
 }
 
 class ReactRouter implements Framework {
@@ -38,7 +43,7 @@ class ReactRouter implements Framework {
   #routes = new Set<string>();
 
   constructor(config: ResolvedConfig, settings: Settings) {
-    this.#context = (config as { __reactRouterPluginContext?: PluginContext }).__reactRouterPluginContext;
+    this.#context = contextOf(config);
     const {
       appDirectory = "app",
       buildDirectory = "build",
@@ -87,6 +92,7 @@ export const action = loader;`;
 
 export const reactRouter: ViteFramework = {
   rendering: {},
+  basePath: (config) => contextOf(config)?.reactRouterConfig.basename ?? "",
   describe: (config, settings) => new ReactRouter(config, settings),
 };
 

@@ -20,6 +20,7 @@ interface KitFiles {
 interface KitOptions {
   files: KitFiles;
   outDir: string;
+  paths: { base: string };
 }
 
 function optionsOf({ plugins }: ResolvedConfig): KitOptions {
@@ -45,6 +46,7 @@ function entriesOf(root: string, { routes, params, serviceWorker, hooks }: KitFi
 
 export const sveltekit: ViteFramework = {
   rendering: { pageModule: toPosix(fileURLToPath(new URL("./page.js", import.meta.url))) },
+  basePath: (config) => optionsOf(config).paths.base,
   describe(config: ResolvedConfig, settings: Settings) {
     const { files, outDir } = optionsOf(config);
     const route = `${relativeTo(config.root, absolute(config.root, files.routes))}${endpointPath(settings)}/+server.ts`;

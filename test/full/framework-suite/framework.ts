@@ -41,6 +41,8 @@ export interface Framework {
   addPage(project: Project): void;
   /** Makes the browser load `LIB/hidden.ts` in a way that the compiler cannot follow. */
   hideImport(project: Project): void;
+  /** Moves the whole app under `/shop`. Absent where the framework has a test of its own for that, or no such setting. */
+  setBase?(project: Project): void;
   /** Takes the endpoint out of the app. Absent where the integration mounts it. */
   removeEndpoint?: { edit: (project: Project) => void; hint: string };
   /** Adds tests of what only this framework has, for the running app. */

@@ -163,6 +163,18 @@ export function frameworkSuite(framework: Framework): void {
       });
     });
 
+    if (framework.setBase) {
+      test("under a base path, calls go to the route under that path", async () => {
+        framework.setBase!(project);
+        await succeeds(commands.build);
+        const server = await startServer(project, commands.start, commands.ready);
+        const { call, context } = await openApp(`${server.url}/shop/`);
+        expect(await call("inPage")).toBe("page");
+        await context.close();
+        await server.stop("SIGKILL");
+      });
+    }
+
     test("a stub whose function would be missing from the server fails the build, which says what to add", async () => {
       project.write({ [`${lib}/hidden.ts`]: moduleWith("hidden") });
       framework.hideImport(project);
