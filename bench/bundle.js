@@ -1,4 +1,4 @@
-// The bytes that a browser must load to make one call, from `vite build` with its defaults.
+// The bytes that a browser must load, from `vite build` with its defaults.
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { gzipSync } from "node:zlib";
@@ -6,22 +6,7 @@ import { build } from "vite";
 import pu239 from "../dist/frameworks/vite.js";
 import { printTable } from "./support/report.js";
 import { createWorkspace } from "./support/workspace.js";
-
-const VERBS = ["add", "find", "rename", "share", "archive", "publish", "restore"];
-const NOUNS = ["Note", "Folder", "Comment"];
-const names = VERBS.flatMap((verb) => NOUNS.map((noun) => verb + noun));
-
-function ours(count, transport) {
-  const functions = names.slice(0, count).map(
-    (name, i) => `
-      const ${name} = server(async (${NOUNS[i % 3].toLowerCase()}${i}: string, count: number) => ({ text: "", count }));
-      document.addEventListener("${i}", () => ${name}("hi", ${i}).then(console.log));`,
-  );
-  const setup = transport
-    ? `import { configure, ${transport} } from "pu-239/client"; configure({ transport: ${transport}() });`
-    : "";
-  return `import { server } from "pu-239"; ${setup} ${functions.join("")}`;
-}
+import { schemaPage, tableApp } from "./table-app.js";
 
 const PEERS = {
   tRPC: `import { createTRPCClient, httpLink } from "@trpc/client";
@@ -31,8 +16,8 @@ const PEERS = {
   "Cap'n Web": `import { newHttpBatchRpcSession } from "capnweb"; newHttpBatchRpcSession("/api").addNote("hi", 0).then(console.log);`,
 };
 
-async function gzippedBytes(source, plugins = []) {
-  const root = createWorkspace("bundle", { "main.ts": source });
+async function gzippedBytes(files, plugins = []) {
+  const root = createWorkspace("bundle", files);
   const rolldownOptions = { input: join(root, "main.ts"), output: { entryFileNames: "main.js" } };
   await build({
     root,
@@ -41,24 +26,33 @@ async function gzippedBytes(source, plugins = []) {
     plugins,
     build: { outDir: "dist/client", rolldownOptions },
   });
-  return gzipSync(readFileSync(join(root, "dist/client/main.js")), { level: 9 }).length;
+  return gzipSync(readFileSync(join(root, "dist/client/main.js")), { level: 9 }).length.toLocaleString(
+    "en-US",
+  );
 }
 
+const using = (transport) =>
+  `import { configure, ${transport} } from "pu-239/client"; configure({ transport: ${transport}() });`;
+
 export async function bundle() {
-  const size = (...options) => gzippedBytes(ours(...options), [pu239()]);
-  const rows = [
-    [
-      "pu-239, each further function and its call",
-      Math.round(((await size(names.length)) - (await size(1))) / (names.length - 1)),
-    ],
-    ["pu-239 with batch()", await size(1, "batch")],
-    ["pu-239 with websocket()", await size(1, "websocket")],
-  ];
-  for (const [name, source] of Object.entries(PEERS)) rows.push([name, await gzippedBytes(source)]);
-  rows.unshift(["pu-239", await size(1)]);
+  const app = (...options) => gzippedBytes(tableApp(...options), [pu239()]);
+  const page = (source) => gzippedBytes({ "main.ts": source });
+  const rows = [];
+  for (const count of [10, 100, 300]) rows.push([`pu-239, ${count} functions`, await app(count)]);
+  for (const transport of ["batch", "websocket"])
+    rows.push([`pu-239, 10 functions, with ${transport}()`, await app(10, using(transport))]);
+  for (const [name, source] of Object.entries(PEERS)) rows.push([`${name}, any number`, await page(source)]);
+  printTable("Client bundle", ["Client", "Bytes, minified and gzipped"], rows);
   printTable(
-    "Client bundle for one function",
-    ["Client", "Bytes, minified and gzipped"],
-    rows.map(([name, bytes]) => [name, bytes.toLocaleString("en-US")]),
+    "A page that writes and reads one schema",
+    ["Library", "Bytes, minified and gzipped"],
+    [
+      ["pu-239/postcard", await page(schemaPage("pu-239/postcard"))],
+      [
+        "pu-239/postcard, withGeneratedCode()",
+        await page(schemaPage("pu-239/postcard", "withGeneratedCode")),
+      ],
+      ["serde-postcard-ts", await page(schemaPage("@variegated-coffee/serde-postcard-ts"))],
+    ],
   );
 }

@@ -10,6 +10,7 @@ export { deserializeCobs, serializeCobs, tryDeserializeCobs, type CobsOptions } 
 export { CRC_32_ISCSI, CRC_32_ISO_HDLC, CRC_32_MPEG_2, type Crc32Algorithm } from "./framing/crc32.ts";
 export type { Conversion } from "./layout/layout.ts";
 export * from "./library/builders.ts";
+export { withGeneratedCode } from "./library/codec-of.ts";
 export { deserialize, tryDeserialize, type DeserializeResult } from "./library/deserialize.ts";
 export { DeserializeError, SerializeError } from "./library/errors.ts";
 export * from "./library/primitive-decoders.ts";

@@ -10,6 +10,7 @@ import { describeCodecs } from "../../dist/postcard/codegen/interpreter/codec.js
 import { describeLayouts } from "../../dist/postcard/layout/description.js";
 import { readDescription } from "../../dist/postcard/layout/read-description.js";
 import { type Conversions, type Layout } from "../../dist/postcard/layout/layout.js";
+import { schemaCodec } from "../../dist/postcard/library/interpret.js";
 import { lower } from "../../dist/postcard/library/lower.js";
 import { forAll } from "../support/property.ts";
 import { conversions, plainData, randomLayout, randomValueOf } from "./random-layouts.ts";
@@ -97,7 +98,7 @@ test("a stub writes its arguments as generated code does, whether they fit or no
 describe.each<[string, fc.Arbitrary<Sample>, typeof browserCodec]>([
   ["the compiler's layouts", compilerSample, closureCodec],
   ["the compiler's layouts in a browser", compilerSample, browserCodec],
-  ["builder schemas", builderSample, closureCodec],
+  ["builder schemas", builderSample, schemaCodec],
 ])("generated code and the interpreter agree for %s", (_, sample, interpret) => {
   const codecs = (given: Sample) =>
     [compileCodec, interpret].map((make) => make(given.layout, given.conversions));

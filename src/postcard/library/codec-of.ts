@@ -1,10 +1,12 @@
-import { closureCodec, type Codec } from "../codegen/closures.ts";
-import { compileCodec } from "../codegen/compile.ts";
-import { isScalar } from "../layout/layout.ts";
+import { schemaCodec } from "#schema-codec";
+import type { Codec } from "../codegen/closures.ts";
+import { schemaCodec as generatedCodec } from "./generate.ts";
 import { lower } from "./lower.ts";
 import type { Schema } from "./schema.ts";
 
 const codecs = /* @__PURE__ */ new WeakMap<Schema, Codec>();
+/** The schemas that have asked for generated code. Only `withGeneratedCode` names the generator, so others do not load it. */
+const makers = /* @__PURE__ */ new WeakMap<Schema, typeof generatedCodec>();
 // A program mostly uses one schema many times over, and the look-up costs a tenth of a small message.
 let lastSchema: Schema | undefined;
 let lastCodec: Codec | undefined;
@@ -15,11 +17,23 @@ export function codecOf(schema: Schema): Codec {
   let codec = codecs.get(schema);
   if (!codec) {
     const { layout, conversions } = lower(schema);
-    // A scalar's codec already exists, and `serialize(u8(), 1)` brings a new schema with every call.
-    codec = isScalar(layout) ? closureCodec(layout) : compileCodec(layout, conversions);
+    codec = (makers.get(schema) ?? schemaCodec)(layout, conversions);
     codecs.set(schema, codec);
   }
   lastSchema = schema;
   lastCodec = codec;
   return codec;
+}
+
+/**
+ * The same schema, but with generated code in a browser too, as every schema has on Node. That is faster, and adds
+ * the generator to the page. It counts for the schema that you pass to `serialize` or `deserialize`, with all its parts.
+ * @example const readings = withGeneratedCode(seq(reading));
+ */
+export function withGeneratedCode<S extends Schema>(schema: S): S {
+  if (typeof schema?.kind !== "string")
+    throw new TypeError("withGeneratedCode() takes a schema, such as seq(u8()).");
+  const copy = { ...schema };
+  makers.set(copy, generatedCodec);
+  return copy;
 }
