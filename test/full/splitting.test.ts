@@ -113,7 +113,6 @@ testPlacement(
         'import { nanoid } from "nanoid";\nnanoid(RAN.length);\nexport const run = server(async () => 1);',
       runs: "client",
       gives: 1,
-      warns: /^app.ts:3:1 this runs only in the browser, but nothing shows that "nanoid" is meant for it/,
     },
     "a client whose last use was commented out": {
       program: `import Stripe from "stripe";\nconst stripe = new Stripe("SECRET");

@@ -2,12 +2,13 @@
  * The rule for top-level code, which docs/splitting.md gives with examples. A statement that reaches the browser's
  * globals runs there. Otherwise, one that reaches Node or works on a value of the server's runs on the server.
  */
+import { isForPages } from "../graph/package-scripts.ts";
 import { forEachChild, holderOf, isFunction, unwrap, type Node } from "../syntax/ast.ts";
 import { findNode, isCall, rootName, runsAtOnce, runsCode, valueOf } from "../syntax/flow.ts";
 import type { Unit } from "../syntax/units.ts";
 import type { FileFacts } from "./file-facts.ts";
 import { changesItself, effectOf, isData, targetNamed } from "./mutation.ts";
-import { isForPages, testsForServer } from "./platform.ts";
+import { testsForServer } from "./platform.ts";
 import { labelOf, type Reach } from "./reach.ts";
 import { touches, traceUnit, type Trace, type Use } from "./trace.ts";
 import { globalName, holdsState, linksOf, type World } from "./values.ts";

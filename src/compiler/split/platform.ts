@@ -1,7 +1,6 @@
 /** What only a browser has, and what only Node has. */
-import { isBuiltin } from "node:module";
-import { isSourceFile, namesServerFile } from "../project/paths.ts";
-import { readText } from "../project/read-text.ts";
+import { howOftenPolyfilled } from "../graph/package-scripts.ts";
+import { namesServerFile } from "../project/paths.ts";
 import { holderOf, memberRead, stringOf, type Node } from "../syntax/ast.ts";
 import { branchesAround, isCall, methodOf, rootName } from "../syntax/flow.ts";
 import type { Reference } from "../syntax/scopes.ts";
@@ -17,9 +16,6 @@ const BROWSER_GLOBALS = new Set(
 
 /** Packages that read `.env` files into `process.env`. */
 export const ENV_LOADER = /^(dotenv(-flow|-safe|-expand|-defaults)?|@dotenvx\/dotenvx)(\/|$)/;
-/** Those of Node's modules that pages commonly polyfill. Node itself lists the rest. */
-const POLYFILLED =
-  /^(node:)?(assert|buffer|events|path|process|punycode|querystring|stream|string_decoder|timers|url|util|zlib)\b/;
 const PROCESS_CONTROL = /^(exit|exitCode|on|once|chdir|loadEnvFile|stdout|stderr|umask)$/;
 /** The variables that bundlers put into the browser's code. */
 const PUBLIC_VARIABLE = /^process\.env\.(NODE_ENV$|VITE_|REACT_APP_|(\w+_)?PUBLIC_)/;
@@ -28,22 +24,12 @@ const PUBLIC_VARIABLE = /^process\.env\.(NODE_ENV$|VITE_|REACT_APP_|(\w+_)?PUBLI
 export type NeedsNode = "surely" | "maybe" | undefined;
 
 export function importNeedsNode(specifier: string): NeedsNode {
-  if (isBuiltin(specifier) || specifier.startsWith("node:"))
-    return POLYFILLED.test(specifier) ? "maybe" : "surely";
+  const polyfilled = howOftenPolyfilled(specifier);
+  if (polyfilled) return polyfilled === "often" ? "maybe" : "surely";
   // Next.js fails a build in which the browser has this.
   if (specifier === "next/headers") return "surely";
   const isServers = SERVER_ENTRIES.has(specifier) || ENV_LOADER.test(specifier) || namesServerFile(specifier);
   return isServers ? "surely" : undefined;
-}
-
-const pageFiles = new Map<string, boolean>();
-
-/** True for a style sheet or the like, and for a script of a package whose text uses the page. */
-export function isForPages(path: string | undefined): boolean {
-  if (!path || !isSourceFile(path)) return !!path && !path.endsWith(".json");
-  if (!pageFiles.has(path))
-    pageFiles.set(path, /\b(document|window|customElements)\.\w/.test(readText(path)));
-  return pageFiles.get(path)!;
 }
 
 export function globalNeedsNode(reference: Reference, statement: Unit): NeedsNode {

@@ -1,4 +1,5 @@
 /** Follows one top-level unit through the user's files, and records all that it reaches. */
+import { isForPages } from "../graph/package-scripts.ts";
 import { isServerFile } from "../project/paths.ts";
 import { isFunction, type Node } from "../syntax/ast.ts";
 import { rootName, runsAtOnce, runsCode, valueOf } from "../syntax/flow.ts";
@@ -10,7 +11,6 @@ import {
   browserMention,
   globalNeedsNode,
   importNeedsNode,
-  isForPages,
   type NeedsNode,
 } from "./platform.ts";
 import { holdsState, importedBy, linksOf, type Link, type World } from "./values.ts";

@@ -1,6 +1,6 @@
 /** The places where the split may not be what was meant. Each warning says how to state the intent, which silences it. */
 import type { Diagnostic } from "../diagnostics.ts";
-import { isOurs } from "../graph/resolver.ts";
+import { isForNode } from "../graph/package-scripts.ts";
 import { isInstalled } from "../project/paths.ts";
 import { holderOf, isFunction, type Node } from "../syntax/ast.ts";
 import { holdsText, isCall, rootName, valueOf } from "../syntax/flow.ts";
@@ -10,7 +10,6 @@ import type { Guess } from "./client-reach.ts";
 import type { FileFacts } from "./file-facts.ts";
 import { isData, targetNamed } from "./mutation.ts";
 import { serverUses, worksOnPage, type Statement } from "./placement.ts";
-import { isForPages } from "./platform.ts";
 import { labelOf } from "./reach.ts";
 import { touches, type Use } from "./trace.ts";
 import { isPrimitiveConstant, type Target } from "./values.ts";
@@ -50,8 +49,7 @@ function doubtAbout({ server, client }: Sides, statement: Statement, { brought }
     if (owner || use.tie !== "at load" || use.role === "argument" || !touches(use)) continue;
     if (!specifier)
       return `it changes the global ${labelOf(use.link)}, which server functions could need too`;
-    if (path && use.acts && !isBrowsers && !isForPages(path) && !isOurs(specifier))
-      return `nothing shows that ${labelOf(use.link)} is meant for it`;
+    if (use.acts && !isBrowsers && isForNode(path)) return `${labelOf(use.link)} seems to be made for Node`;
   }
   return undefined;
 }
@@ -88,6 +86,8 @@ function ofGuess(sides: Sides, guess: Guess): Finding {
   const maker = targetNamed(sides, file, isCall(value) ? rootName(value.callee) : undefined);
   if (ground === "unused" && maker && !isData(sides, self) && carriesText(guess))
     return [`nothing uses ${labelOf(self)}, and the browser would run it.`, `Delete it. ${STATE_A_SIDE}`];
+  // A component's own script, such as `onMount(…)` or `$: total = …`, is there for the component.
+  if (file.inInstance(unit.node)) return undefined;
   const doubt = statement.standsAlone && file.hasServerCode && doubtAbout(sides, statement, guess);
   return doubt ? [`this runs only in the browser, but ${doubt}.`] : undefined;
 }
