@@ -7,6 +7,12 @@ import type { FormatCodec } from "../protocol/format.ts";
 import { DESCRIBED_ID } from "../protocol/wire.ts";
 import { settings } from "./transport.ts";
 
+/**
+ * Where a function is defined, as the hash by which another build knows it. It is empty for a function that answers
+ * only to its id, and undefined for a stub that has no description, such as one from `remote()`.
+ */
+export type Place = string | undefined;
+
 /** Puts the function's identity and its types in front of a plain request. `stream` is 1 for a stream, and else 0. */
 export function describeRequest(
   request: Bytes,
@@ -29,16 +35,17 @@ export function describeRequest(
 }
 
 /**
- * Learns from a call's failure whether the server takes described calls. True if nothing ran, and the call may
- * fare better in the other form. A function's own `unknown_function` never has either sign that is looked for here.
+ * Learns from a call's failure whether the server is from another build. True if nothing ran, and the call may fare
+ * better in its other form. An `unknown_function` that a function throws has neither of the signs looked for here.
  */
-export function learnFrom(error: unknown, wasDescribed: boolean): boolean {
+export function asksAgain(error: unknown, place: Place, wasDescribed: boolean): unknown {
   const { code, message, data } = Object(error) as RpcError;
-  if (code !== "unknown_function") return false;
+  if (code !== "unknown_function" || place === undefined) return false;
   if (settings.onOutdated) queueMicrotask(settings.onOutdated);
   settings.onOutdated = undefined;
-  const adapts = Boolean((data as { adapts?: true } | undefined)?.adapts);
-  // Version 0.1 takes the first byte of a described call for a function's id.
-  if (!adapts && !message.startsWith("no server function has the id 4.")) return false;
-  return (settings.describing = adapts) !== wasDescribed;
+  const adapts = !!(data as { adapts?: true } | undefined)?.adapts;
+  // A server that knows nothing of described calls takes their first byte for a function's id.
+  if (adapts || /^no server function has the id 4\./.test(message)) settings.describing = adapts;
+  else return false;
+  return place && adapts !== wasDescribed;
 }

@@ -1,4 +1,4 @@
-import { createReader, readToEnd, type Read } from "../postcard/wire/reader.ts";
+import type { Read } from "../postcard/wire/reader.ts";
 import { encode, type Bytes, type Write } from "../postcard/wire/writer.ts";
 import {
   watchCall,
@@ -9,9 +9,10 @@ import {
 } from "../protocol/calls.ts";
 import { decodeError } from "../protocol/error-body.ts";
 import { decodeFrames, END, ERROR, ITEM, type Frame } from "../protocol/frames.ts";
+import { asksAgain, describeRequest, type Place } from "./outdated.ts";
 import { responseFrames } from "./transports/response-frames.ts";
 import { uploadBody, wholeBody } from "./sends.ts";
-import { currentTransport, DECODING, ENCODING, failure, SENDING } from "./stub.ts";
+import { currentTransport, DECODING, ENCODING, failure, readResult, SENDING } from "./stub.ts";
 import type { ArgumentsCodec, ResultCodec } from "./stub.ts";
 import { settings, type CallInfo, type RichTransport } from "./transport.ts";
 
@@ -42,8 +43,9 @@ async function* requestStream(
 export function codecStreamStub(
   id: readonly number[],
   name: string,
-  { write }: ArgumentsCodec,
-  { read }: ResultCodec,
+  argsCodec: ArgumentsCodec,
+  result: ResultCodec,
+  place: Place,
   traits: StreamTraits = {},
   own?: RichTransport,
 ): AnyServerFunction {
@@ -60,27 +62,38 @@ export function codecStreamStub(
     // A transport of the user's own may ignore the signal, and `return()` must not wait for it.
     const staying = watchCall(name, { signal: leaving.signal });
     let step = ENCODING;
+    let described = false;
     try {
-      const request = await encoded;
-      watch.signal.throwIfAborted();
+      const plain = await encoded;
       const call = { name, signal: leaving.signal, headers: options.headers };
-      const source = requestStream(transport, request, call, traits.alone, upload);
-      for (;;) {
-        step = SENDING;
-        const arrived = await staying.race(source.next());
-        if (arrived.done) throw new Error("the stream was cut before its end");
-        step = DECODING;
-        for (const { kind, payload } of arrived.value) {
-          watch.signal.throwIfAborted();
-          if (kind === END) return;
-          if (kind === ERROR) throw decodeError(payload);
-          if (kind === ITEM) yield readToEnd(read, createReader(payload, 0, settings));
+      for (let isFirst = true; ; isFirst = false) {
+        watch.signal.throwIfAborted();
+        described = !!(place && settings.describing);
+        const request = described ? describeRequest(plain, 1, place!, name, argsCodec, result) : plain;
+        const source = requestStream(transport, request, call, traits.alone, upload);
+        try {
+          for (;;) {
+            step = SENDING;
+            const arrived = await staying.race(source.next());
+            if (arrived.done) throw new Error("the stream was cut before its end");
+            step = DECODING;
+            for (const { kind, payload } of arrived.value) {
+              watch.signal.throwIfAborted();
+              if (kind === END) return;
+              if (kind === ERROR) throw decodeError(payload);
+              if (kind !== ITEM) continue;
+              isFirst = false;
+              yield readResult(result, payload, described);
+            }
+          }
+        } catch (error) {
+          if (!(asksAgain(error, place, described) && isFirst)) throw error;
         }
       }
     } catch (error) {
       if (watch.signal.aborted) throw watch.signal.reason;
       // After `return()`, the aborted request is no failure.
-      if (!leaving.signal.aborted) throw failure(step, name, error);
+      if (!leaving.signal.aborted) throw failure(step, name, error, described);
     } finally {
       watch.stop();
       leave();
@@ -89,7 +102,7 @@ export function codecStreamStub(
 
   return withOptions((args, options) => {
     // The arguments are read now, as in a local call. A failure waits for the first `next()`.
-    const encoded = (async () => encode(write, args, settings, id))();
+    const encoded = (async () => encode(argsCodec.write, args, settings, id))();
     encoded.catch(() => {});
     const leaving = new AbortController();
     const upload = traits.upload === undefined ? undefined : (args[traits.upload] as Upload);
@@ -110,5 +123,5 @@ export function streamStub(
   traits?: StreamTraits,
   own?: RichTransport,
 ): AnyServerFunction {
-  return codecStreamStub(id, name, { write }, { read }, traits, own);
+  return codecStreamStub(id, name, { write }, { read }, undefined, traits, own);
 }

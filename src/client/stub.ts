@@ -1,9 +1,10 @@
-import type { DescribedCodec } from "../postcard/codegen/interpreter/codec.ts";
 import { explain } from "../postcard/wire/misfit.ts";
 import { createReader, readToEnd, type Read } from "../postcard/wire/reader.ts";
 import { encode, type Bytes, type Write } from "../postcard/wire/writer.ts";
 import { watchCall, withOptions, type AnyServerFunction } from "../protocol/calls.ts";
 import { isRpcError, RpcError } from "../protocol/errors.ts";
+import type { FormatCodec } from "../protocol/format.ts";
+import { asksAgain, describeRequest, type Place } from "./outdated.ts";
 import { http } from "./transports/http.ts";
 import { settings, type CallInfo, type RichTransport } from "./transport.ts";
 
@@ -24,22 +25,29 @@ export function currentTransport(): RichTransport {
 }
 
 /** Every failure of a call is an `RpcError`. `step` says what was being done. */
-export function failure(step: string, name: string, cause: unknown): RpcError {
+export function failure(step: string, name: string, cause: unknown, described?: boolean): RpcError {
   if (isRpcError(cause)) return cause;
-  const code = step === ENCODING ? "invalid_argument" : "transport";
+  // The server cannot test a value against a template literal type or a class that only our build has.
+  const code =
+    step === ENCODING ? "invalid_argument" : described && step === DECODING ? "outdated_result" : "transport";
   return new RpcError(code, `cannot ${step} ${name}: ${explain(cause)}`, undefined, { cause });
 }
 
 /** The codecs of a stub. Those of a compiled one have an `entry`, from which `describeCodecs` makes its description. */
-export type ArgumentsCodec = Pick<DescribedCodec, "write"> & Partial<DescribedCodec>;
-export type ResultCodec = Pick<DescribedCodec, "read"> & Partial<DescribedCodec>;
+export type ArgumentsCodec = Pick<FormatCodec, "write"> & Partial<FormatCodec>;
+export type ResultCodec = Pick<FormatCodec, "read"> & Partial<FormatCodec>;
+
+export function readResult(result: ResultCodec, bytes: Uint8Array, described: boolean): unknown {
+  return readToEnd((described && result.readPostcard) || result.read, createReader(bytes, 0, settings));
+}
 
 /** The client's side of a server function. `id` is the bytes that start its requests. `own` overrides the configured transport. */
 export function codecStub(
   id: readonly number[],
   name: string,
-  { write }: ArgumentsCodec,
-  { read }: ResultCodec,
+  argsCodec: ArgumentsCodec,
+  result: ResultCodec,
+  place: Place,
   send?: Send,
   own?: RichTransport,
 ): AnyServerFunction {
@@ -48,17 +56,26 @@ export function codecStub(
     const watch = options.signal || options.timeoutMs != null ? watchCall(name, options) : undefined;
     const call = { name, signal: watch?.signal, headers: options.headers };
     let step = ENCODING;
+    let described: boolean | undefined;
     try {
       const transport = own ?? currentTransport();
-      const request = await encode(write, args, settings, id);
+      const plain = await encode(argsCodec.write, args, settings, id);
       step = SENDING;
-      call.signal?.throwIfAborted();
-      const sent = send ? send(transport, request, call, args) : transport(request, call);
-      const reply = await (watch?.race(sent) ?? sent);
-      step = DECODING;
-      return readToEnd(read, createReader(reply, 0, settings));
+      for (let isFirst = true; ; isFirst = false) {
+        call.signal?.throwIfAborted();
+        described = !!(place && settings.describing);
+        const request = described ? describeRequest(plain, 0, place!, name, argsCodec, result) : plain;
+        try {
+          const sent = send ? send(transport, request, call, args) : transport(request, call);
+          const reply = await (watch?.race(sent) ?? sent);
+          step = DECODING;
+          return readResult(result, reply, described);
+        } catch (error) {
+          if (!(asksAgain(error, place, described) && isFirst)) throw error;
+        }
+      }
     } catch (error) {
-      throw failure(step, name, error);
+      throw failure(step, name, error, described);
     } finally {
       watch?.stop();
     }
@@ -74,5 +91,5 @@ export function stub(
   send?: Send,
   own?: RichTransport,
 ): AnyServerFunction {
-  return codecStub(id, name, { write }, { read }, send, own);
+  return codecStub(id, name, { write }, { read }, undefined, send, own);
 }

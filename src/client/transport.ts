@@ -28,12 +28,21 @@ export interface RichTransport extends Transport {
 
 export interface ClientOptions extends CodecLimits {
   transport?: Transport | undefined;
+  /**
+   * Called once, when a call first finds that the server is from a build with other types. That call may still succeed.
+   *
+   * @example
+   * configure({ onOutdated: () => showBanner("A new version is ready") });
+   */
+  onOutdated?: (() => void) | undefined;
 }
 
 export const settings: ClientOptions & {
   /** These two come from the project's config, through generated code. */
   url: string;
   fallback?: () => Transport;
+  /** True once the server has turned out to be from another build. Calls then carry their types. */
+  describing?: boolean;
 } = { url: "/api" };
 
 /**
@@ -43,6 +52,8 @@ export const settings: ClientOptions & {
  * configure({ transport: batch({ url: "https://api.example.com/api" }) });
  */
 export function configure(options: ClientOptions): void {
+  // Another transport may lead to another server.
+  if (options.transport) settings.describing = false;
   Object.assign(settings, options);
 }
 

@@ -7,9 +7,10 @@ import { reachable, type Conversions, type Layout } from "../postcard/layout/lay
 import type { CodecLimits } from "../postcard/wire/limits.ts";
 import { badValue, explain, Misfit } from "../postcard/wire/misfit.ts";
 import { createReader, type Reader } from "../postcard/wire/reader.ts";
-import { writeString } from "../postcard/wire/strings.ts";
+import { readString, writeString } from "../postcard/wire/strings.ts";
+import { readU64 } from "../postcard/wire/wide-numbers.ts";
 import { encode, type Bytes } from "../postcard/wire/writer.ts";
-import { FORMAT_ID } from "./wire.ts";
+import { FORMAT_ID, idBytes } from "./wire.ts";
 
 /** What the config's `format` module exports. */
 export interface Format {
@@ -74,8 +75,15 @@ function runFormat<Step extends keyof Format>(
   }
 }
 
+/** A described call is in postcard, so its stub needs these two beside the format's own `write` and `read`. */
+export interface FormatCodec extends DescribedCodec {
+  /** Turns a whole request, which `write` has made, into the plain one of an app with no format. */
+  toPostcard(request: Bytes): Bytes;
+  readPostcard: Codec["read"];
+}
+
 /** A codec whose bytes are the format's. `user` is called on first use, when its imports are sure to exist. */
-export function formatCodec(json: LayoutJson, user: () => [Format, Conversions]): DescribedCodec {
+export function formatCodec(json: LayoutJson, user: () => [Format, Conversions]): FormatCodec {
   let parts: { format: Format; own: DescribedCodec; plain: Codec } | undefined;
   const load = (): NonNullable<typeof parts> => {
     const [format, conversions] = user();
@@ -85,10 +93,19 @@ export function formatCodec(json: LayoutJson, user: () => [Format, Conversions])
       plain: closureCodec(withoutConversions(json)),
     };
   };
-  return {
+  const codec: FormatCodec = {
     get entry() {
       return (parts ??= load()).own.entry;
     },
+    toPostcard(request) {
+      // The request is our own, and has been held to the limits as it was written.
+      const limits = { maxDepth: Infinity, maxEmptyElements: Infinity };
+      const reader = createReader(request, 1, limits);
+      const id = idBytes(readU64(reader));
+      readString(reader);
+      return encode((parts ??= load()).own.write, codec.read(reader), limits, id) as Bytes;
+    },
+    readPostcard: (reader) => (parts ??= load()).own.read(reader),
     write(writer, value) {
       const { format, own, plain } = (parts ??= load());
       const limits = { maxDepth: writer.maxDepth, maxEmptyElements: Infinity };
@@ -108,4 +125,5 @@ export function formatCodec(json: LayoutJson, user: () => [Format, Conversions])
       return own.read(postcard);
     },
   };
+  return codec;
 }

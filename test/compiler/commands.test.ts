@@ -98,7 +98,7 @@ describe("pu-239 check", () => {
     `);
   });
 
-  test("needs the very same types for the clients of version 0.1, which cannot ask again", async () => {
+  test("needs the very same types for the clients of the release, which cannot ask again", async () => {
     project.write({ "released.json": project.read(OLD).replaceAll(/"identity": .*/g, "") });
     const { code, stdout } = await project.cli("check", "released.json", "src/main.ts");
     expect(code).toBe(1);

@@ -11,7 +11,10 @@ export function inBuild(build: "old" | "new", files: Record<string, string>): Fi
   );
 }
 
-export async function buildTwice(files: Record<string, string>, packages?: string[]): Promise<[Built, Built]> {
+export async function buildTwice(
+  files: Record<string, string>,
+  packages?: string[],
+): Promise<[Built, Built]> {
   return [
     await buildBoth(createProject(inBuild("old", files), packages)),
     await buildBoth(createProject(inBuild("new", files), packages)),

@@ -216,11 +216,9 @@ test("a cached call stays a GET, whose URL differs by the caller's types, and a 
   const { requests } = visit("http", urls.next);
   await next.client.lookUp(1);
   await old.client.lookUp(1);
-  expect(requests.map(({ method, response }) => `${method} ${response.headers.get("cache-control")}`)).toEqual([
-    "GET public, max-age=60",
-    "GET no-store",
-    "GET public, max-age=60",
-  ]);
+  expect(
+    requests.map(({ method, response }) => `${method} ${response.headers.get("cache-control")}`),
+  ).toEqual(["GET public, max-age=60", "GET no-store", "GET public, max-age=60"]);
   expect(new Set(requests.map(({ url }) => url)).size).toBe(3);
 });
 
@@ -245,8 +243,8 @@ test("an app with another format adapts too", async () => {
   const [before, after] = await buildTwice({
     "pu-239.config.ts": 'export default { format: "./json.ts", types: "./src/wire.ts" };',
     "json.ts": `
-      export const encode = (value: unknown) => new TextEncoder().encode(JSON.stringify(value));
-      export const decode = (bytes: Uint8Array) => JSON.parse(new TextDecoder().decode(bytes));`,
+      export const encode = (value: unknown) => new TextEncoder().encode(JSON.stringify(value, (_, v) => (typeof v === "bigint" ? v + "n" : v)));
+      export const decode = (bytes: Uint8Array) => JSON.parse(new TextDecoder().decode(bytes), (_, v) => (/^\\d+n$/.test(v) ? BigInt(v.slice(0, -1)) : v));`,
     "src/wire.ts": WIRE,
     "src/main.ts": `
       import { server, type Upload } from "pu-239";
@@ -265,18 +263,22 @@ test("an app with another format adapts too", async () => {
   expect(await client.save(new File(["abc"], "a"))).toStrictEqual({ size: 3 });
 });
 
-test("a replica of version 0.1 refuses a changed function, and serves the others even to a tab that describes", async () => {
+test("a replica that the release built refuses a changed function, and serves the others even to a tab that describes", async () => {
   const fixture = (name: string, packages?: string[]) => {
     const project = createProject({}, packages);
     cpSync(new URL(`../released/fixtures/${name}`, import.meta.url), project.root, { recursive: true });
     return project;
   };
-  const releasedUrl = await listen(createServer((await fixture("built", ["ws"]).import("server.js")).default));
+  const releasedUrl = await listen(
+    createServer((await fixture("built", ["ws"]).import("server.js")).default),
+  );
   const source = fixture("app");
   source.edit("src/main.ts", "b: u32)", "b: u32, c?: u32)");
   const { client } = await buildBoth(source);
   let target = releasedUrl;
-  const { requests } = visit("http", releasedUrl, { send: (url, init) => fetch(url.replace(releasedUrl, target), init) });
+  const { requests } = visit("http", releasedUrl, {
+    send: (url, init) => fetch(url.replace(releasedUrl, target), init),
+  });
   const onOutdated = vi.fn();
   configure({ onOutdated });
   expect((await failureOf(client.add(1, 2))).code).toBe("unknown_function");

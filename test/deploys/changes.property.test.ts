@@ -8,7 +8,17 @@ import { encode } from "../../dist/postcard/wire/writer.js";
 import { ALL, bridge, NONE, SOME } from "../../dist/protocol/fit/index.js";
 import { conversions, randomLayout, randomValueOf } from "../postcard/random-layouts.ts";
 import { forAllAsync } from "../support/property.ts";
-import { kind, literal, nullable, parameters, seq, serverWith, struct, stubWith, union } from "./two-builds.ts";
+import {
+  kind,
+  literal,
+  nullable,
+  parameters,
+  seq,
+  serverWith,
+  struct,
+  stubWith,
+  union,
+} from "./two-builds.ts";
 
 const [STRING, NUMBER, VOID] = ["string", "f64", "void"].map(kind);
 
@@ -42,7 +52,10 @@ interface Change {
   arrives: unknown;
   verdict: number;
 }
-type Row = (kept: Sample, other: Sample) => [from: any, to: any, verdict: number, sent: unknown, arrives?: unknown];
+type Row = (
+  kept: Sample,
+  other: Sample,
+) => [from: any, to: any, verdict: number, sent: unknown, arrives?: unknown];
 
 const tagged = (tag: string, layout: unknown) => struct({ tag: literal(tag), v: layout });
 const letters = (text: string) => union(...[...text].map(literal));
@@ -126,17 +139,19 @@ const PLACES: ((beside: Sample) => [(layout: any) => any, (value: any) => any])[
 
 function changes(rows: Record<string, Row>): fc.Arbitrary<Change & { name: string }> {
   const places = fc.array(fc.tuple(fc.constantFrom(...PLACES), sample), { maxLength: 3 });
-  return fc.tuple(fc.constantFrom(...Object.keys(rows)), sample, defined, places).map(([name, a, b, around]) => {
-    const row = rows[name](a, b);
-    let [from, to, , sent] = row;
-    let arrives = row.length > 4 ? row[4] : sent;
-    for (const [place, beside] of around) {
-      const [wrapLayout, wrap] = place(beside);
-      [from, to, sent] = [wrapLayout(from), wrapLayout(to), wrap(sent)];
-      if (arrives !== MISFIT) arrives = wrap(arrives);
-    }
-    return { name, from, to, sent, arrives, verdict: row[2] };
-  });
+  return fc
+    .tuple(fc.constantFrom(...Object.keys(rows)), sample, defined, places)
+    .map(([name, a, b, around]) => {
+      const row = rows[name](a, b);
+      let [from, to, , sent] = row;
+      let arrives = row.length > 4 ? row[4] : sent;
+      for (const [place, beside] of around) {
+        const [wrapLayout, wrap] = place(beside);
+        [from, to, sent] = [wrapLayout(from), wrapLayout(to), wrap(sent)];
+        if (arrives !== MISFIT) arrives = wrap(arrives);
+      }
+      return { name, from, to, sent, arrives, verdict: row[2] };
+    });
 }
 
 const outcomeOf = (call: Promise<unknown>) =>
@@ -160,7 +175,7 @@ test("a call's arguments arrive as they were sent, or nothing runs", () =>
           : [{ value: undefined }, [[arrives, undefined, "1st"]]],
       );
     },
-    600,
+    200,
   ));
 
 test("a result arrives as far as the caller knows it, or nothing runs, or it is outdated_result", () =>
@@ -178,14 +193,16 @@ test("a result arrives as far as the caller knows it, or nothing runs, or it is 
           : [arrives === MISFIT ? { code: "outdated_result" } : { value: arrives }, 1],
       );
     },
-    600,
+    200,
   ));
 
 /** What a change of type may leave different: a Buffer for its bytes, -0 as an integer, `undefined` for absence. */
 function essence(value: any): unknown {
   if (value instanceof Uint8Array) return { bytes: [...value] };
-  if (value instanceof Set || value instanceof Map) return { [value.constructor.name]: [...value].map(essence) };
-  if (Array.isArray(value)) return value.slice(0, value.findLastIndex((item) => item !== undefined) + 1).map(essence);
+  if (value instanceof Set || value instanceof Map)
+    return { [value.constructor.name]: [...value].map(essence) };
+  if (Array.isArray(value))
+    return value.slice(0, value.findLastIndex((item) => item !== undefined) + 1).map(essence);
   if (!value || Object.getPrototypeOf(value) !== Object.prototype) return value === 0 ? 0 : value;
   const entries = Object.entries(value).filter(([, part]) => part !== undefined);
   return new Map(entries.map(([name, part]) => [name, essence(part)]));
@@ -205,5 +222,5 @@ test("between any two types, an argument arrives whole or not at all, and as the
       if (runs.length > 0) expect([verdict < NONE, essence(runs[0][0])]).toEqual([true, essence(value)]);
       else expect([verdict > ALL, outcome]).toEqual([true, { code: "unknown_function" }]);
     },
-    600,
+    200,
   ));

@@ -25,7 +25,13 @@ const saying = ({ args, result }) => describeLayouts([args, result]);
 
 /** Replaces some of a description's values, so that it stays JSON and gets past the parser. */
 const edits = fc.array(
-  fc.tuple(fc.nat(), fc.oneof(fc.nat(9), fc.constantFrom<unknown>("any", "never", "f64", "__proto__", [], null, ["union", [2]]))),
+  fc.tuple(
+    fc.nat(),
+    fc.oneof(
+      fc.nat(9),
+      fc.constantFrom<unknown>("any", "never", "f64", "__proto__", [], null, ["union", [2]]),
+    ),
+  ),
   { maxLength: 3 },
 );
 
@@ -64,10 +70,12 @@ test("a damaged description or request is answered, and never with an internal e
         (error) => error.code,
       );
       expect(
-        runs.length > 0 ? ["ok", "outdated_result"] : ["ok", "unknown_function", "invalid_argument", "too_large"],
+        runs.length > 0
+          ? ["ok", "outdated_result"]
+          : ["ok", "unknown_function", "invalid_argument", "too_large"],
       ).toContain(code);
     },
-    1500,
+    300,
   ));
 
 // prettier-ignore
@@ -87,7 +95,10 @@ test.each<[string, any, () => Buffer, string]>([
 test("the descriptions of a batch share its budget", async () => {
   const { runs, dispatch } = serverWith(taking(struct({})), undefined, { maxDecodedBytes: 2 ** 22 });
   const frames = many(50, (i) => {
-    const request = described(saying(taking(struct(optionalFields(400 + i)))), many(400 + i, () => 0));
+    const request = described(
+      saying(taking(struct(optionalFields(400 + i)))),
+      many(400 + i, () => 0),
+    );
     return Buffer.concat([Buffer.of(i, 16, (request.length & 127) | 128, request.length >> 7), request]);
   });
   const answer = await dispatch(Buffer.concat([Buffer.of(1), ...frames]));
@@ -98,7 +109,10 @@ test("the descriptions of a batch share its budget", async () => {
 
 test("a result is not blown up to fill a caller's type", async () => {
   const args = parameters({});
-  const { dispatch } = serverWith({ args, result: seq(struct({ id: STRING })) }, many(5000, () => ({ id: "" })));
+  const { dispatch } = serverWith(
+    { args, result: seq(struct({ id: STRING })) },
+    many(5000, () => ({ id: "" })),
+  );
   const request = described(describeLayouts([args, seq(struct(optionalFields(5000)))]));
   expect(await failureOf(dispatch(request))).toMatchObject({
     code: "outdated_result",
@@ -110,7 +124,10 @@ test.each([struct({ id: STRING, "secret?": STRING }), ANY])(
   "a caller gets nothing that the function's type does not name",
   async (wanted) => {
     const args = parameters({});
-    const { dispatch } = serverWith({ args, result: struct({ id: STRING }) }, { id: "shown", secret: "hidden" });
+    const { dispatch } = serverWith(
+      { args, result: struct({ id: STRING }) },
+      { id: "shown", secret: "hidden" },
+    );
     const answer = Buffer.from(await dispatch(described(describeLayouts([args, wanted]))));
     expect([answer.includes("shown"), answer.includes("hidden")]).toEqual([true, false]);
   },

@@ -14,7 +14,7 @@ import { PREFIX, Prelude, preludePosition } from "./prelude.ts";
 function stubCode(
   prelude: Prelude,
   settings: Settings,
-  { id, name, types, options }: CompiledFunction,
+  { id, identity = "", name, types, options }: CompiledFunction,
 ): string {
   const format = formatName(settings);
   // As one number, an id compresses to two thirds of what its bytes would.
@@ -26,7 +26,8 @@ function stubCode(
   let args = prelude.describedCodec(types.args);
   if (upload !== undefined)
     args = `/* @__PURE__ */ ${prelude.runtime("uploadArgumentsCodec")}(${args}, ${upload})`;
-  const parts = [start, literalText(name), args, prelude.describedCodec(types.result)];
+  const [place] = identity.split(":");
+  const parts = [start, literalText(name), args, prelude.describedCodec(types.result), literalText(place!)];
   if (stream) parts.push(JSON.stringify({ alone: options.batch ? undefined : true, upload }));
   else if (upload !== undefined || options.cache) {
     const send = options.cache
