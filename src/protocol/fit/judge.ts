@@ -51,7 +51,7 @@ function pairUp(matcher: Matcher, fromRoot: Layout, toRoot: Layout): Pair[] {
   const pairer = (compare: (pair: Pair) => void): ((from: Layout, to: Layout) => Pair) => {
     const known = new Map<Layout, Map<Layout, Pair>>();
     return (from, to) => {
-      charge(4 * STEP);
+      charge(8 * STEP);
       const byTarget = getOrCreate(known, from, () => new Map());
       return getOrCreate(byTarget, to, () => {
         charge(2 * RECORD);
