@@ -1,5 +1,6 @@
 import { beforeAll, describe, expect, test } from "vitest";
 import { openPage } from "../support/browser.ts";
+import { callJson, eventually } from "../support/dev.ts";
 import { installExample, startScript } from "../support/examples.ts";
 import { mustRun, type Project } from "../support/project.ts";
 
@@ -84,6 +85,11 @@ describe("next", () => {
       await page.reload();
       await page.getByText("Ada: Hello").waitFor();
       expect(await page.getByLabel("Name").inputValue()).toBe("Ada");
+      if (script === "dev") {
+        project.edit("app/Guestbook.tsx", "Write a message first.", "Say something.");
+        const sign = () => callJson(`${server.url}/api`, "sign", "Ada", "");
+        await eventually(async () => expect(await sign()).toMatchObject({ message: "Say something." }));
+      }
       expect(errors.filter((error) => !error.includes("400"))).toEqual([]);
       await server.stop();
     },

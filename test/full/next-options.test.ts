@@ -1,7 +1,6 @@
 /** One Next.js app with the options and layouts that the shared suite's app does not have. */
 import { cpSync, readdirSync } from "node:fs";
 import { beforeAll, expect, test } from "vitest";
-import { ask } from "../support/dev.ts";
 import { Project, tempFolder, type Running } from "../support/project.ts";
 import { documentedFiles, installApp, sh, startServer } from "./framework-suite/app.ts";
 import { textOf } from "./framework-suite/next.ts";
@@ -124,7 +123,7 @@ test("with cacheComponents, a call that reads the request leaves a hole, even if
   expect(await textOf(`${url}/user/`, "user=ada; theme=dark")).toBe("ada dark");
   expect(await textOf(`${url}/user/`, "user=grace")).toBe("grace");
   expect(await textOf(`${url}/user/`)).toBe("nobody");
-  expect((await ask(`${url}/client/`)).text).not.toMatch(/id="text">caught/);
+  expect(await textOf(`${url}/client/`, "user=ada")).toBe("ada");
 });
 
 test("another route's calls have its request, and server.setup has run once for all", async () => {

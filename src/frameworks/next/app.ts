@@ -76,6 +76,14 @@ export { serve as GET, serve as POST, serve as OPTIONS };`;
     return JSON.stringify(this.#entries) !== before;
   }
 
+  /** Whether the app has server code outside the App Router: a proxy, or the Pages Router. */
+  hasOtherRouters(): boolean {
+    const app = `${this.#folder("app")}/`;
+    const isOther = (path: string): boolean =>
+      !path.startsWith(app) && !/\/(instrumentation|mdx-components)\.[^/]+$/.test(path);
+    return this.#pages.size > 0 || this.#entries.render.some(isOther);
+  }
+
   entries(): FrameworkEntries {
     return this.#entries;
   }

@@ -33,6 +33,7 @@ export interface NextConfig {
   allowedDevOrigins?: string[];
   transpilePackages?: string[];
   output?: string;
+  experimental?: { turbopackServerFastRefresh?: boolean };
   turbopack?: { rules?: object; resolveAlias?: Record<string, unknown> };
   webpack?:
     | ((
@@ -130,7 +131,7 @@ export function webpackOf(
 
 export function rewritesOf({ rewrites }: NextConfig, address: string): NonNullable<NextConfig["rewrites"]> {
   const source = `${INSPECTOR_PATH}/:path*`;
-  const inspector = { source, destination: address + source, basePath: false, locale: false };
+  const inspector = { source, destination: address + source, basePath: false };
   return async () => {
     const own = (await rewrites?.()) ?? [];
     const { beforeFiles = [], ...later } = Array.isArray(own) ? { afterFiles: own } : own;

@@ -2,6 +2,7 @@ import { dirname } from "node:path";
 import { fileURLToPath } from "node:url";
 import type { Compiler } from "../../compiler/compiler.ts";
 import type { Config } from "../../compiler/project/config.ts";
+import type { NextApp } from "./app.ts";
 import { rewritesOf, shared, turbopackOf, webpackOf, type NextConfig, type Started } from "./config.ts";
 import { ADDRESS_VARIABLE } from "./loader.ts";
 
@@ -48,6 +49,19 @@ async function checkBuild(compiler: Compiler): Promise<void> {
   await checkEndpoint([compiler]);
 }
 
+/**
+ * Turbopack's Server Fast Refresh updates the App Router's modules in place. In Next 16.5, compiling a proxy or a
+ * Pages Router route again puts a route back on the code that it first loaded, so edited functions would never run.
+ */
+async function canGoStale(compiler: Compiler): Promise<boolean> {
+  const { split } = await compiler.analyze();
+  return (
+    Boolean(process.env.TURBOPACK) &&
+    split.mixed.size > 0 &&
+    (compiler.framework as NextApp).hasOtherRouters()
+  );
+}
+
 async function integrate(
   folder: string,
   phase: string,
@@ -65,8 +79,13 @@ async function integrate(
     turbopack: turbopackOf(folder, own),
     webpack: webpackOf(folder, own, address),
   };
-  if (isDev)
-    return own.output === "export" ? compiling : { ...compiling, rewrites: rewritesOf(own, address) };
+  if (isDev) {
+    const inspected =
+      own.output === "export" ? compiling : { ...compiling, rewrites: rewritesOf(own, address) };
+    return compiler && (await canGoStale(compiler))
+      ? { ...inspected, experimental: { turbopackServerFastRefresh: false, ...own.experimental } }
+      : inspected;
+  }
   const runAfterProductionCompile = async (build: { distDir: string }): Promise<void> => {
     if (compiler) await checkBuild(compiler);
     await own.compiler?.runAfterProductionCompile?.(build);

@@ -1,4 +1,7 @@
 /** The loader, for Turbopack and webpack. It may run in any number of processes, and each asks the one compiler. */
+import { once } from "node:events";
+import { Agent, request, type IncomingMessage } from "node:http";
+import { json } from "node:stream/consumers";
 import type { SourceMap } from "../../compiler/emit/editor.ts";
 import { isInstalled, toPosix } from "../../compiler/project/paths.ts";
 
@@ -33,12 +36,17 @@ interface LoaderContext {
   async(): (error: Error | null, code?: string, map?: unknown) => void;
 }
 
+/** Webpack runs up to a hundred loaders at once, and the compiler answers one at a time. */
+const agent = new Agent({ keepAlive: true, maxSockets: 8 });
+
 async function ask(context: LoaderContext): Promise<Answer> {
   const { role, address = process.env[ADDRESS_VARIABLE]?.split("#")[0] } = context.getOptions();
   if (!address) throw new Error("pu-239's compiler is not running. It starts with next dev and next build.");
   const question: Question = { path: toPosix(context.resourcePath), query: context.resourceQuery, role };
-  const response = await fetch(`${address}/load`, { method: "POST", body: JSON.stringify(question) });
-  const answer = (await response.json()) as Answer;
+  // This runs for every file of the app, and `fetch` takes several times as long.
+  const sent = request(`${address}/load`, { method: "POST", agent }).end(JSON.stringify(question));
+  const [response] = (await once(sent, "response")) as [IncomingMessage];
+  const answer = (await json(response)) as Answer;
   for (const path of [...answer.dependencies, ...(answer.missing ?? [])])
     context.addDependency(process.platform === "win32" ? path.replaceAll("/", "\\") : path);
   // The stack would show only this loader.

@@ -2,7 +2,7 @@
 import { cpSync, rmSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
-import { ask } from "../../support/dev.ts";
+import { ask, callJson, eventually } from "../../support/dev.ts";
 import { REPO, type Project } from "../../support/project.ts";
 import type { Framework } from "./framework.ts";
 import { MARKER } from "./leaks.ts";
@@ -53,7 +53,7 @@ const ownTests: Framework["ownTests"] = (mode, url, app) => {
   test("a page of the Pages Router calls functions in getServerSideProps and from the browser", async () => {
     const tab = await openApp(`${url()}/legacy`);
     const { page, call, errors } = tab;
-    // Webpack's dev server loads the endpoint afresh after it has compiled a new page.
+    // The dev server loads the endpoint afresh after it has compiled a new page.
     await call("whoAmI");
     await page.context().clearCookies();
     await page.reload();
@@ -72,6 +72,13 @@ const ownTests: Framework["ownTests"] = (mode, url, app) => {
   if (mode === "dev") {
     test("the inspector is closed under another site's host name", async () => {
       expect((await ask(`${url()}/__pu-239/functions`, { host: "shop.example" })).status).toBe(403);
+    });
+
+    test("an edit of a module that the proxy shares reaches the functions", async () => {
+      for (const plan of ["basic", "pro"]) {
+        app().write({ "src/lib/plan.ts": `export const PLAN = "${plan}";` });
+        await eventually(async () => expect(await callJson(`${url()}/api`, "plans")).toBe(`${plan} ${plan}`));
+      }
     });
   } else {
     test("a page is prerendered unless one of its calls reads the request", () => {
