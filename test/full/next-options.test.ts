@@ -1,6 +1,7 @@
 /** One Next.js app with the options and layouts that the shared suite's app does not have. */
 import { cpSync, readdirSync } from "node:fs";
 import { beforeAll, expect, test } from "vitest";
+import { openPage } from "../support/browser.ts";
 import { Project, tempFolder, type Running } from "../support/project.ts";
 import { documentedFiles, installApp, sh, startServer } from "./framework-suite/app.ts";
 import { textOf } from "./framework-suite/next.ts";
@@ -123,7 +124,15 @@ test("with cacheComponents, a call that reads the request leaves a hole, even if
   expect(await textOf(`${url}/user/`, "user=ada; theme=dark")).toBe("ada dark");
   expect(await textOf(`${url}/user/`, "user=grace")).toBe("grace");
   expect(await textOf(`${url}/user/`)).toBe("nobody");
-  expect(await textOf(`${url}/client/`, "user=ada")).toBe("ada");
+});
+
+test("with cacheComponents, such a call from a Client Component is left to the browser", async () => {
+  expect(await textOf(`${url}/client/`, "user=ada")).toBeUndefined();
+  const { page, context } = await openPage();
+  await context.addCookies([{ name: "user", value: "ada", url: server.url }]);
+  await page.goto(`${url}/client/`);
+  expect(await page.textContent("#text")).toBe("ada");
+  await page.close();
 });
 
 test("another route's calls have its request, and server.setup has run once for all", async () => {

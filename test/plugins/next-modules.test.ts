@@ -4,7 +4,7 @@ import { redirectImports } from "../../dist/frameworks/next/imports.js";
 import { withPageRequest } from "../../dist/frameworks/next/pages-router.js";
 import { nextCompiler } from "../../dist/frameworks/next/project.js";
 import { Session } from "../../dist/frameworks/next/session.js";
-import { onCleanup, Project, tempFolder } from "../support/project.ts";
+import { onCleanup, Project, REPO, tempFolder } from "../support/project.ts";
 
 const defining = (name: string, head = "") =>
   `${head}\nimport { server } from "pu-239";\nexport const ${name} = server(async (): Promise<string> => "SECRET_${name}");\n`;
@@ -36,6 +36,21 @@ beforeAll(async () => {
 
 test("the endpoints are in the files that the browser loads", async () => {
   expect(await endpoints()).toEqual(["inPage", "lazy"]);
+});
+
+test("the stubs that render on the server are made by the runtime's own functions, which call directly", async () => {
+  project.write({
+    "app/ticks/page.tsx": `${defining("plain", '"use client";')}export const ticks = server(async function* () { yield 1; });`,
+  });
+  const { code } = await load("app/ticks/page.tsx", "server");
+  const runtime = await session.answer({
+    path: `${REPO}/dist/api.js`,
+    query: "?pu239-runtime",
+    role: "server",
+  });
+  const own = /const \{ (.*) \} = bindRuntime/.exec(runtime.code!)![1].split(", ");
+  const makers = Array.from(code!.matchAll(/(?:plain|ticks) = .*?pu\$(\w+)\(/g), (match) => match[1]);
+  expect(makers.map((name) => own.includes(name))).toEqual([true, true]);
 });
 
 test("a server half has no directive", async () => {

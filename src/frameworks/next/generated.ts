@@ -44,7 +44,7 @@ export function runtimeModule(analysis: Analysis, isDev: boolean): string {
   return `import { bindRuntime } from "./frameworks/next/runtime.js";
 export * from "./internal/v1.js";
 export { aroundProps } from "./frameworks/next/page.js";
-export const { offer, define, stub, streamStub } = bindRuntime(${literalText(versionOf(analysis))}, ${isDev});
+export const { offer, define, codecStub, codecStreamStub } = bindRuntime(${literalText(versionOf(analysis))}, ${isDev});
 `;
 }
 

@@ -75,8 +75,8 @@ type Stub = (start: number[], name: string) => AnyServerFunction;
 interface Runtime {
   offer(load: Home["load"], isPages: boolean): Api;
   define: typeof define;
-  stub: Stub;
-  streamStub: Stub;
+  codecStub: Stub;
+  codecStreamStub: Stub;
 }
 
 export function bindRuntime(version: string, isDev: boolean): Runtime {
@@ -120,7 +120,7 @@ export function bindRuntime(version: string, isDev: boolean): Runtime {
       return Object.defineProperty(fn, ENDPOINT, { get: () => endpointOf(own) });
     },
 
-    stub: stubOf(false),
-    streamStub: stubOf(true),
+    codecStub: stubOf(false),
+    codecStreamStub: stubOf(true),
   };
 }
