@@ -65,6 +65,7 @@ const record = (value: unknown) => ({ kind: "struct", fields: [], indexes: [{ ke
 // prettier-ignore
 const EITHER_WAY: Record<string, Row> = {
   "nothing changes": (a) => [a.layout, a.layout, ALL, a.value],
+  "only the order of a union's members changes": () => [letters("ab"), letters("ba"), ALL, "a"],
   "the receiver has another optional field": (a, b) => [struct({ m: a.layout }), struct({ m: a.layout, "b?": b.layout }), ALL, { m: a.value }],
   "the receiver has another required field": (a, b) => [struct({ m: a.layout }), struct({ m: a.layout, b: b.layout }), NONE, { m: a.value }],
   "a field is renamed": (a) => [struct({ m: a.layout }), struct({ n: a.layout }), NONE, { m: a.value }],

@@ -162,3 +162,10 @@ test("a comparison is remembered, until many others have come", async () => {
   for (let i = 0; i < 40; i++) await dispatch(described(first + " ".repeat(20_000 + i)));
   expect(await timesRead()).toBe(2);
 });
+
+test("arguments whose type has not changed cost no more than those of a plain call", async () => {
+  const args = parameters({ x: seq(kind("u8")) });
+  const { runs, dispatch } = serverWith({ args, result: literal("a") }, "a", { maxDecodedBytes: 2 ** 22 });
+  await dispatch(described(describeLayouts([args, STRING]), [128, 128, 8, ...new Uint8Array(2 ** 17)]));
+  expect(runs[0][0]).toHaveLength(2 ** 17);
+});

@@ -38,7 +38,7 @@ export function joinEntries(
   return `${text}]`;
 }
 
-function layoutEntry(layout: Layout): Entry {
+export function layoutEntry(layout: Layout): Entry {
   if (isScalar(layout)) return layout.kind;
   switch (layout.kind) {
     case "fixedInt":

@@ -13,7 +13,9 @@ import type { Matcher } from "./matcher.ts";
 import { readMember, STEP, type Charge, type Choice } from "./members.ts";
 
 /** What a `Value` weighs, with its place in its container. */
-const VALUE = 96;
+const VALUE = 128;
+/** More for an object, an array or the like, which is held in several allocations. */
+const CONTAINER = 128;
 /** A member that was tried in vain, which costs an exception. */
 const FAILED_TRY = 2048;
 /** `maxDepth` counts the levels of a recursive type, and one of those is a few values deep. */
@@ -23,6 +25,13 @@ const PLAIN_LEVELS = 64;
 
 /** Reads a whole message. It throws a `Misfit` if the bytes are not of the layout. */
 export function readValue(matcher: Matcher, root: Layout, reader: Reader): Value {
+  // Such a message is not taken apart. Its bytes stand for it, and the receiver's codec checks them.
+  if (matcher.isUnchanged)
+    return {
+      among: matcher.choices(root),
+      member: { kind: "bytes" },
+      content: reader.bytes.subarray(reader.pos),
+    };
   const { charge } = matcher;
   let depthLeft = VALUES_PER_LEVEL * reader.depthLeft + PLAIN_LEVELS;
   const reading: Reading = {
@@ -33,6 +42,7 @@ export function readValue(matcher: Matcher, root: Layout, reader: Reader): Value
       if (depthLeft-- <= 0) badBytes(reader.pos, "nesting within maxDepth", "more");
       const member = readMember(layout, reader, charge);
       const content = familyOf(member).read(member, reading);
+      if (typeof content === "object" && content !== null) charge(CONTAINER);
       depthLeft++;
       return { among: matcher.choices(layout), member, content };
     },
@@ -111,5 +121,6 @@ class Rewriting implements Writing {
 
 /** Writes a value in another layout. It throws a `Misfit`, with the path, if the value does not fit. */
 export function writeValue(matcher: Matcher, value: Value, to: Layout): Bytes {
+  if (matcher.isUnchanged) return value.content as Bytes;
   return encode((writer) => new Rewriting(matcher, writer).part("", value, to), undefined) as Bytes;
 }

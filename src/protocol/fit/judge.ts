@@ -9,6 +9,7 @@ import { holds } from "./families/primitives.ts";
 import { ALL, NONE, SOME, type Judging, type Verdict } from "./family.ts";
 import type { Matcher } from "./matcher.ts";
 import { RECORD, STEP, type Choices, type Member } from "./members.ts";
+import { isSameLayout } from "./same-layout.ts";
 
 /** A reason why not every value fits. `from` and `to` are the layouts at the place, or around it. */
 export interface Finding {
@@ -159,6 +160,8 @@ export interface Judgement {
 }
 
 export function judge(matcher: Matcher, from: Layout, to: Layout): Judgement {
+  matcher.isUnchanged = isSameLayout(from, to, matcher.charge);
+  if (matcher.isUnchanged) return { verdict: ALL, findings: () => [] };
   const pairs = pairUp(matcher, from, to);
   settle(pairs, matcher);
   const root = pairs[0]!;

@@ -17,6 +17,8 @@ export class Matcher {
   readonly trims: boolean;
   /** Who pays for the work. A matcher outlives the call that made it, so each call sets this. */
   charge: Charge;
+  /** Set by `judge` if the two layouts are the same. Most changes touch only the arguments, or only the result. */
+  isUnchanged = false;
   readonly #choices = new Map<Layout, Choices>();
   readonly #memos = new Map<Layout, Map<Layout, unknown>>();
   readonly #partners = new Map<Choices, Map<Choices, Map<Member, Choice[]>>>();
@@ -33,6 +35,8 @@ export class Matcher {
   }
 
   once<T>(from: Layout, to: Layout, make: () => T): T {
+    const known = this.#memos.get(from)?.get(to);
+    if (known) return known as T;
     const memos = getOrCreate(this.#memos, from, () => new Map());
     return getOrCreate(memos, to, () => (this.charge(RECORD), make())) as T;
   }

@@ -1,7 +1,7 @@
 /** Booleans, numbers, bigints and strings. A value fits only as it is: none is rounded or converted. */
 import { getOrCreate } from "../../../postcard/layout/get-or-create.ts";
 import { classOf, patternOf, scalarHelper } from "../../../postcard/layout/kinds.ts";
-import { reachable, type Layout, type Literal } from "../../../postcard/layout/layout.ts";
+import { isScalar, reachable, type Layout, type Literal } from "../../../postcard/layout/layout.ts";
 import type { FixedIntLayout, LiteralLayout, PatternLayout } from "../../../postcard/layout/layout.ts";
 import type { ScalarLayout } from "../../../postcard/layout/layout.ts";
 import { readLength } from "../../../postcard/wire/reader.ts";
@@ -71,12 +71,15 @@ const codecs = /* @__PURE__ */ new Map<string, [(typeof scalars)["readAny"], (ty
 
 function codecOf({ kind }: ScalarLayout | PatternLayout): NonNullable<ReturnType<typeof codecs.get>> {
   const scalar = kind === "pattern" ? "string" : kind;
-  return getOrCreate(codecs, scalar, () => [
-    // oxlint-disable-next-line import/namespace -- The type of `scalarHelper` proves that the export exists.
-    scalars[scalarHelper("read", scalar)],
-    // oxlint-disable-next-line import/namespace
-    scalars[scalarHelper("write", scalar)],
-  ]);
+  return (
+    codecs.get(scalar) ??
+    getOrCreate(codecs, scalar, () => [
+      // oxlint-disable-next-line import/namespace -- The type of `scalarHelper` proves that the export exists.
+      scalars[scalarHelper("read", scalar)],
+      // oxlint-disable-next-line import/namespace
+      scalars[scalarHelper("write", scalar)],
+    ])
+  );
 }
 
 export const primitives: Family<Primitive, Literal> = {
@@ -101,7 +104,7 @@ export const primitives: Family<Primitive, Literal> = {
     // A literal takes no bytes on the wire, however long it is.
     if (typeof value === "string") charge(TEXT_BYTE * value.length);
     else if (from.kind === "literal" && typeof value === "bigint") charge(4 * value.toString(16).length);
-    if (!holds(to, value, charge)) refuse(NOT_IN_TYPE);
+    if ((from.kind !== to.kind || !isScalar(to)) && !holds(to, value, charge)) refuse(NOT_IN_TYPE);
     if (to.kind === "fixedInt") writeFixedInt(writer, value, to.bytes, to.signed, to.littleEndian);
     else if (to.kind !== "literal") codecOf(to)[1](writer, value);
   },
