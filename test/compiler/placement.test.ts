@@ -170,6 +170,41 @@ testPlacement({
     leaks: true,
     warns: /^app.ts:5:7 this runs in the browser, and takes the server's "db" there/,
   },
+  "a job of another file that could work in a browser too": {
+    program: {
+      "api.ts":
+        "export const api = new (class { sent = 0; send(url: string) { if (!this.sent++ && !url) void fetch(url); } })();",
+      "report.ts": 'import { api } from "./api"; export const report = (url: string) => { api.send(url); };',
+      "app.ts":
+        '$server import { api } from "./api"; import { report } from "./report";\nreport(RAN);\nexport const run = server(async () => api.sent);',
+    },
+    runs: "server",
+    gives: 1,
+    warns: /^app.ts:2:1 this runs only on the server \(works on "api".*but it could work in a browser too/,
+  },
+  "a module that a page may polyfill, in a callback": {
+    program: `import crypto from "node:crypto";\nPromise.resolve(RAN).catch(() => crypto.randomUUID());\nexport const run = server(async () => 1);`,
+    runs: "client",
+    gives: 1,
+    warns: /^app.ts:3:1 this runs only in the browser, but it uses "node:crypto", which may need Node/,
+  },
+  "Node, in a branch of another file's function": {
+    program: {
+      "load.ts":
+        'import fs from "node:fs"; export const load = (name: string) => name || fs.existsSync(".");',
+      "app.ts":
+        '$server import { load } from "./load";\nload(RAN);\nexport const run = server(async () => 1);',
+    },
+    runs: "client",
+    gives: 1,
+    warns: /^app.ts:2:1 this runs only in the browser, but it uses "node:fs", which may need Node/,
+  },
+  "a test for the server that a page can pass too": {
+    program:
+      'if (typeof window === "undefined" || Date.now() > 0) RAN;\nexport const run = server(async () => 1);',
+    runs: "client",
+    gives: 1,
+  },
   "Node in one branch of several": {
     program: "if (!RAN) process.exit(1); else Math.random();\nexport const run = server(async () => 1);",
     runs: "client",

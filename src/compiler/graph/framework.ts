@@ -29,6 +29,8 @@ export interface Framework {
    * says that the browser never loads the file, even if it imports it, as with `"use server"`.
    */
   serverExports?(path: string): readonly string[];
+  /** True for a source file that it refuses to give to the browser, because of the folder. Using one counts as using Node. */
+  isInServerFolder?(path: string): boolean;
   /** Where its builds put the server. Vite's dev server must not give those files out. */
   serverFolders?: readonly string[];
   /** Adds to a file that has just been parsed the imports that the framework makes for it, such as Nuxt's auto-imports. */

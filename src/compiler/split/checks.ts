@@ -8,9 +8,9 @@ import { factoryOf } from "./definitions.ts";
 import { checkEntryPoint } from "./entry-points.ts";
 import type { FileFacts } from "./file-facts.ts";
 import { changesItself, isData } from "./mutation.ts";
-import { ownUses, type Statement } from "./placement.ts";
 import { labelOf, type Edge } from "./reach.ts";
 import type { ServerReach } from "./server-reach.ts";
+import { ownUses, type Statement } from "./statements.ts";
 import type { Use } from "./trace.ts";
 import { holdsState, linksOf, type Link, type World } from "./values.ts";
 

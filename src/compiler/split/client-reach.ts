@@ -3,7 +3,7 @@ import { unwrap } from "../syntax/ast.ts";
 import { ALL } from "../syntax/requests.ts";
 import type { Unit } from "../syntax/units.ts";
 import { SERVER_ENTRIES, type FileFacts } from "./file-facts.ts";
-import { needsNode, whyInBrowserToo } from "./placement.ts";
+import { whyInBrowserToo } from "./placement.ts";
 import { ENV_LOADER } from "./platform.ts";
 import { Reach, type Edge } from "./reach.ts";
 import type { ServerReach } from "./server-reach.ts";
@@ -115,7 +115,7 @@ export class ClientReach extends Reach {
       return this.#importsNode(trace) || (brought.length > 0 && !trace.browser && !file.module.markup);
     const isConstant = unit.kind === "variable" && trace.uses.length === 0 && !file.module.markup;
     const isServers = ({ link }: Use): boolean => !!link.binding && this.#server.values.has(link.value);
-    return isConstant || needsNode(trace) || trace.uses.some(isServers);
+    return isConstant || trace.uses.some((use) => use.needsNode || isServers(use));
   }
 
   #importsNode({ uses }: Trace): boolean {

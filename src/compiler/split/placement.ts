@@ -1,131 +1,81 @@
 /**
- * The rule for top-level code, which docs/splitting.md gives with examples. A statement that reaches the browser's
- * globals runs there. Otherwise, one that reaches Node or works on a value of the server's runs on the server.
+ * The rule for top-level code, which docs/splitting.md gives with examples. A statement that needs the browser runs
+ * there. Otherwise `whyOnServer` says whether it runs on the server, and `whyInBrowserToo` whether it runs on both sides.
  */
 import { isForPages } from "../graph/package-scripts.ts";
-import { forEachChild, holderOf, isFunction, unwrap, type Node } from "../syntax/ast.ts";
-import { findNode, isCall, rootName, runsAtOnce, runsCode, valueOf } from "../syntax/flow.ts";
+import { holderOf, unwrap } from "../syntax/ast.ts";
+import { runsAtOnce } from "../syntax/flow.ts";
 import type { Unit } from "../syntax/units.ts";
-import type { FileFacts } from "./file-facts.ts";
 import { changesItself, effectOf, isData, targetNamed } from "./mutation.ts";
-import { testsForServer } from "./platform.ts";
+import { runsOnlyOnServer } from "./platform.ts";
 import { labelOf, type Reach } from "./reach.ts";
-import { touches, traceUnit, type Trace, type Use } from "./trace.ts";
-import { globalName, holdsState, linksOf, type World } from "./values.ts";
+import { onlyDefines, ownUses, serverUses, type Statement } from "./statements.ts";
+import { needsNode, touches, type Use } from "./trace.ts";
+import { globalName, holdsState, linksOf } from "./values.ts";
 
-/** A unit of a file that is cut, which runs code as the file loads. */
-export interface Statement extends Trace {
-  file: FileFacts;
-  unit: Unit;
-  /** True if it is there only for its effect. That includes `const timer = setInterval(…)`, if nothing names `timer`. */
-  standsAlone: boolean;
-  /** True if it only tests values, and then throws or logs. */
-  checks: boolean;
-}
-
-/** It adds to the global `Reflect` for whatever decorators follow, on either side. */
-const DECORATOR_POLYFILL = "import reflect-metadata";
-
-function onlyChecks(world: World, file: FileFacts, node: Node, seen = new Set<Node>()): boolean {
-  if (node.type === "ExpressionStatement") {
-    const call = unwrap(node.expression);
-    const name = isCall(call) ? rootName(call.callee) : undefined;
-    const called = targetNamed(world, file, name);
-    if (!called?.owner) return name === "console" || name === "process";
-    const fn = valueOf(called.value);
-    const hasTest = findNode(fn, ({ type }) => type === "IfStatement");
-    return (
-      isFunction(fn) && !!hasTest && !seen.has(fn) && onlyChecks(world, called.owner, fn.body!, seen.add(fn))
-    );
-  }
-  if (!/^(If|Block|ForOf)Statement$/.test(node.type))
-    return /^((Throw|Return)Statement|VariableDeclaration)$/.test(node.type);
-  let all = true;
-  forEachChild(
-    node,
-    (child, key) => (all &&= /test|right/.test(key) || onlyChecks(world, file, child, seen)),
-  );
-  return all;
-}
-
-export function statementsOf(world: World, file: FileFacts, needed: ReadonlySet<Unit>): Statement[] {
-  return file.module.units
-    .filter((unit) => runsCode(unit) && !file.isStub(unit) && !file.isSetup(unit))
-    .map((unit) => ({
-      ...traceUnit(world, file, unit, needed),
-      file,
-      unit,
-      standsAlone:
-        unit.kind === "effect" ||
-        (unit.kind === "variable" && unit.exportedAs.length === 0 && !file.isMentioned(unit)),
-      checks: unit.kind === "effect" && onlyChecks(world, file, unit.node),
-    }));
-}
-
-export function needsNode({ uses }: Trace): boolean {
-  return uses.some((use) => use.needsNode === "surely");
-}
-
-/** The uses that the statement's own file makes as it loads. */
-export function ownUses({ uses }: Statement): Use[] {
-  return uses.filter(({ tie, via }) => tie === "at load" && !via);
-}
-
-/** The uses by which a statement works on the server's values. `if (!key) throw …` works on the `key` that it checks. */
-export function serverUses({ uses, unit, checks }: Statement, server: Reach): Use[] {
-  const throws = (code: Unit): boolean => !!findNode(code.node, ({ type }) => type === "ThrowStatement");
-  const isChecked = ({ link, tie, unit: code }: Use): boolean =>
-    checks && tie === "at load" && link.owner !== undefined && (throws(unit) || throws(code));
-  return uses.filter((use) => server.values.has(use.link.value) && (touches(use) || isChecked(use)));
-}
+/** How the reason ends for a statement that `indirectSetup` placed. */
+export const BY_TIE_BREAK = "which the browser has no other use for";
 
 /**
- * True if a use is plainly set-up for the server: the statement acts on a value that the server code of its own file
- * has. `await migrate()`, which reaches `db` only through another file, may be that or may be browser code.
+ * True if a use is plainly set-up: the statement acts on a value that the server code of its own file has, as
+ * `db.exec(schema)` does. `await migrate()`, which reaches `db` only through another file, could be browser code.
  */
 function isPlainSetup({ file, unit, checks }: Statement, use: Use, server: Reach): boolean {
   const { kind, acts, role, tie, via, link } = use;
   const slice = server.slices.get(file)!;
-  const imports = [...slice.keys()].filter((kept) => kept.kind === "import" && !file.isErased(kept));
-  const hasPackage = (): boolean =>
-    imports.some(
-      (kept) => kept !== link.binding && targetNamed(server.world, file, kept.names[0])?.value === link.value,
-    );
-  if (unit.from) return !link.owner && hasPackage();
-  const isDeed =
-    acts || kind === "changes" || (link.owner && tie === "at load" && (checks || kind !== "reads"));
-  if (!isDeed || tie === "through a value") return false;
-  if (via) return imports.some(({ from }) => from!.specifier === via.from?.specifier);
+  const serverImports = (test: (other: Unit) => boolean): boolean =>
+    [...slice.keys()].some((kept) => kept.kind === "import" && !file.isErased(kept) && test(kept));
+  const isSamePackage = (other: Unit): boolean =>
+    !link.owner &&
+    other !== link.binding &&
+    targetNamed(server.world, file, other.names[0])?.value === link.value &&
+    (other.from!.specifier === link.specifier || !isForPages(link.path));
+
+  // `import "dayjs/locale/de"` prepares the `dayjs` that a server function imports.
+  if (unit.from) return serverImports(isSamePackage);
+  const mayChangeAtLoad = link.owner && tie === "at load" && (checks || kind !== "reads");
+  if (!(acts || kind === "changes" || mayChangeAtLoad) || tie === "through a value") return false;
+  // `register(…)` prepares the `lookup` that a server function imports from the same file.
+  if (via) return serverImports(({ from }) => from!.specifier === via.from?.specifier);
   // `initializeApp()` prepares the `getAuth` that a server function imports from the same package.
-  if (role === "callee") return tie === "at load" && !link.owner && hasPackage();
+  if (role === "callee") return tie === "at load" && serverImports(isSamePackage);
   return !link.binding || slice.has(link.binding);
 }
 
-/** True if a statement sets or checks a variable of the environment that the file's browser code does not read. */
-function checksEnvironment({ file, unit, uses, checks }: Statement, needed: ReadonlySet<Unit>): boolean {
-  const running = new Set(uses.flatMap((use) => (use.tie === "at load" ? use.unit : [])));
-  const inBrowser = file.module.units
-    .filter((other) => !needed.has(other) && !running.has(other) && other.node.type !== "IfStatement")
-    .flatMap((other) => file.outer(other).references.map(globalName));
-  // `console.log(process.env.NAME)` alone says nothing of a side.
-  const isOnlyLogged = (use: Use): boolean => use.unit === unit && unit.node.type === "ExpressionStatement";
-  const isPrivate = ({ needsNode: needs, link: { value } }: Use): boolean =>
-    needs !== undefined &&
-    typeof value === "string" &&
-    value.startsWith("process") &&
-    !inBrowser.includes(value);
-  return uses.some((use) => isPrivate(use) && (touches(use) || (checks && !isOnlyLogged(use))));
+/** True for `process.env.TZ = "UTC"` and `if (!process.env.KEY) throw …`, unless the file's browser code reads that variable. */
+function setsOrChecksEnvironment({ file, unit, uses, checks }: Statement, server: Reach): boolean {
+  const isReadInBrowser = (variable: string): boolean =>
+    file.module.units.some(
+      (other) =>
+        !server.needed.has(other) &&
+        other.node.type !== "IfStatement" &&
+        !uses.some((use) => use.unit === other && use.tie === "at load") &&
+        file.outer(other).references.some((reference) => globalName(reference) === variable),
+    );
+  return uses.some((use) => {
+    const { value } = use.link;
+    if (!use.needsNode || typeof value !== "string" || !value.startsWith("process.env")) return false;
+    // `console.log(process.env.NAME)` alone says nothing of a side.
+    const isOnlyLogged = use.unit === unit && unit.node.type === "ExpressionStatement";
+    return (touches(use) || (checks && !isOnlyLogged)) && !isReadInBrowser(value);
+  });
 }
 
-/** True if a use works on a value that only the browser has, or on a package that is made for pages. */
+/** True for `view.show()`, if only browser code has `view`, and for a call of a package that is made for pages. */
 export function worksOnPage(use: Use, server: Reach, client: Reach): boolean {
   const { link, role } = use;
   if (!touches(use) || role === "argument" || server.used.has(link.value)) return false;
-  return link.owner ? client.values.has(link.value) : isForPages(link.path);
+  return link.owner
+    ? client.values.has(link.value)
+    : isForPages(link.path) || link.specifier === "pu-239/client";
 }
 
-/** True if a use reads what only the server can know: the result of a call at load, or what its functions change. */
-function readsState({ file }: Statement, { link, via, kind, role, unit }: Use, { world }: Reach): boolean {
+/**
+ * True if a use reads what only the server can know: `rows` after `const rows = db.all()`, or `sessions.size` where a
+ * server function adds to `sessions`.
+ */
+function readsServerState({ file }: Statement, use: Use, { world }: Reach): boolean {
+  const { link, via, kind, role, unit } = use;
   if (via) return false;
   if (kind === "may change" && role === "receiver" && runsAtOnce(link.node)) return unit.kind === "variable";
   return file.definitions.list.some((definition) =>
@@ -136,42 +86,60 @@ function readsState({ file }: Statement, { link, via, kind, role, unit }: Use, {
 }
 
 /**
- * Why a statement runs on the server, if it does. It is asked again with `client` once the browser's own code is known,
- * which settles the statements that could be meant for either side.
+ * The tie-break for a statement that could be meant for either side, such as `await migrate()`. It is the server's if it
+ * works on a value that only the server has, and on none that only the browser has. This gives the use that decides.
  */
-export function whyOnServer(statement: Statement, server: Reach, client?: Reach): string | undefined {
-  const { file, unit, uses, browser } = statement;
-  if (browser) return undefined;
-  const worked = serverUses(statement, server);
-  const isIdle = !file.isMentioned(unit) && client?.values.has(unit) === false;
-  if (!statement.standsAlone && !(isIdle && !isData(server.world, { value: unit, owner: file }))) {
-    // A declaration is there for its value. It comes along only if making that value sets up one of the server's.
-    const own = ownUses(statement).filter(
-      (use) => worked.includes(use) && isPlainSetup(statement, use, server),
+function indirectSetup(statement: Statement, server: Reach, client: Reach): Use | undefined {
+  const { file, unit, uses } = statement;
+  const use = uses.find((one) => {
+    const { owner, value } = one.link;
+    if (!owner || !server.values.has(value) || client.values.has(value)) return false;
+    return (
+      serverUses({ ...statement, uses: [one] }, server).length > 0 || readsServerState(statement, one, server)
     );
-    const handed = own.find(({ kind, link }) => kind !== "reads" && link.owner && !file.isMentioned(unit));
-    const use = own.find(changesItself) ?? handed;
-    return use && `${changesItself(use) ? "sets" : "may set"} up ${labelOf(use.link)}`;
-  }
-  const setup = worked.find((use) => isPlainSetup(statement, use, server));
+  });
+  const isBrowsers = ({ link }: Use): boolean =>
+    holdsState(link) && client.values.has(link.value) && !server.used.has(link.value);
+  if (!use || file.inInstance(unit.node)) return undefined;
+  return uses.some((one) => isBrowsers(one) || worksOnPage(one, server, client)) ? undefined : use;
+}
+
+/**
+ * A declaration is there for its value, and goes where that is used. It also comes to the server if making the value
+ * changes one of the server's, as `const size = cache.set(…).size` does, or if nothing in the file names it and it hands
+ * one to a call, as `export const ready = pool.connect()` does.
+ */
+function whyDeclaredOnServer(statement: Statement, server: Reach): string | undefined {
+  const setups = serverUses({ ...statement, uses: ownUses(statement) }, server).filter((use) =>
+    isPlainSetup(statement, use, server),
+  );
+  const changed = setups.find(changesItself);
+  if (changed) return `sets up ${labelOf(changed.link)}`;
+  const handed = setups.find(({ kind, link }) => kind !== "reads" && link.owner);
+  return handed && !statement.file.isMentioned(statement.unit)
+    ? `may set up ${labelOf(handed.link)}`
+    : undefined;
+}
+
+/** Why a statement runs on the server, if it does. It is asked again with `client` once the browser's own code is known. */
+export function whyOnServer(statement: Statement, server: Reach, client?: Reach): string | undefined {
+  const { file, unit, browser, standsAlone } = statement;
+  if (browser) return undefined;
+  // `export const app = initializeApp(…)` is as good as a statement, if nothing uses `app`.
+  const isUnused = client && !client.values.has(unit) && !file.isMentioned(unit) && !onlyDefines(unit);
+  if (!standsAlone && (!isUnused || isData(server.world, { value: unit, owner: file })))
+    return whyDeclaredOnServer(statement, server);
+
+  const setup = serverUses(statement, server).find((use) => isPlainSetup(statement, use, server));
   if (setup) return `sets up ${labelOf(setup.link)}`;
   if (!file.hasServerCode) return undefined;
-  if (needsNode(statement) || checksEnvironment(statement, server.needed))
+  if (needsNode(statement) || setsOrChecksEnvironment(statement, server))
     return "it can run only on a server";
-  if (unit.node.type === "IfStatement" && unit.references.some(({ node }) => testsForServer(node)))
-    return "it asks whether it is on the server";
-  if (unit.from && uses[0]?.link.value === DECORATOR_POLYFILL) return "decorators need it";
-
-  const isBrowsers = (use: Use): boolean =>
-    worksOnPage(use, server, client!) ||
-    (holdsState(use.link) && client!.values.has(use.link.value) && !server.used.has(use.link.value));
-  if (!client || file.inInstance(unit.node) || uses.some(isBrowsers)) return undefined;
-  const isServers = ({ link }: Use): boolean =>
-    !!link.owner && server.values.has(link.value) && !client.values.has(link.value);
-  const use = uses.find(
-    (one) => isServers(one) && (worked.includes(one) || readsState(statement, one, server)),
-  );
-  return use && `works on ${labelOf(use.link)}, which the browser has no other use for`;
+  if (runsOnlyOnServer(unit)) return "it asks whether it is on the server";
+  // It adds to the global `Reflect` for whatever decorators follow, on either side.
+  if (/^reflect-metadata\b/.test(unit.from?.specifier ?? "")) return "decorators need it";
+  const use = client && indirectSetup(statement, server, client);
+  return use && `works on ${labelOf(use.link)}, ${BY_TIE_BREAK}`;
 }
 
 /** True if a global is set for any code to find. `globalThis.pool ??= new Pool()` only keeps the server's instance. */
@@ -180,31 +148,37 @@ function isPolyfill({ file }: Statement, { link: { value, node } }: Use): boolea
   const isInstance =
     assignment.type === "AssignmentExpression" &&
     /^(New|Call|Await|Object)Expression$/.test(unwrap(assignment.right).type);
-  const readers = file.module.units
-    .flatMap(({ references }) => references)
-    .filter((other) => other.node !== node);
-  return !isInstance || !readers.some((other) => other.name !== value && globalName(other) === value);
+  const isReadBack = file.module.units.some(({ references }) =>
+    references.some((other) => other.node !== node && other.name !== value && globalName(other) === value),
+  );
+  return !isInstance || !isReadBack;
 }
 
 /** Why a statement that runs on the server runs in the browser too, if it does. */
 export function whyInBrowserToo(statement: Statement, server: Reach, client: Reach): string | undefined {
-  const { file, unit, uses } = statement;
-  const slice = client.slices.get(file)!;
-  const changed = ownUses(statement).find((use) => changesItself(use) && slice.has(use.link.binding!));
+  const { file, unit, uses, standsAlone } = statement;
+  // Without `units.push("lb")`, the browser's `units` would be wrong, whatever else the statement needs.
+  const changed = ownUses(statement).find(
+    (use) => changesItself(use) && client.keeps(file, use.link.binding!),
+  );
   if (changed) return `sets up ${labelOf(changed.link)}`;
-  if (needsNode(statement) || (!statement.standsAlone && (file.isMentioned(unit) || server.needed.has(unit))))
-    return undefined;
-  // Other packages may use this one, unseen.
+  if (needsNode(statement)) return undefined;
+  // A declaration that the server uses is there for its value, which the browser has not asked for.
+  if (!standsAlone && (file.isMentioned(unit) || server.needed.has(unit))) return undefined;
+  // Other packages may use what `import "dayjs/locale/de"` adds, unseen.
   if (unit.from && uses[0]!.acts) return "the browser's packages may need it";
 
-  const lacks = ({ link }: Use): boolean => !!link.owner && server.used.has(link.value) && !client.has(link);
-  const isHad = (use: Use): boolean => {
-    if (use.link.binding || use.link.specifier) return client.has(use.link);
-    const isOpen = use.link.reference?.name !== "process" && !uses.some(lacks);
-    return isOpen && (client.has(use.link) || isPolyfill(statement, use));
+  // Otherwise the browser must already have all that the statement sets up. It has any global that is a polyfill.
+  const isServersAlone = ({ link }: Use): boolean =>
+    !!link.owner && server.used.has(link.value) && !client.has(link);
+  const browserHas = (use: Use): boolean => {
+    const { link } = use;
+    if (link.binding || link.specifier) return client.has(link);
+    if (link.reference?.name === "process" || uses.some(isServersAlone)) return false;
+    return client.has(link) || isPolyfill(statement, use);
   };
-  const worked = serverUses(statement, server).filter(
+  const setups = serverUses(statement, server).filter(
     (use) => use.link.owner || isPlainSetup(statement, use, server),
   );
-  return worked.length > 0 && worked.every(isHad) ? `sets up ${labelOf(worked[0]!.link)}` : undefined;
+  return setups.length > 0 && setups.every(browserHas) ? `sets up ${labelOf(setups[0]!.link)}` : undefined;
 }

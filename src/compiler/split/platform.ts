@@ -1,12 +1,13 @@
 /** What only a browser has, and what only Node has. */
 import { howOftenPolyfilled } from "../graph/package-scripts.ts";
-import { namesServerFile } from "../project/paths.ts";
-import { holderOf, memberRead, stringOf, type Node } from "../syntax/ast.ts";
-import { branchesAround, isCall, methodOf, rootName } from "../syntax/flow.ts";
+import { isServerFile, namesServerFile } from "../project/paths.ts";
+import { contains, holderOf, memberRead, stringOf, unwrap, type Node } from "../syntax/ast.ts";
+import { isCall, methodOf, rootName, throws } from "../syntax/flow.ts";
+import { ALL } from "../syntax/requests.ts";
 import type { Reference } from "../syntax/scopes.ts";
 import type { Region, Unit } from "../syntax/units.ts";
 import { isJsx, SERVER_ENTRIES, type FileFacts } from "./file-facts.ts";
-import { globalName } from "./values.ts";
+import { globalName, type World } from "./values.ts";
 
 const BROWSER_GLOBALS = new Set(
   `window document self location history navigator localStorage sessionStorage indexedDB customElements screen alert
@@ -16,6 +17,9 @@ const BROWSER_GLOBALS = new Set(
 
 /** Packages that read `.env` files into `process.env`. */
 export const ENV_LOADER = /^(dotenv(-flow|-safe|-expand|-defaults)?|@dotenvx\/dotenvx)(\/|$)/;
+/** The modules that frameworks refuse to give to a browser. */
+const FRAMEWORK_SERVER_MODULE =
+  /^(server-only|next\/headers|\$app\/(server|env\/private)|\$env\/\w+\/private|astro:env\/server|cloudflare:.+)$/;
 const PROCESS_CONTROL = /^(exit|exitCode|on|once|chdir|loadEnvFile|stdout|stderr|umask)$/;
 /** The variables that bundlers put into the browser's code. */
 const PUBLIC_VARIABLE = /^process\.env\.(NODE_ENV$|VITE_|REACT_APP_|(\w+_)?PUBLIC_)/;
@@ -23,30 +27,43 @@ const PUBLIC_VARIABLE = /^process\.env\.(NODE_ENV$|VITE_|REACT_APP_|(\w+_)?PUBLI
 /** `maybe` is for what a bundler can be told to provide, and for a branch that the browser may never take. */
 export type NeedsNode = "surely" | "maybe" | undefined;
 
-export function importNeedsNode(specifier: string): NeedsNode {
-  const polyfilled = howOftenPolyfilled(specifier);
-  if (polyfilled) return polyfilled === "often" ? "maybe" : "surely";
-  // Next.js fails a build in which the browser has this.
-  if (specifier === "next/headers") return "surely";
-  const isServers = SERVER_ENTRIES.has(specifier) || ENV_LOADER.test(specifier) || namesServerFile(specifier);
-  return isServers ? "surely" : undefined;
+/**
+ * How a statement comes to a mention. `directly`: its own file gets there as it loads. `indirectly`: by a callback or
+ * through another file. `perhaps`: in a branch, or in code that knows of two sides.
+ */
+export type Route = "directly" | "indirectly" | "perhaps";
+
+/** True for `db.server.ts`, a file in a framework's server folder, and one that imports `server-only`. */
+export function isForServerOnly(world: World, file: FileFacts): boolean {
+  const { path, specifiers } = file.module;
+  if (isServerFile(path)) return true;
+  return !world.mixed.has(file) && (specifiers.includes("server-only") || world.isInServerFolder(path));
 }
 
-export function globalNeedsNode(reference: Reference, statement: Unit): NeedsNode {
+export function importNeedsNode(specifier: string, route: Route): NeedsNode {
+  const polyfilled = howOftenPolyfilled(specifier);
+  if (polyfilled === "never") return route === "perhaps" ? "maybe" : "surely";
+  if (polyfilled) return polyfilled === "seldom" && route === "directly" ? "surely" : "maybe";
+  const isServers = SERVER_ENTRIES.has(specifier) || ENV_LOADER.test(specifier) || namesServerFile(specifier);
+  return isServers || FRAMEWORK_SERVER_MODULE.test(specifier) ? "surely" : undefined;
+}
+
+/** `unit` holds the reference. Bundlers can give a page a `process`, so what it shows depends on the route. */
+export function globalNeedsNode(reference: Reference, unit: Unit, route: Route): NeedsNode {
   const { name, node } = reference;
   const member = name === "process" ? memberRead(node) : undefined;
-  if (member !== "env") {
-    if (!PROCESS_CONTROL.test(member ?? "")) return undefined;
-    const isMainPath = (branch: Node): boolean =>
-      branch === statement.node && !("alternate" in branch && branch.alternate);
-    return branchesAround(node).every(isMainPath) ? "surely" : "maybe";
-  }
-  // A bundler fills in only the variables that code names, so `process.env[name]` and `Env.parse(process.env)` need Node.
+  if (PROCESS_CONTROL.test(member ?? "")) return route === "directly" ? "surely" : "maybe";
+  if (member !== "env") return undefined;
+  // A bundler fills in only the variables that code names. So `Env.parse(process.env)` needs Node, and so does code
+  // that throws if `process.env[name]` is missing.
   const holder = holderOf(holderOf(node));
-  const takesAll = isCall(holder)
+  const demandsAny = isCall(holder)
     ? /parse|assert|valid|^cleanEnv$/i.test(methodOf(holder) ?? rootName(holder.callee) ?? "")
-    : holder.type === "MemberExpression" && memberRead(holderOf(node)) === undefined;
-  return takesAll ? "surely" : PUBLIC_VARIABLE.test(globalName(reference)) ? undefined : "maybe";
+    : globalName(reference) === `process.env.${ALL}` &&
+      holder.type === "MemberExpression" &&
+      (holderOf(holder).type === "UnaryExpression" || throws(unit.node));
+  if (demandsAny && route !== "perhaps") return "surely";
+  return PUBLIC_VARIABLE.test(globalName(reference)) ? undefined : "maybe";
 }
 
 function isTypeof(node: Node): boolean {
@@ -65,11 +82,33 @@ export function asksWhichSide(file: FileFacts, { references }: Region): boolean 
 }
 
 /** True for `window` in `if (typeof window === "undefined") …`, with no `else`. */
-export function testsForServer(node: Node): boolean {
+function testsForServer(node: Node): boolean {
   const test = isTypeof(node) ? holderOf(holderOf(node)) : undefined;
   if (test?.type !== "BinaryExpression" || !test.operator.startsWith("==")) return false;
   const holder = holderOf(test);
   return stringOf(test.right) === "undefined" && !("alternate" in holder && holder.alternate);
+}
+
+/** True for a statement that is all under such a test, so that it does nothing in a page. */
+export function runsOnlyOnServer({ node, references }: Unit): boolean {
+  if (node.type !== "IfStatement" || node.alternate) return false;
+  let test = unwrap(node.test);
+  while (test.type === "LogicalExpression" && test.operator === "&&") test = unwrap(test.left);
+  return (
+    test.type === "BinaryExpression" &&
+    references.some((one) => contains(test, one.node) && testsForServer(one.node))
+  );
+}
+
+/** True for `onMount(…)`, `watch(…)`, `useHead(…)`, `$effect(…)` or `$: …` in a component's script. They work only in a component. */
+export function isComponentHook(file: FileFacts, { node }: Unit): boolean {
+  if (!file.inInstance(node)) return false;
+  const call = node.type === "ExpressionStatement" ? unwrap(node.expression) : node;
+  if (call.type !== "CallExpression") return call.type === "LabeledStatement";
+  const name = rootName(call.callee) ?? "";
+  const from = file.module.bindings.get(name)?.[0]!.from?.specifier;
+  if (from === "vue" || from === "svelte" || name === "$effect") return true;
+  return !methodOf(call) && /^(use|on|define)[A-Z]/.test(name);
 }
 
 /** Where a region names a browser global, JSX or `import.meta.hot`. */

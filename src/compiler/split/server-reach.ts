@@ -2,8 +2,9 @@ import { isServerFile } from "../project/paths.ts";
 import { ALL } from "../syntax/requests.ts";
 import type { Unit } from "../syntax/units.ts";
 import type { FileFacts } from "./file-facts.ts";
-import { statementsOf, whyOnServer, type Statement } from "./placement.ts";
+import { whyOnServer } from "./placement.ts";
 import { Reach, type Edge } from "./reach.ts";
+import { statementsOf, type Statement } from "./statements.ts";
 import type { World } from "./values.ts";
 
 /** What runs on the server: every server function and set-up, all that they reach, and the statements that go with it. */

@@ -77,6 +77,8 @@ function touch(value: Node, node: Node, keys: Keys, effect: Effect): Partial<Acc
   }
   if (!isMethod || kind === "reads" || isFunction(parts.get(keys.join(".")) ?? node))
     return { keys: touched };
+  // Each side's logger writes to its own output.
+  if (/^(log|debug|info|warn|error|trace)$/.test(method)) return { keys: touched, isBlind: true };
   // A list is mostly sorted or reversed for the result.
   if (depth === keys.length - 1)
     return { keys: touched, change: kind === "changes" && !/sort|reverse/.test(method) ? "sure" : undefined };

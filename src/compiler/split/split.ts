@@ -65,11 +65,19 @@ export function splitModules(
   clientRoots: Iterable<string>,
   serverRoots: Iterable<string>,
   serverExports: World["serverExports"],
+  isInServerFolder: World["isInServerFolder"] = () => false,
 ): Split {
   const origins = new Origins(graph);
   const modules = [...graph.modules.values()].filter((module) => !isDeclarationFile(module.path));
   const files = new Map(modules.map((module) => [module.path, factsOf(module, origins)]));
-  const world: World = { graph, origins, files, mixed: findMixed(graph, files), serverExports };
+  const world: World = {
+    graph,
+    origins,
+    files,
+    mixed: findMixed(graph, files),
+    serverExports,
+    isInServerFolder,
+  };
   const filesAt = (paths: Iterable<string>): FileFacts[] =>
     [...paths].flatMap((path) => files.get(path) ?? []);
   const server = new ServerReach(world, filesAt(serverRoots));

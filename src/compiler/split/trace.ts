@@ -1,8 +1,7 @@
 /** Follows one top-level unit through the user's files, and records all that it reaches. */
 import { isForPages } from "../graph/package-scripts.ts";
-import { isServerFile } from "../project/paths.ts";
 import { isFunction, type Node } from "../syntax/ast.ts";
-import { rootName, runsAtOnce, runsCode, valueOf } from "../syntax/flow.ts";
+import { branchesAround, rootName, runsAtOnce, runsCode, valueOf } from "../syntax/flow.ts";
 import type { Unit } from "../syntax/units.ts";
 import type { FileFacts } from "./file-facts.ts";
 import { changesItself, effectOf, targetNamed, type Effect } from "./mutation.ts";
@@ -11,7 +10,10 @@ import {
   browserMention,
   globalNeedsNode,
   importNeedsNode,
+  isComponentHook,
+  isForServerOnly,
   type NeedsNode,
+  type Route,
 } from "./platform.ts";
 import { holdsState, importedBy, linksOf, type Link, type World } from "./values.ts";
 
@@ -38,6 +40,10 @@ export interface Trace {
   browser: Node | undefined;
 }
 
+export function needsNode({ uses }: Trace): boolean {
+  return uses.some((use) => use.needsNode === "surely");
+}
+
 /** True if the use does more than read its value. */
 export function touches(use: Use): boolean {
   const { kind, acts, tie } = use;
@@ -50,7 +56,7 @@ export function touches(use: Use): boolean {
 
 /** `needed` is what the server has in any case. Browser code in it says nothing of the traced unit. */
 export function traceUnit(world: World, home: FileFacts, start: Unit, needed: ReadonlySet<Unit>): Trace {
-  const trace: Trace = { uses: [], browser: undefined };
+  const trace: Trace = { uses: [], browser: isComponentHook(home, start) ? start.node : undefined };
   const ties = new Map<Unit, number>();
   const entered = new Set([home]);
   const queue: [FileFacts, Unit, Tie, Unit | undefined][] = [];
@@ -62,8 +68,22 @@ export function traceUnit(world: World, home: FileFacts, start: Unit, needed: Re
   /** An import runs the whole of a file that is not cut. */
   const load = (file: FileFacts, tie: Tie, via: Unit): void => {
     if (entered.has(file) || !entered.add(file) || world.mixed.has(file)) return;
-    for (const unit of file.module.units)
+    for (const unit of file.module.units) {
       if (tie === "names" ? unit.kind === "effect" : unit.from || runsCode(unit)) visit(file, unit, tie, via);
+      // So `const root = document.body` makes it a browser's file, whether or not `root` is reached.
+      const mention = unit.kind === "variable" && !needed.has(unit) && browserMention(file, unit, false);
+      if (mention && runsAtOnce(mention)) trace.browser ??= via.node;
+    }
+  };
+
+  const routeTo = (file: FileFacts, unit: Unit, tie: Tie, node: Node): Route => {
+    if (unit !== start && asksWhichSide(file, file.outer(unit))) return "perhaps";
+    // `if (!ok) process.exit(1)` has a branch, but is there for nothing else.
+    const branches = branchesAround(node).filter(
+      (branch) => branch !== start.node || ("alternate" in branch && branch.alternate),
+    );
+    if (branches.some(({ type }) => /^(If|Switch|Conditional|Logical)/.test(type))) return "perhaps";
+    return file === home && tie === "at load" && branches.length === 0 ? "directly" : "indirectly";
   };
 
   const traceImport = (file: FileFacts, unit: Unit, tie: Tie, via: Unit | undefined): void => {
@@ -71,11 +91,17 @@ export function traceUnit(world: World, home: FileFacts, start: Unit, needed: Re
     const [path] = world.graph.paths(file.module, specifier);
     const target = world.files.get(path ?? "");
     const isBare = unit.kind === "effect";
-    const needsNode = isServerFile(path ?? "") ? "surely" : importNeedsNode(specifier);
+    // `import "./jobs"` is as direct as the imports of that file.
+    const isDirect =
+      file === home || (start.from && world.graph.target(home.module, start.from.specifier) === file.module);
+    const needs =
+      target && isForServerOnly(world, target)
+        ? "surely"
+        : importNeedsNode(specifier, isDirect ? "directly" : "indirectly");
     const [loaded = { value: `import ${specifier}` }] = importedBy(world, file, specifier, []);
     const use = { kind: "reads", role: "receiver", acts: isBare && !target } as const;
-    trace.uses.push({ ...use, link: { node, binding: unit, ...loaded }, unit, tie, via, needsNode });
-    if (!isBare || !path || needsNode || needed.has(unit)) return;
+    trace.uses.push({ ...use, link: { node, binding: unit, ...loaded }, unit, tie, via, needsNode: needs });
+    if (!isBare || !path || needs || needed.has(unit)) return;
     if (target ? world.mixed.has(target) || target.module.markup : isForPages(path))
       trace.browser ??= (via ?? unit).node;
     else if (target) load(target, tie, via ?? unit);
@@ -85,20 +111,21 @@ export function traceUnit(world: World, home: FileFacts, start: Unit, needed: Re
     const { value, owner, reference, binding, specifier } = link;
     const tie = outer === "at load" && !runsAtOnce(link.node, valueOf(unit)) ? "later" : outer;
     const { kind, role, acts, local } = effectOf(world, file, unit, link);
-    let needsNode: NeedsNode =
-      owner && owner !== file && isServerFile(owner.module.path) ? "surely" : undefined;
-    if (specifier) needsNode = importNeedsNode(specifier);
-    else if (!owner && reference) needsNode = globalNeedsNode(reference, start);
-    // Code that tells the sides apart, or that imports Node's module only when it runs, may work in a browser.
-    if (needsNode && (!reference || (unit !== start && asksWhichSide(file, file.outer(unit)))))
-      needsNode = "maybe";
-    const use: Use = { kind, role, acts, local, link, unit, tie, via, needsNode };
+    const needsOn = (route: Route): NeedsNode => {
+      if (owner) return owner !== file && isForServerOnly(world, owner) ? "surely" : undefined;
+      return specifier
+        ? importNeedsNode(specifier, route)
+        : reference && globalNeedsNode(reference, unit, route);
+    };
+    // An `import()` has no reference. It loads its module only if it runs.
+    const needs = needsOn("directly") && (reference ? needsOn(routeTo(file, unit, tie, link.node)) : "maybe");
+    const use: Use = { kind, role, acts, local, link, unit, tie, via, needsNode: needs };
     trace.uses.push(use);
     const isComponent =
       binding?.from?.name === "default" && world.graph.target(file.module, binding.from.specifier)?.markup;
     if ((isComponent || (owner?.isStub(value) && role !== "argument")) && !needed.has(unit))
       trace.browser ??= via?.node ?? link.node;
-    if (!owner || needsNode) return;
+    if (!owner || needs) return;
 
     // After `const users = store.users`, what is done to `users` is done to `store`.
     for (

@@ -18,6 +18,8 @@ export interface World {
   mixed: ReadonlySet<FileFacts>;
   /** The exports that a framework removes from a file before the browser gets it, such as a route's `loader`. */
   serverExports(path: string): readonly string[];
+  /** True for a file that the framework refuses to give to the browser, such as SvelteKit's `lib/server/db.ts`. */
+  isInServerFolder(path: string): boolean;
 }
 
 /** A declaration of the user's, or the name of a package, a data file or a global. A whole package is one value. */
@@ -78,8 +80,9 @@ export function importedBy(
   if (files.length > 0 || typeof specifier !== "string")
     return files.flatMap((other) => names.flatMap((name) => exportedBy(world, other, name)));
   const name = paths[0] && !isInstalled(paths[0]) ? paths[0] : packageNameOf(specifier);
-  // An entry that is made for pages, such as `sdk/browser`, shares no state with the rest of its package. Nor do ours.
-  const standsAlone = name === "pu-239" || /\/(browser|client|web)\b/.test(specifier.slice(name?.length));
+  // An entry that is made for one side, such as `sdk/browser`, shares no state with the rest of its package. Nor do ours.
+  const standsAlone =
+    name === "pu-239" || /\/(browser|client|web|server)\b/.test(specifier.slice(name?.length));
   return [{ value: `import ${standsAlone ? specifier : (name ?? specifier)}`, specifier, path: paths[0] }];
 }
 

@@ -9,102 +9,158 @@ import { importChain, type Sides } from "./checks.ts";
 import type { Guess } from "./client-reach.ts";
 import type { FileFacts } from "./file-facts.ts";
 import { isData, targetNamed } from "./mutation.ts";
-import { serverUses, worksOnPage, type Statement } from "./placement.ts";
+import { BY_TIE_BREAK, worksOnPage } from "./placement.ts";
 import { labelOf } from "./reach.ts";
+import { onlyDefines, serverUses, type Statement } from "./statements.ts";
 import { touches, type Use } from "./trace.ts";
 import { isPrimitiveConstant, type Target } from "./values.ts";
 
 const STATE_A_SIDE =
   "If it is for the server, move it into server.setup(() => { … }) or a *.server.* file. If it is for the browser, move it to a file with no server function.";
+/** The globals by which code that names no package can still be felt outside its own process or page. */
+const NETWORK_GLOBAL = /^(fetch|WebSocket|EventSource|XMLHttpRequest|BroadcastChannel|caches)$/;
 
-type Finding = [message: string, hint?: string] | undefined;
+/** A warning without its place. The hint is `STATE_A_SIDE` unless another is given. */
+type Finding = { message: string; hint?: string } | undefined;
 
-/** A stub, an enum, and a constant or a function with no string in it are no secret. */
+/** False for what can be no secret: a stub, an enum, `const LIMIT = 5`, or a function with no string in it. */
 function isWorthHiding({ value, owner }: Target): boolean {
   if (!owner || owner.isStub(value) || value.node.type === "TSEnumDeclaration") return false;
   const held = valueOf(value);
   return isFunction(held) ? holdsText(held.body!, true) : !isPrimitiveConstant(value) || holdsText(held);
 }
 
-/** True if a unit writes out a string as its file loads, or names a constant that is one. A key would be such a string. */
-function carriesText({ unit, trace, brought, ground }: Guess): boolean {
+/** True for `new Stripe("sk_…")`, and for `new Stripe(KEY)` if one of `uses` is a constant string. */
+function carriesText(unit: Unit, uses: readonly Use[]): boolean {
   const isText = ({ link: { owner, value } }: Use): boolean =>
     !!owner && isPrimitiveConstant(value) && holdsText(valueOf(value));
-  return (
-    (!unit.from && holdsText(unit.node, true)) || (ground === "unused" ? trace.uses : brought).some(isText)
+  return (!unit.from && holdsText(unit.node, true)) || uses.some(isText);
+}
+
+/** A value that server functions use, which the browser gets for this unit alone. */
+function leakedBy({ server }: Sides, { brought }: Guess): Target | undefined {
+  return brought.find(({ link }) => server.used.has(link.value) && isWorthHiding(link))?.link;
+}
+
+/** `export const KEY = "…"`, in a file that is an entry or that `import * as all` takes. */
+function offeredExport(sides: Sides, guess: Guess): Finding {
+  const self: Target = { value: guess.unit, owner: guess.file };
+  const shown = sides.server.used.has(guess.unit) && isWorthHiding(self) ? self : leakedBy(sides, guess);
+  if (!shown) return undefined;
+  return {
+    message: `the browser gets ${labelOf(shown)}, which server functions use, only because an importer may use any export of this file.`,
+    hint: `If ${labelOf(self)} is for the server, do not export it, or move it to a *.server.* file. If it is for the browser, move it to a file with no server function.`,
+  };
+}
+
+/** `axios.defaults.auth = "…"`, where both sides use axios. What `units.push("lb")` adds is there for the browser to read. */
+function copiedText(sides: Sides, statement: Statement, { brought }: Guess): Finding {
+  const use = serverUses(statement, sides.server).find(
+    ({ link, role }) => role === "assigned" || !isData(sides, link),
   );
+  if (!use?.link.binding || !carriesText(statement.unit, brought)) return undefined;
+  return {
+    message: `this sets up ${labelOf(use.link)} on both sides, so the browser gets its text too.`,
+    hint: "If it is for the server alone, move it into server.setup(() => { … }). If both sides need it, move it to a file with no server function, and import the value from there.",
+  };
+}
+
+/** `const stripe = new Stripe("…")`, after its last use has gone. */
+function unusedClient(sides: Sides, { file, unit, uses }: Statement): Finding {
+  const call = valueOf(unit);
+  if (!isCall(call) || !targetNamed(sides, file, rootName(call.callee))) return undefined;
+  if (onlyDefines(unit) || isData(sides, { value: unit, owner: file }) || !carriesText(unit, uses))
+    return undefined;
+  return {
+    message: `nothing uses ${labelOf(unit)}, and the browser would run it.`,
+    hint: `Delete it. ${STATE_A_SIDE}`,
+  };
 }
 
 /** Why a statement that was left to the browser may be meant for the server. */
-function doubtAbout({ server, client }: Sides, statement: Statement, { brought }: Guess): string | undefined {
-  const isDoubtful = (use: Use): boolean =>
-    !!use.link.owner || use.acts || use.kind === "changes" || brought.includes(use);
-  const worked = serverUses(statement, server).find(isDoubtful);
-  if (worked) return `it works on ${labelOf(worked.link)}, which server functions use`;
+function signOfServer(
+  { server, client }: Sides,
+  statement: Statement,
+  { brought }: Guess,
+): string | undefined {
+  // `startPolling()` works on an `api` that both sides use. A package that both use counts only if it is set up at load.
+  const shared = serverUses(statement, server)
+    .filter((use) => !use.needsNode)
+    .find(
+      (use) =>
+        use.link.owner ||
+        brought.includes(use) ||
+        use.kind === "changes" ||
+        (use.acts && use.tie === "at load"),
+    );
+  if (shared) return `it works on ${labelOf(shared.link)}, which server functions use`;
   for (const use of statement.uses) {
     const { value, owner, specifier, path } = use.link;
     const isBrowsers = !owner && client.used.has(value);
+    // `init(process.env.DSN)`
     if (use.needsNode && use.tie !== "names" && !isBrowsers)
       return `it uses ${labelOf(use.link)}, which may need Node`;
     if (owner || use.tie !== "at load" || use.role === "argument" || !touches(use)) continue;
+    // `globalThis.fetch = …`
     if (!specifier)
       return `it changes the global ${labelOf(use.link)}, which server functions could need too`;
+    // `mongoose.connect(…)`
     if (use.acts && !isBrowsers && isForNode(path)) return `${labelOf(use.link)} seems to be made for Node`;
   }
   return undefined;
 }
 
-function ofGuess(sides: Sides, guess: Guess): Finding {
-  const { file, unit, ground, trace, brought } = guess;
-  const { server } = sides;
+/** The warning for a unit that the browser got, though no browser code uses it. */
+function doubtInBrowser(sides: Sides, guess: Guess): Finding {
+  const { file, unit, ground, trace } = guess;
   if (ground === "spare" || trace.browser) return undefined;
-  const self: Target = { value: unit, owner: file };
-  const leaked = brought.find(({ link }) => server.used.has(link.value) && isWorthHiding(link))?.link;
-  if (ground === "offered") {
-    const shown = server.used.has(unit) && isWorthHiding(self) ? self : leaked;
-    return (
-      shown && [
-        `the browser gets ${labelOf(shown)}, which server functions use, only because an importer may use any export of this file.`,
-        `If ${labelOf(self)} is for the server, do not export it, or move it to a *.server.* file. If it is for the browser, move it to a file with no server function.`,
-      ]
-    );
-  }
-  if (leaked) return [`this runs in the browser, and takes the server's ${labelOf(leaked)} there.`];
-  const statement = server.statements.get(unit)!;
-  if (ground === "copied") {
-    // What is put into a shared list is there for the browser to read. What is put into a client's settings may not be.
-    const use = serverUses(statement, server).find(
-      ({ link, role }) => role === "assigned" || !isData(sides, link),
-    );
-    if (!use || !(use.link.binding && carriesText(guess))) return undefined;
-    return [
-      `this sets up ${labelOf(use.link)} on both sides, so the browser gets its text too.`,
-      "If it is for the server alone, move it into server.setup(() => { … }). If both sides need it, move it to a file with no server function, and import the value from there.",
-    ];
-  }
-  const value = valueOf(unit);
-  const maker = targetNamed(sides, file, isCall(value) ? rootName(value.callee) : undefined);
-  if (ground === "unused" && maker && !isData(sides, self) && carriesText(guess))
-    return [`nothing uses ${labelOf(self)}, and the browser would run it.`, `Delete it. ${STATE_A_SIDE}`];
-  // A component's own script, such as `onMount(…)` or `$: total = …`, is there for the component.
+  if (ground === "offered") return offeredExport(sides, guess);
+  // `console.log(KEY)`
+  const leaked = leakedBy(sides, guess);
+  if (leaked)
+    return { message: `this runs in the browser, and takes the server's ${labelOf(leaked)} there.` };
+  const statement = sides.server.statements.get(unit)!;
+  if (ground === "copied") return copiedText(sides, statement, guess);
+  // A component's own script, such as `cart.load()`, is there for the component.
   if (file.inInstance(unit.node)) return undefined;
-  const doubt = statement.standsAlone && file.hasServerCode && doubtAbout(sides, statement, guess);
-  return doubt ? [`this runs only in the browser, but ${doubt}.`] : undefined;
+  const sign = statement.standsAlone && file.hasServerCode && signOfServer(sides, statement, guess);
+  return (
+    unusedClient(sides, statement) ??
+    (sign ? { message: `this runs only in the browser, but ${sign}.` } : undefined)
+  );
 }
 
-/** A statement that went to the server alone, though it also works on a value that only browser code uses. */
-function ofServerStatement({ server, client }: Sides, { file, unit, uses, standsAlone }: Statement): Finding {
+/**
+ * True if only the tie-break took a statement from the browser, where it could have done its work: `await report()`
+ * posts through an `api` that a server function uses too. Work on a `Map` that no browser code reads would be lost there,
+ * and work on a `pg` pool would fail.
+ */
+function couldWorkInBrowser(sides: Sides, { uses }: Statement, reason: string): boolean {
+  if (!reason.endsWith(BY_TIE_BREAK)) return false;
+  const isOutward = ({ link }: Use): boolean =>
+    !link.owner &&
+    (link.specifier ? isInstalled(link.path ?? "") && !isData(sides, link) : NETWORK_GLOBAL.test(link.value));
+  return uses.some(isOutward) && !uses.some(({ link }) => isForNode(link.path));
+}
+
+/** The warning for a statement that runs on the server alone. */
+function doubtOnServer(sides: Sides, statement: Statement): Finding {
+  const { server, client } = sides;
+  const { file, unit, uses, standsAlone } = statement;
   if (!standsAlone || !server.keeps(file, unit) || client.keeps(file, unit)) return undefined;
+  const reason = server.slices.get(file)!.get(unit)!;
+  const start = `this runs only on the server (${reason}), but`;
+  // `function start() { db.connect(); view.show(); }`
   const use = uses.find(
     (one) => worksOnPage(one, server, client) && (one.link.owner || (one.acts && !one.via)),
   );
-  const why = server.slices.get(file)!.get(unit);
-  return (
-    use && [`this runs only on the server (${why}), but ${labelOf(use.link)} seems to be the browser's.`]
-  );
+  if (use) return { message: `${start} ${labelOf(use.link)} seems to be the browser's.` };
+  return couldWorkInBrowser(sides, statement, reason)
+    ? { message: `${start} it could work in a browser too.` }
+    : undefined;
 }
 
-/** `withAuth(server(fn))` wraps the stub, which anyone can bypass. */
+/** `withAuth(server(fn))` wraps the stub, which anyone can bypass. A hook, as in `useCallback(server(fn))`, guards nothing. */
 function wrappedStubs(sides: Sides, file: FileFacts): Diagnostic[] {
   return file.definitions.list.flatMap(({ call, name }) => {
     const wrapper = holderOf(call);
@@ -124,7 +180,7 @@ function calleeOf(call: Node): Node {
   return isCall(call) ? calleeOf(call.callee) : call;
 }
 
-/** A file that is not cut goes whole to the browser, with any value in it that only server functions use. */
+/** A file that is not cut goes whole to the browser: a barrel's `export * from "./db"` brings `db` with the formatter. */
 function exposedValue(root: string, sides: Sides, file: FileFacts): Diagnostic[] {
   const { server, client } = sides;
   const edge = client.entered.get(file);
@@ -149,11 +205,11 @@ export function findWarnings(root: string, sides: Sides): Diagnostic[] {
     sides.client.reached.has(file) && !isInstalled(file.module.path);
   const at = ({ file, unit }: Guess | Statement, finding: Finding): Diagnostic[] =>
     finding && isShown(file)
-      ? [{ source: file.module, span: unit.node, message: finding[0], hint: finding[1] ?? STATE_A_SIDE }]
+      ? [{ source: file.module, span: unit.node, hint: STATE_A_SIDE, ...finding }]
       : [];
   return [
-    ...sides.client.guesses.flatMap((guess) => at(guess, ofGuess(sides, guess))),
-    ...[...sides.server.statements.values()].flatMap((one) => at(one, ofServerStatement(sides, one))),
+    ...sides.client.guesses.flatMap((guess) => at(guess, doubtInBrowser(sides, guess))),
+    ...[...sides.server.statements.values()].flatMap((one) => at(one, doubtOnServer(sides, one))),
     ...[...sides.files.values()]
       .filter(isShown)
       .flatMap((file) => [...wrappedStubs(sides, file), ...exposedValue(root, sides, file)]),

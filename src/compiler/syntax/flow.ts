@@ -99,6 +99,10 @@ export function findNode(
   return found;
 }
 
+export function throws(node: Node): boolean {
+  return findNode(node, ({ type }) => type === "ThrowStatement") !== undefined;
+}
+
 /** True for code that is evaluated later than the code around it: a function, or an instance's field. */
 function isDeferred(node: Node): boolean {
   return isFunction(node) || (node.type === "PropertyDefinition" && !node.static);

@@ -80,6 +80,10 @@ export const action = loader;`;
     return this.#routes.has(path) ? SERVER_EXPORTS : [];
   }
 
+  isInServerFolder(path: string): boolean {
+    return path.includes("/.server/");
+  }
+
   /** Takes these files as the routes, but for the server's entry if it is among them. True if the routes have changed. */
   setRoutes(paths: readonly string[]): boolean {
     const before = this.#routes;
