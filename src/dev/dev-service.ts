@@ -5,7 +5,7 @@ import { FUNCTIONS_EXPORT, SETUP_EXPORT } from "../compiler/emit/server-half.ts"
 import { createApi, serviceOf } from "../server/core/api.ts";
 import type { CallEvent, HandlerOptions } from "../server/core/options.ts";
 import type { Service } from "../server/core/service.ts";
-import { setupGate, type FileSetup, type SetupGate } from "../server/core/setup.ts";
+import { setupGate, stopSetup, type FileSetup, type SetupGate } from "../server/core/setup.ts";
 import type { DevModules } from "./reload/dev-modules.ts";
 
 type Exports = Record<string, unknown>;
@@ -16,7 +16,7 @@ export class DevService {
   readonly #settings: Settings;
   readonly #modules: DevModules;
   readonly #onCall: (event: CallEvent) => unknown;
-  #current: { sources: Exports[]; service: Service } | undefined;
+  #current: { sources: Exports[]; setups: FileSetup[]; service: Service } | undefined;
 
   constructor(
     server: ViteDevServer,
@@ -57,12 +57,14 @@ export class DevService {
     const setups = halves.flatMap(
       (exports) => (exports[SETUP_EXPORT] as (() => FileSetup) | undefined)?.() ?? [],
     );
+    for (const old of current?.setups ?? [])
+      if (!setups.some(({ name }) => name === old.name)) stopSetup(old);
     const service = this.serviceFor(
       functions,
       options,
       setups.length > 0 ? setupGate(() => setups) : undefined,
     );
-    this.#current = { sources, service };
+    this.#current = { sources, setups, service };
     return service;
   }
 

@@ -128,6 +128,10 @@ test("in dev it runs again after an edit of its file, and the last run's signal 
   await report("change", "main.ts");
   expect(await call("read")).toBe("bb");
   expect(events).toEqual(["start a", "stop a", "start bb"]);
+
+  project.write(withMarker({ "main.ts": '$server export const read = server(async () => "none");' }));
+  await report("change", "main.ts");
+  expect([await call("read"), events.at(-1)]).toEqual(["none", "stop bb"]);
 });
 
 test("a call that could not run once on the server fails the build", async () => {

@@ -65,6 +65,13 @@ export function fileSetup(name: string): FileSetup {
   return file;
 }
 
+/** For a dev server, once a file's set-up is no part of the app. If the file comes back, its set-up runs again. */
+export function stopSetup(file: FileSetup): void {
+  file.controller?.abort();
+  delete file.controller;
+  for (const step of file.steps) step.done = false;
+}
+
 const processOf = (): NodeJS.Process | undefined => (globalThis as Partial<typeof globalThis>).process;
 
 function release(inside: AsyncLocalStorage<true>): void {
@@ -81,7 +88,7 @@ async function runStep(step: Step): Promise<void> {
   const { file, work } = step;
   const { insides, latest } = progress;
   if (!file.controller && /^(development|test)$/.test(processOf()?.env.NODE_ENV ?? "")) {
-    latest.get(file.name)?.controller!.abort();
+    latest.get(file.name)?.controller?.abort();
     latest.set(file.name, file);
   }
   const { signal } = (file.controller ??= new AbortController());

@@ -36,6 +36,14 @@ export function runningApp(framework: Framework, mode: "dev" | "production", url
       await check(tab).finally(() => tab.page.context().close());
     });
 
+  // It comes first, so that nothing else has started the set-up.
+  test("server.setup runs once, before the first rendering or call", async () => {
+    if (framework.renders) expect(await (await fetch(`${url()}/rendered`)).text()).toContain("user: nobody");
+    const { call, page } = await openApp(url());
+    expect([await call("whoAmI"), await call("setUps")]).toEqual(["nobody", 1]);
+    await page.context().close();
+  });
+
   inTab(
     "functions in a page, a component and a shared module are called, and no server text is sent",
     async (tab) => {

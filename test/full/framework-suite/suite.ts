@@ -73,6 +73,11 @@ export function frameworkSuite(framework: Framework): void {
         expect(project.textUnder(framework.publicFolder).match(MARKER)).toBeNull();
       });
 
+      test("server.setup has run in the server, and not in the build", () => {
+        const starts = (output: string) => output.split("the set-up has started").length - 1;
+        expect([starts(buildOutput), starts(server.output())]).toEqual([0, 1]);
+      });
+
       test("there is no inspector, and calls in JSON are refused", async () => {
         expect((await ask(`${server.url}/__pu-239/functions`)).text).not.toContain("whoAmI");
         expect(await callJson(`${server.url}/api`, "whoAmI")).toHaveProperty("code");
