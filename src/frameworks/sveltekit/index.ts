@@ -3,7 +3,7 @@ import type { ResolvedConfig } from "vite";
 import type { ViteFramework } from "../../bundlers/vite/framework.ts";
 import type { FrameworkEntries } from "../../compiler/graph/framework.ts";
 import { endpointPath, type Settings } from "../../compiler/project/config.ts";
-import { absolute, relativeTo, toPosix } from "../../compiler/project/paths.ts";
+import { absolute, isInstalled, relativeTo, toPosix } from "../../compiler/project/paths.ts";
 import { filesNamed, sourceFilesIn } from "../entry-files.ts";
 
 /** The plugin of SvelteKit's that offers its options to other plugins. */
@@ -44,6 +44,14 @@ function entriesOf(root: string, { routes, params, serviceWorker, hooks }: KitFi
   };
 }
 
+/** A folder named `server` is only for the server, as in `src/lib/server/db.ts`. Among the routes it is part of a URL. */
+function isInServerFolder(root: string, { routes }: KitFiles, path: string): boolean {
+  const isIn = (folder: string): boolean => path.startsWith(`${absolute(root, folder)}/`);
+  return (
+    isIn(".") && !isInstalled(path) && !isIn(routes) && `/${relativeTo(root, path)}`.includes("/server/")
+  );
+}
+
 export const sveltekit: ViteFramework = {
   rendering: { pageModule: toPosix(fileURLToPath(new URL("./page.js", import.meta.url))) },
   basePath: (config) => optionsOf(config).paths.base,
@@ -53,6 +61,7 @@ export const sveltekit: ViteFramework = {
     return {
       name: "SvelteKit",
       entries: () => entriesOf(config.root, files),
+      isInServerFolder: (path) => isInServerFolder(config.root, files, path),
       serverFolders: [absolute(config.root, `${outDir}/output/server`)],
       endpointHint: `Add ${route}:
 
