@@ -1,3 +1,4 @@
+import { getOrCreate } from "../../postcard/layout/get-or-create.ts";
 import { contains, holderOf, memberRead, unwrap, type Node } from "../syntax/ast.ts";
 import type { Module } from "../syntax/module.ts";
 import { ALL } from "../syntax/requests.ts";
@@ -32,8 +33,8 @@ export class FileFacts {
   readonly jsxFactories: readonly string[];
   /** The declarations and imports that some decorated class takes by its constructor. */
   readonly injected: ReadonlySet<Unit>;
-  /** Every mention of each top-level name. */
-  readonly #mentions = new Map<string, Reference[]>();
+  /** Every mention of the names that each unit declares. */
+  readonly #mentions = new Map<Unit, Reference[]>();
   readonly #uses = new Map<Region, Unit[]>();
 
   constructor(module: Module, definitions: Definitions) {
@@ -41,12 +42,10 @@ export class FileFacts {
     this.definitions = definitions;
     this.jsxFactories = jsxFactoriesOf(module);
     this.injected = new Set(module.units.flatMap((unit) => this.injectedInto(unit)));
-    for (const reference of module.units.flatMap((unit) => unit.references)) {
-      if (reference.scope || !module.bindings.has(reference.name)) continue;
-      (
-        this.#mentions.get(reference.name) ?? this.#mentions.set(reference.name, []).get(reference.name)!
-      ).push(reference);
-    }
+    for (const { references } of module.units)
+      for (const reference of references)
+        for (const unit of reference.scope ? [] : (module.bindings.get(reference.name) ?? []))
+          getOrCreate(this.#mentions, unit, () => []).push(reference);
   }
 
   /** What a unit mentions outside its server functions. */
@@ -54,8 +53,8 @@ export class FileFacts {
     return this.definitions.outer.get(unit) ?? unit;
   }
 
-  mentions(unit: Unit): Reference[] {
-    return unit.names.flatMap((name) => this.#mentions.get(name) ?? []);
+  mentions(unit: Unit): readonly Reference[] {
+    return this.#mentions.get(unit) ?? [];
   }
 
   /** The top-level units that a name means. A type keeps only types, since it is erased. */

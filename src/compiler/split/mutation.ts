@@ -87,13 +87,10 @@ function patternFor(node: Node): Node | undefined {
   return callback && isFunction(callback) ? callback.params[0] : undefined;
 }
 
-const effects = new WeakMap<Link, Effect>();
-
 /** What a mention in `unit` does to the value that it names. Local names and the user's own functions are followed. */
 export function effectOf(world: World, file: FileFacts, unit: Unit, link: Link): Effect {
   // `import("…")` only loads a module.
   if (!link.reference) return { kind: "reads", role: "argument", acts: false };
-  if (effects.has(link)) return effects.get(link)!;
   const seen = new Set<Node>();
   const unseen = (): Effect["kind"] => (isData(world, link) ? "reads" : "may change");
 
@@ -149,7 +146,7 @@ export function effectOf(world: World, file: FileFacts, unit: Unit, link: Link):
     return ofLocals(owner, scope, patternFor(node)).find(({ kind }) => kind === "changes") ?? effect;
   };
 
-  return effects.set(link, ofMention(file, unit, link.node)).get(link)!;
+  return ofMention(file, unit, link.node);
 }
 
 /** True if the code in hand makes the change itself, and does not leave it to a function that it calls. */

@@ -38,7 +38,7 @@ export abstract class Reach {
   /** Those that it had before any statement was placed by the rule. */
   used: ReadonlySet<Value> = new Set();
   /** Likewise, the units that it had. */
-  needed: ReadonlySet<Unit> = new Set();
+  readonly needed = new Set<Unit>();
   readonly world: World;
   protected readonly side: Request["side"] = "client";
   readonly #demands = new Map<FileFacts, Set<string>>();
@@ -77,7 +77,7 @@ export abstract class Reach {
   /** Settles the side's own code, and notes what that alone needs. */
   protected settleOwnCode(): void {
     this.settle();
-    this.needed = new Set([...this.slices.values()].flatMap((slice) => [...slice.keys()]));
+    for (const slice of this.slices.values()) for (const unit of slice.keys()) this.needed.add(unit);
     this.used = new Set(this.values);
   }
 

@@ -2,13 +2,14 @@
 import { placeOf, type Diagnostic } from "../diagnostics.ts";
 import { isInstalled } from "../project/paths.ts";
 import { holderOf, isConst, isFunction, keyName, memberRead, unwrap, type Node } from "../syntax/ast.ts";
-import { holdsText, isCall, methodOf, pathFrom, runsAtOnce, valueOf } from "../syntax/flow.ts";
-import type { Unit } from "../syntax/units.ts";
+import { holdsText, isCall, methodOf, pathFrom, rootName, runsAtOnce, valueOf } from "../syntax/flow.ts";
+import type { Region, Unit } from "../syntax/units.ts";
 import type { Sides } from "./checks.ts";
 import type { FileFacts } from "./file-facts.ts";
-import { effectOf, type Effect } from "./mutation.ts";
+import { effectOf, isData, targetNamed, type Effect } from "./mutation.ts";
 import { asksWhichSide } from "./platform.ts";
-import { boundTo, linksOf } from "./values.ts";
+import type { Reach } from "./reach.ts";
+import { boundTo, linksOf, type Value } from "./values.ts";
 
 /** The members by which a mention goes into a value. Undefined stands for any. */
 type Keys = (string | undefined)[];
@@ -26,6 +27,12 @@ interface Access {
   isBlind?: boolean;
   /** True in a file that the server loads whole, where we cannot be sure which side runs what. */
   isUnsure?: boolean;
+}
+
+interface Shared {
+  file: FileFacts;
+  unit: Unit;
+  accesses: Access[];
 }
 
 function isCollection(node: Node | undefined): boolean {
@@ -88,48 +95,57 @@ function touch(value: Node, node: Node, keys: Keys, effect: Effect): Partial<Acc
   return onlyWrites ? { keys: touched, change: "likely", isBlind: true } : { keys: touched };
 }
 
-/** The objects that both sides have, each with every mention. One that is reassigned has an error of its own. */
-function sharedObjects(sides: Sides): Map<Unit, [FileFacts, Access[]]> {
-  const { server, client, files, mixed } = sides;
-  const shared = new Map<Unit, [FileFacts, Access[]]>();
-  for (const [file, onServer] of server.slices) {
+/** The objects that both sides have. One that is reassigned has an error of its own, and a schema never changes. */
+function sharedObjects(sides: Sides): Map<Value, Shared> {
+  const shared = new Map<Value, Shared>();
+  for (const [file, onServer] of sides.server.slices) {
     for (const unit of isInstalled(file.module.path) ? [] : onServer.keys()) {
-      const isObject = /^(Object|Array|New|Call)Expression$/.test(valueOf(unit).type) && !file.isStub(unit);
-      const isNamed = unit.node.type === "VariableDeclarator" && unit.node.id.type === "Identifier";
-      if (isObject && isNamed && client.keeps(file, unit) && !file.isReassigned(unit))
-        shared.set(unit, [file, []]);
-    }
-  }
-  for (const file of shared.size > 0 ? files.values() : []) {
-    const { units, markup, path } = file.module;
-    const isUnsure = server.slices.has(file) && !mixed.has(file);
-    for (const unit of isInstalled(path) ? [] : units) {
-      if (client.slices.has(file) && unit.names.some((name) => markup?.names.has(name)))
-        for (const { value } of boundTo(sides, file, unit))
-          shared.get(value as Unit)?.[1].push({ file, node: undefined, side: "browser", keys: [] });
-      for (const link of unit.kind === "export" ? [] : linksOf(sides, file, unit)) {
-        const { node, value, binding } = link;
-        const accesses = shared.get(value as Unit)?.[1];
-        if (!accesses) continue;
-        const inBody = file.inServerCode(node);
-        const [inBrowser, onServer] = [client, server].map(
-          (side) => side.keeps(file, unit) && (!isUnsure || unit.kind === "effect" || side.values.has(unit)),
-        );
-        const side =
-          inBody || (onServer && !inBrowser) ? "server" : onServer ? "both" : inBrowser && "browser";
-        const effect = effectOf(sides, file, unit, link);
-        const isNamed = binding && binding.from?.name !== "*";
-        for (const keys of !side ? [] : isNamed ? pathsFrom(node) : [[]]) {
-          const atLoad = runsAtOnce(node) || (side === "server" && !inBody && !server.needed.has(unit));
-          const access = { file, node, side, keys, atLoad, isUnsure } as Access;
-          if (isNamed) Object.assign(access, touch(valueOf(value as Unit), node, keys, effect));
-          if (asksWhichSide(file, file.outer(unit))) access.change = undefined;
-          accesses.push(access);
-        }
-      }
+      if (unit.node.type !== "VariableDeclarator" || unit.node.id.type !== "Identifier") continue;
+      if (!sides.client.keeps(file, unit) || file.isStub(unit) || file.isReassigned(unit)) continue;
+      const value = valueOf(unit);
+      const maker = isCall(value) ? targetNamed(sides, file, rootName(value.callee)) : undefined;
+      const isSchema = maker && !maker.owner && isData(sides, maker);
+      if (!isSchema && /^(Object|Array|New|Call)Expression$/.test(value.type))
+        shared.set(unit, { file, unit, accesses: [] });
     }
   }
   return shared;
+}
+
+/** Notes each mention of a shared object in a file, with the side that runs it. */
+function addAccesses(sides: Sides, file: FileFacts, shared: ReadonlyMap<Value, Shared>): void {
+  const { server, client, mixed } = sides;
+  const { units, markup, bindings } = file.module;
+  const isUnsure = server.slices.has(file) && !mixed.has(file);
+  const runs = (side: Reach, unit: Unit): boolean =>
+    side.keeps(file, unit) && (!isUnsure || unit.kind === "effect" || side.values.has(unit));
+
+  const add = (unit: Unit, region: Region, inBody: boolean): void => {
+    for (const link of linksOf(sides, file, region)) {
+      const { node, value, binding } = link;
+      const object = shared.get(value);
+      if (!object) continue;
+      const [inBrowser, onServer] = [!inBody && runs(client, unit), inBody || runs(server, unit)];
+      if (!inBrowser && !onServer) continue;
+      const side = !inBrowser ? "server" : onServer ? "both" : "browser";
+      const atLoad = runsAtOnce(node) || (side === "server" && !inBody && !server.needed.has(unit));
+      // What is done to `all.config`, after `import * as all`, is not followed.
+      const isNamed = binding && binding.from?.name !== "*";
+      for (const keys of isNamed ? pathsFrom(node) : [[]]) {
+        const access: Access = { file, node, side, keys, atLoad, isUnsure };
+        if (isNamed)
+          Object.assign(access, touch(valueOf(object.unit), node, keys, effectOf(sides, file, unit, link)));
+        if (access.change && asksWhichSide(file, file.outer(unit))) access.change = undefined;
+        object.accesses.push(access);
+      }
+    }
+  };
+
+  for (const name of client.slices.has(file) ? (markup?.names ?? []) : [])
+    for (const { value } of (bindings.get(name) ?? []).flatMap((unit) => boundTo(sides, file, unit)))
+      shared.get(value)?.accesses.push({ file, node: undefined, side: "browser", keys: [] });
+  for (const unit of units) if (unit.kind !== "export") add(unit, file.outer(unit), false);
+  for (const call of [...file.definitions.list, ...file.definitions.setups]) add(call.unit, call, true);
 }
 
 /** A change on one side, which the other side would look for in its own copy. */
@@ -174,7 +190,10 @@ function exposedProperty(file: FileFacts, unit: Unit, accesses: Access[]): Diagn
 
 export function checkSharedState(root: string, sides: Sides): Record<"errors" | "warnings", Diagnostic[]> {
   const found: Record<"errors" | "warnings", Diagnostic[]> = { errors: [], warnings: [] };
-  for (const [unit, [file, accesses]] of sharedObjects(sides)) {
+  const shared = sharedObjects(sides);
+  for (const file of shared.size > 0 ? sides.files.values() : [])
+    if (!isInstalled(file.module.path)) addAccesses(sides, file, shared);
+  for (const { file, unit, accesses } of shared.values()) {
     const name = JSON.stringify(unit.names[0]);
     const error = lostChange(root, name, accesses, true);
     const warnings = [lostChange(root, name, accesses, false), exposedProperty(file, unit, accesses)];

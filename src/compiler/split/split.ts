@@ -75,6 +75,7 @@ export function splitModules(
     origins,
     files,
     mixed: findMixed(graph, files),
+    links: new Map(),
     serverExports,
     isInServerFolder,
   };

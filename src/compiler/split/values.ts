@@ -1,4 +1,5 @@
 /** What the names in a piece of code stand for, followed through the user's own files. */
+import { getOrCreate } from "../../postcard/layout/get-or-create.ts";
 import type { Graph } from "../graph/graph.ts";
 import type { Origin, Origins } from "../graph/origins.ts";
 import { isInstalled, packageNameOf } from "../project/paths.ts";
@@ -16,6 +17,8 @@ export interface World {
   files: ReadonlyMap<string, FileFacts>;
   /** Those that are cut in two: they call `server`, or re-export from one that is. */
   mixed: ReadonlySet<FileFacts>;
+  /** What `linksOf` has found. Where a name leads depends on other files, so it holds for one analysis only. */
+  links: Map<Region, Link[]>;
   /** The exports that a framework removes from a file before the browser gets it, such as a route's `loader`. */
   serverExports(path: string): readonly string[];
   /** True for a file that the framework refuses to give to the browser, such as SvelteKit's `lib/server/db.ts`. */
@@ -95,27 +98,33 @@ export function boundTo(world: World, file: FileFacts, binding: Unit, member?: s
   return binding.typeOnly ? [] : importedBy(world, file, binding.from.specifier, []);
 }
 
-/** Where a name leads depends on other files, so the links hold for one analysis, as its `Origins` do. */
-const knownLinks = new WeakMap<Origins, Map<Region, Link[]>>();
+/** Every link has the same fields, which keeps the loops over them quick. */
+function linkTo(
+  { value, owner, specifier, path }: Target,
+  node: Node,
+  reference?: Reference,
+  binding?: Unit,
+): Link {
+  return { value, owner, specifier, path, node, reference, binding } as Link;
+}
 
 /** Every mention of a value in a region, other than in a type. */
-export function linksOf(world: World, file: FileFacts, region: Region): Link[] {
-  const known = knownLinks.get(world.origins) ?? new Map<Region, Link[]>();
-  if (known.has(region)) return known.get(region)!;
-  const { references, requests } = region;
-  const links: Link[] = [];
-  knownLinks.set(world.origins, known.set(region, links));
-  for (const reference of references) {
-    const { node, scope, use } = reference;
-    if (scope || use === "type") continue;
-    if (file.isGlobal(reference)) links.push({ value: globalName(reference), node, reference });
-    for (const binding of file.declaring(reference))
-      for (const target of boundTo(world, file, binding, memberRead(node)))
-        links.push(Object.assign(target, { node, reference, binding }));
-  }
-  for (const { specifier, names, node } of requests)
-    for (const target of importedBy(world, file, specifier, names)) links.push({ node, ...target });
-  return links;
+export function linksOf(world: World, file: FileFacts, region: Region): readonly Link[] {
+  if (region.references.length + region.requests.length === 0) return [];
+  return getOrCreate(world.links, region, () => {
+    const links: Link[] = [];
+    for (const reference of region.references) {
+      const { node, scope, use } = reference;
+      if (scope || use === "type") continue;
+      if (file.isGlobal(reference)) links.push(linkTo({ value: globalName(reference) }, node, reference));
+      for (const binding of file.declaring(reference))
+        for (const target of boundTo(world, file, binding, memberRead(node)))
+          links.push(linkTo(target, node, reference, binding));
+    }
+    for (const { specifier, names, node } of region.requests)
+      for (const target of importedBy(world, file, specifier, names)) links.push(linkTo(target, node));
+    return links;
+  });
 }
 
 /** Adds the targets to `values`, with all that their declarations name outside server functions. */
