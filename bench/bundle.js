@@ -16,7 +16,8 @@ const PEERS = {
   "Cap'n Web": `import { newHttpBatchRpcSession } from "capnweb"; newHttpBatchRpcSession("/api").addNote("hi", 0).then(console.log);`,
 };
 
-async function gzippedBytes(files, plugins = []) {
+/** Builds a project whose entry is main.ts, and gives its folder and its client's code. */
+export async function buildClient(files, plugins = [pu239()]) {
   const root = createWorkspace("bundle", files);
   const rolldownOptions = { input: join(root, "main.ts"), output: { entryFileNames: "main.js" } };
   await build({
@@ -26,17 +27,20 @@ async function gzippedBytes(files, plugins = []) {
     plugins,
     build: { outDir: "dist/client", rolldownOptions },
   });
-  return gzipSync(readFileSync(join(root, "dist/client/main.js")), { level: 9 }).length.toLocaleString(
-    "en-US",
-  );
+  return { root, code: readFileSync(join(root, "dist/client/main.js"), "utf8") };
+}
+
+async function gzippedBytes(files, plugins) {
+  const { code } = await buildClient(files, plugins);
+  return gzipSync(code, { level: 9 }).length.toLocaleString("en-US");
 }
 
 const using = (transport) =>
   `import { configure, ${transport} } from "pu-239/client"; configure({ transport: ${transport}() });`;
 
 export async function bundle() {
-  const app = (...options) => gzippedBytes(tableApp(...options), [pu239()]);
-  const page = (source) => gzippedBytes({ "main.ts": source });
+  const app = (...options) => gzippedBytes(tableApp(...options));
+  const page = (source) => gzippedBytes({ "main.ts": source }, []);
   const rows = [];
   for (const count of [10, 100, 300]) rows.push([`pu-239, ${count} functions`, await app(count)]);
   for (const transport of ["batch", "websocket"])

@@ -12,6 +12,7 @@ const PARTS = {
   records: ["./rpc/index.js", "records"],
   concurrent: ["./rpc/index.js", "concurrent"],
   bundle: ["./bundle.js", "bundle"],
+  rows: ["./rows.js", "rows"],
   build: ["./build.js", "build"],
 };
 

@@ -23,16 +23,30 @@ const COLUMNS = {
   '"private" | "team" | "public"': "visibility",
 };
 const columns = Object.entries(COLUMNS).flatMap(([type, names]) =>
-  names.split(/\s+/).map((name) => `${name}: ${type};`),
+  names.split(/\s+/).map((name) => [name, type]),
 );
 
-function tableFile(table, random) {
-  const own = new Set();
-  while (own.size < 8) own.add(columns[Math.floor(random() * columns.length)]);
+function seeded() {
+  let seed = 239;
+  const random = () => (seed = (seed * 48_271) % 0x7fff_ffff) / 0x7fff_ffff;
+  return (choices) => choices[Math.floor(random() * choices.length)];
+}
+
+/** The tables of an app with `count` functions, each with its columns. Every other one is sure to have an enum. */
+function tablesOf(count) {
+  const pick = seeded();
+  return TABLES.slice(0, count / 5).map((table, i) => {
+    const own = new Set(i % 2 === 0 ? [pick(columns.filter(([, type]) => type.startsWith('"')))] : []);
+    while (own.size < 8) own.add(pick(columns));
+    return [table, [["id", "number"], ...own, ["createdAt", "Date"], ["updatedAt", "Date"]]];
+  });
+}
+
+function tableFile(table, fields) {
   return `import { server } from "pu-239";
 import { db } from "./db.server";
 
-export interface ${table} { id: number; ${[...own].join(" ")} createdAt: Date; updatedAt: Date; }
+export interface ${table} { ${fields.map(([name, type]) => `${name}: ${type};`).join(" ")} }
 type New${table} = Omit<${table}, "id" | "createdAt" | "updatedAt">;
 
 export const list${table}s = server(async (limit: number, offset?: number): Promise<${table}[]> => db.list("${table}", limit, offset));
@@ -58,18 +72,34 @@ export const db = {
 
 /** The files of an app with `count` functions, up to 300. Its entry, main.ts, keeps every stub and starts with `setup`. */
 export function tableApp(count, setup = "") {
-  let seed = 239;
-  const random = () => (seed = (seed * 48_271) % 0x7fff_ffff) / 0x7fff_ffff;
-  const tables = TABLES.slice(0, count / 5);
-  const stubs = (table) => `list${table}s, get${table}, create${table}, update${table}, remove${table}`;
-  const imports = tables.map((table) => `import { ${stubs(table)} } from "./src/${table.toLowerCase()}s";\n`);
+  const tables = tablesOf(count);
+  const stubs = ([table]) => `list${table}s, get${table}, create${table}, update${table}, remove${table}`;
+  const pathOf = ([table]) => `src/${table.toLowerCase()}s.ts`;
+  const imports = tables.map((table) => `import { ${stubs(table)} } from "./${pathOf(table)}";\n`);
   return {
     "main.ts": `${imports.join("")}${setup}\nObject.assign(globalThis, { stubs: [${tables.map(stubs).join(", ")}] });\n`,
     "src/db.server.ts": DB,
-    ...Object.fromEntries(
-      tables.map((table) => [`src/${table.toLowerCase()}s.ts`, tableFile(table, random)]),
-    ),
+    ...Object.fromEntries(tables.map((table) => [pathOf(table), tableFile(...table)])),
   };
+}
+
+/** For each table of that app, the name of the function that lists it, and `length` rows. */
+export function tableRows(count, length) {
+  const pick = seeded();
+  const words = [...TABLES, ...columns.map(([name]) => name)];
+  const numbers = Array.from({ length: 10_000 }, (_, i) => (i % 4 ? i : i / 100));
+  const valueOf = (type) => {
+    if (type.endsWith(" | null")) return pick([null, valueOf(type.slice(0, -7))]);
+    if (type === "string") return Array.from({ length: pick([1, 2, 2, 6]) }, () => pick(words)).join(" ");
+    if (type === "string[]") return Array.from({ length: pick([0, 1, 3]) }, () => pick(words));
+    if (type === "number") return pick(numbers);
+    if (type === "Date") return new Date(1.7e12 + pick(numbers) * 1e7);
+    return pick(type === "boolean" ? [true, false] : type.split(" | ").map((text) => JSON.parse(text)));
+  };
+  return tablesOf(count).map(([table, fields]) => [
+    `list${table}s`,
+    Array.from({ length }, () => Object.fromEntries(fields.map(([name, type]) => [name, valueOf(type)]))),
+  ]);
 }
 
 /** A page that writes and reads one schema. `wrap` names a function of the library that is applied to the schema. */

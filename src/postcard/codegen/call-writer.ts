@@ -1,6 +1,6 @@
 import { getOrCreate } from "../layout/get-or-create.ts";
 import { recursionPoints, type Layout, type Literal } from "../layout/layout.ts";
-import { literalText } from "../layout/type-text.ts";
+import { isIdentifierName, literalText } from "../layout/type-text.ts";
 import { chooserCode, keyText } from "./embed.ts";
 import { buildCodec, tupleParts, type Builder } from "./interpreter/build.ts";
 import * as kinds from "./interpreter/kinds.ts";
@@ -66,7 +66,9 @@ export class CallWriter {
     this.#recursive = recursionPoints(layout);
     return layout.kind === "tuple" &&
       layout.parameters &&
-      layout.elements.every(({ mode }) => mode !== "rest")
+      layout.elements.every(
+        ({ mode, name }) => mode !== "rest" && (name === undefined || isIdentifierName(name)),
+      )
       ? this.#call("argumentsCodec", tupleParts(layout, this.#builder))
       : this.#expression(layout);
   }

@@ -9,7 +9,7 @@ import {
 } from "../codegen/interpreter/containers.ts";
 import { fixedIntCodec, literalCodec } from "../codegen/interpreter/leaves.ts";
 import { linkCodecs, type CodecOf } from "../codegen/interpreter/link.ts";
-import { structCodec, tupleCodec } from "../codegen/interpreter/records.ts";
+import { anyNames, structCodec, tupleCodec } from "../codegen/interpreter/records.ts";
 import {
   boolCodec,
   bytesCodec,
@@ -76,7 +76,7 @@ function build(layout: Layout, codecOf: CodecOf, conversions: Conversions): Desc
       );
     case "struct": {
       const fields = Object.fromEntries(layout.fields.map((field) => [field.name, codecOf(field.layout)]));
-      return structCodec(fields, [], Object.keys(fields));
+      return structCodec(fields, [], anyNames, Object.keys(fields));
     }
     case "union": {
       // Each variant of an enum is a struct whose first field, `type`, is its name.

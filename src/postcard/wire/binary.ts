@@ -102,7 +102,9 @@ export function writeFile(writer: Writer, value: unknown): void {
   if (!(value instanceof File)) badValue("File", value);
   writeString(writer, value.name);
   writeString(writer, value.type);
-  writeMilliseconds(writer, Math.trunc(value.lastModified));
+  const time = Math.trunc(value.lastModified);
+  if (!Number.isSafeInteger(time)) badValue("a time as the file's lastModified", time);
+  writeMilliseconds(writer, time);
   writeContent(writer, value);
 }
 export function readFile(reader: Reader): File {

@@ -5,7 +5,8 @@ import { reserve, writeVarint, type Writer } from "./writer.ts";
 
 const encoder = /* @__PURE__ */ new TextEncoder();
 const decoder = /* @__PURE__ */ new TextDecoder("utf-8", { fatal: true, ignoreBOM: true });
-const byteDecoder = /* @__PURE__ */ new TextDecoder("latin1");
+/** Room for a stretch of the input, in words of four bytes. */
+const stretch = /* @__PURE__ */ new Int32Array(1024);
 
 /** Writes a string's length and bytes. A lone surrogate becomes U+FFFD. */
 export function writeText(writer: Writer, text: string): void {
@@ -36,9 +37,14 @@ export function readText(reader: Reader, start: number, end: number): string {
     while (start < end) text += String.fromCharCode(bytes[start++]!);
     return text;
   }
-  // One decoder call serves all the short ASCII strings nearby.
+  // One decoder call serves all the short ASCII strings nearby. Without their top bits the bytes between them are ASCII
+  // too, which browsers decode many times faster than any other text.
   if (end > reader.textStart + reader.text.length) {
-    reader.text = byteDecoder.decode(bytes.subarray((reader.textStart = start), start + 4096));
+    const input = bytes.subarray((reader.textStart = start), start + 4096);
+    const ascii = new Uint8Array(stretch.buffer, 0, input.length);
+    ascii.set(input);
+    for (let i = 0; i * 4 < input.length; i++) stretch[i]! &= 0x7f7f7f7f;
+    reader.text = decoder.decode(ascii);
   }
   return reader.text.slice(start - reader.textStart, end - reader.textStart);
 }

@@ -140,10 +140,16 @@ export function readFixedInt(
 /** The furthest a `Date` can be from 1970, in milliseconds. */
 const MAX_DATE_MS = 8.64e15;
 
-/** Writes whole milliseconds as an i64. */
+/** Writes a safe integer of milliseconds as an i64. */
 export function writeMilliseconds(writer: Writer, time: number): void {
-  if (time >= 0 && time < 2 ** 52) writeSafeVarint(writer, time * 2);
-  else writeBigVarint(writer, zigzagBig(BigInt(time)));
+  // A double cannot hold the zigzag value of every date, so the sign goes straight into the first byte.
+  let rest = time < 0 ? -time - 1 : time;
+  let byte = (rest & 63) * 2 + (time < 0 ? 1 : 0);
+  for (rest /= 64; rest >= 1; rest /= 128) {
+    writeByte(writer, byte | 128);
+    byte = rest & 127;
+  }
+  writeByte(writer, byte);
 }
 export function readMilliseconds(reader: Reader): number {
   const start = reader.pos;

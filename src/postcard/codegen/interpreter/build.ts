@@ -11,6 +11,7 @@ import {
 } from "../../layout/kinds.ts";
 import { fieldsInKeyOrder, minBytes } from "../../layout/layout.ts";
 import type { Conversion, Layout, StructLayout, TupleLayout, UnionLayout } from "../../layout/layout.ts";
+import { isIdentifierName, literalText } from "../../layout/type-text.ts";
 import type { DescribedCodec } from "./codec.ts";
 import type * as kinds from "./kinds.ts";
 
@@ -32,8 +33,9 @@ function buildFields(struct: StructLayout, { kinds, codecOf }: Builder): Describ
   const fields = Object.fromEntries(inKeyOrder.map(({ name, layout }) => [name, codecOf(layout)]));
   const optional = inKeyOrder.filter((field) => field.optional).map(({ name }) => name);
   const order = struct.fields.map(({ name }) => name);
-  if (order.some((name, i) => i > 0 && name < order[i - 1]!))
-    return kinds.structCodec(fields, optional, order);
+  const isSorted = order.every((name, i) => i === 0 || order[i - 1]! < name);
+  if (!isSorted || order.some((name) => !isIdentifierName(name) || name in Object.prototype))
+    return kinds.structCodec(fields, optional, kinds.anyNames, isSorted ? undefined : order);
   if (optional.length === 0) return kinds.structCodec(fields);
   return optional.length === order.length ? kinds.partialCodec(fields) : kinds.structCodec(fields, optional);
 }
@@ -103,7 +105,11 @@ export function buildCodec(layout: Layout, builder: Builder): DescribedCodec {
       return buildStruct(layout, builder);
     case "union": {
       const literals = literalsOf(layout);
-      if (literals) return kinds.literalsCodec(literals);
+      // JSON cannot write `undefined`, a bigint or `Infinity`, so those take the long way.
+      if (
+        literals?.every((value) => typeof value !== "bigint" && JSON.stringify(value) === literalText(value))
+      )
+        return kinds.literalsCodec(literals);
       return kinds.unionCodec(
         layout.members.map((member) => codecOf(member)),
         buildChooser(layout, builder),

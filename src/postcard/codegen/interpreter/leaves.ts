@@ -17,9 +17,9 @@ export function literalCodec(literal: Literal): DescribedCodec {
   };
 }
 
-/** A union of literals alone. It is the commonest union, and needs none of the code that chooses among others. */
+/** A union of literals that JSON has. It is the commonest union, and needs none of the code that chooses among others. */
 export function literalsCodec(literals: readonly Literal[]): DescribedCodec {
-  const texts = literals.map(literalText);
+  const texts = literals.map((literal) => JSON.stringify(literal));
   return {
     entry: ["literals", texts],
     write(writer, value) {

@@ -13,17 +13,35 @@ import { optionCodec } from "./containers.ts";
 /** A field or an element, as a description has it. */
 export type Part = readonly [name: string | null, codec: DescribedCodec, mode: number];
 
+/** How a struct's fields are reached, and named in an error's path. */
+export interface FieldAccess {
+  get(this: void, object: object, name: string): unknown;
+  set(this: void, object: Properties, name: string, value: unknown): void;
+  step(this: void, name: string): string;
+}
+
+/** For identifiers that `Object.prototype` lacks, as nearly all names are. It is the faster and the smaller. */
+const plainNames: FieldAccess = {
+  get: (object, name) => (object as Properties)[name],
+  set: (object, name, value) => (object[name] = value),
+  step: (name) => `.${name}`,
+};
+
+/** For any names, such as `content-type`, `constructor` and `__proto__`. */
+export const anyNames: FieldAccess = { get: fieldValue, set: setOwn, step: propertyStep };
+
 /** Writes the parts that `valueAt` takes from a value, and reads them into an array. An error gets its part's step. */
 function inSequence<Whole>(
   parts: readonly Part[],
   valueAt: (whole: Whole, position: number) => unknown,
+  step: FieldAccess["step"],
 ): [write: Write, read: Read<unknown[]>] {
   const codecs = parts.map(([, codec, mode]) =>
     mode === OPTIONAL ? optionCodec(codec, "undefined") : codec,
   );
   const inPart = (error: unknown, position: number): unknown => {
     const [name] = parts[position]!;
-    return within(error, name === null ? position : propertyStep(name));
+    return within(error, name === null ? position : step(name));
   };
   return [
     (writer, whole) => {
@@ -51,11 +69,12 @@ function inSequence<Whole>(
 export function structCodec(
   fields: Readonly<Record<string, DescribedCodec>>,
   optional: readonly string[] = [],
+  { get, set, step } = plainNames,
   order: readonly string[] = Object.keys(fields).sort(),
 ): DescribedCodec {
   const parts = order.map((name): Part => [name, fields[name]!, +optional.includes(name)]);
   const inKeyOrder = Object.keys(fields).map((name) => order.indexOf(name));
-  const [write, read] = inSequence(parts, (object: object, i) => fieldValue(object, order[i]!));
+  const [write, read] = inSequence(parts, (object: object, i) => get(object, order[i]!), step);
   return {
     entry: ["struct", parts],
     write(writer, value) {
@@ -66,7 +85,7 @@ export function structCodec(
       const values = read(reader);
       const object: Properties = {};
       for (const i of inKeyOrder) {
-        if (values[i] !== undefined || !parts[i]![2]) setOwn(object, order[i]!, values[i]);
+        if (values[i] !== undefined || !parts[i]![2]) set(object, order[i]!, values[i]);
       }
       return object;
     },
@@ -108,20 +127,27 @@ export function indexedCodec(struct: DescribedCodec, indexes: readonly IndexSign
   };
 }
 
-/** A stub's arguments, where no parameter is a rest. A stub never reads them, so it does without `tupleCodec`. */
+/** A stub's arguments, where no parameter is a rest or has a name beyond ASCII. A stub never reads them, so it does without `tupleCodec`. */
 export function argumentsCodec(...parts: Part[]): Omit<DescribedCodec, "read"> {
-  return { entry: ["parameters", parts], write: inSequence(parts, (args: unknown[], i) => args[i])[0] };
+  return {
+    entry: ["parameters", parts],
+    write: inSequence(parts, (args: unknown[], i) => args[i], plainNames.step)[0],
+  };
 }
 
 /** `min` is the fewest elements that a value may have. A list of `parameters` takes any number of values. */
 export function tupleCodec(parts: readonly Part[], min: number, parameters?: boolean): DescribedCodec {
   const { length } = parts;
   const rest = parts.findIndex(([, , mode]) => mode === REST);
-  const [write, read] = inSequence(parts, (values: unknown[], i) => {
-    if (rest < 0 || i < rest) return values[i];
-    const fromEnd = values.length - length + i;
-    return i === rest ? values.slice(i, fromEnd + 1) : values[fromEnd];
-  });
+  const [write, read] = inSequence(
+    parts,
+    (values: unknown[], i) => {
+      if (rest < 0 || i < rest) return values[i];
+      const fromEnd = values.length - length + i;
+      return i === rest ? values.slice(i, fromEnd + 1) : values[fromEnd];
+    },
+    propertyStep,
+  );
   return {
     entry: [parameters ? "parameters" : "tuple", parts],
     write(writer, value) {
