@@ -29,6 +29,17 @@ export function compiled(api) {
   };
 }
 
+/** What a browser runs: the interpreter's codecs, by the name of their workload. */
+export function interpreted(codecs) {
+  return (workload) => {
+    const { write, read } = codecs[workload];
+    return {
+      encode: (value) => encode(write, value),
+      decode: (bytes) => readToEnd(read, createReader(bytes)),
+    };
+  };
+}
+
 function withBuilders(p) {
   const user = p.struct({
     id: p.u32(),

@@ -57,17 +57,24 @@ async function onNode(node, workloads) {
 export const codec = (workloads) => onNode(process.execPath, workloads);
 export const codecNode24 = (workloads) => onNode(NODE_24, workloads);
 
+/** Stands in for the runtime, so that each stub of the built client is only its result's codec. */
+const CODECS_FOR_STUBS = `export * from ${JSON.stringify(join(BENCH, "../dist/internal/v1.js"))};
+  export const codecStub = (id, name, args, result) => result;`;
+
 export async function codecChromium() {
-  const api = await builtApi();
-  const entry = join(api, "../in-browser.js");
+  const client = join(await builtApi(), "../../client");
+  const [entry, runtime] = [join(client, "in-browser.js"), join(client, "runtime.js")];
   const measure = JSON.stringify(join(BENCH, "codec/measure.js"));
+  writeFileSync(runtime, CODECS_FOR_STUBS);
   writeFileSync(
     entry,
-    `import api from "./api.js"; import * as m from ${measure}; globalThis.run = () => m.measureCodecs(m.contendersOf(api));`,
+    `import * as codecs from "./main.js"; import * as m from ${measure};
+    globalThis.run = () => m.measureCodecs(m.contendersInBrowser(codecs));`,
   );
   const { output } = await build({
     input: entry,
     platform: "browser",
+    resolve: { alias: { "pu-239/internal/v1": runtime } },
     write: false,
     logLevel: "silent",
     output: { format: "iife" },

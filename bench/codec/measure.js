@@ -4,6 +4,7 @@ import {
   avro,
   cborX,
   compiled,
+  interpreted,
   json,
   library,
   messagePack,
@@ -20,10 +21,14 @@ export function isSame(a, b) {
   );
 }
 
+export const contendersOf = (api, avsc) => withPeers(compiled(api), avsc);
+
 /** avsc needs Node's own modules, so a browser has none. */
-export function contendersOf(api, avsc) {
+export const contendersInBrowser = (codecs) => withPeers(interpreted(codecs));
+
+function withPeers(ours, avsc) {
   return {
-    compiled: compiled(api),
+    compiled: ours,
     library,
     JSON: json,
     msgpackr: messagePack,

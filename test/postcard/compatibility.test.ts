@@ -128,7 +128,8 @@ async function bundle(names: string): Promise<string> {
 test("a bundle holds only the layers that it uses", async () => {
   const primitives = /\b(try)?(en|de)code(Bool|U8|Varint\w+)\b|(Bool|Number|Varint)(En|De)codeError/i;
   const schemas = await bundle("serialize, deserialize, struct, u8");
-  expect(schemas).toContain("new Function");
+  expect(schemas).not.toMatch(/new Function|readDate|readBlob/);
+  expect(await bundle("serialize, withGeneratedCode")).toContain("new Function");
   expect(schemas).not.toMatch(primitives);
   expect(schemas).not.toMatch(/COBS|CRC/);
 

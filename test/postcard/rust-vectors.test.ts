@@ -27,8 +27,8 @@ describe.each(["node", "browser"] as const)("resolved for %s", (platform) => {
   afterAll(() => rmSync(folder, { recursive: true }));
 
   test.each([
-    ["generated codecs", [], "allowed"],
-    ["closures, where evaluation is forbidden", ["--disallow-code-generation-from-strings"], "refused"],
+    ["evaluation allowed", [], "allowed"],
+    ["evaluation forbidden", ["--disallow-code-generation-from-strings"], "refused"],
   ])("the vectors pass with %s", async (_, flags, evaluation) => {
     const program = join(folder, "check.js");
     const { output } = await build({
@@ -47,8 +47,8 @@ describe.each(["node", "browser"] as const)("resolved for %s", (platform) => {
       execFileSync(process.execPath, [...flags, program, file], { encoding: "utf8" }),
     );
     expect(report.checked).toBe(written.length + read.length);
-    expect(Object.keys(report.evaluations)).toEqual([evaluation]);
-    // Each refusal can cost a site a policy violation report.
-    if (evaluation === "refused") expect(report.evaluations.refused).toBe(1);
+    // Each refusal can cost a site a policy violation report, so a browser never tries and Node tries once.
+    expect(Object.keys(report.evaluations)).toEqual(platform === "node" ? [evaluation] : []);
+    if (platform === "node" && evaluation === "refused") expect(report.evaluations.refused).toBe(1);
   });
 });

@@ -5,8 +5,6 @@ import { reserve, writeVarint, type Writer } from "./writer.ts";
 
 const encoder = /* @__PURE__ */ new TextEncoder();
 const decoder = /* @__PURE__ */ new TextDecoder("utf-8", { fatal: true, ignoreBOM: true });
-/** Room for a stretch of the input, in words of four bytes. */
-const stretch = /* @__PURE__ */ new Int32Array(1024);
 
 /** Writes a string's length and bytes. A lone surrogate becomes U+FFFD. */
 export function writeText(writer: Writer, text: string): void {
@@ -31,19 +29,11 @@ export function readText(reader: Reader, start: number, end: number): string {
   let pos = start;
   if (end - start < 256) while (pos < end && bytes[pos]! < 128) pos++;
   if (pos < end) return decodeStrictly(bytes, start, end);
-  // At the end of the input there are no neighbours to share a decoder call with.
-  if (bytes.length - start < 32) {
-    let text = "";
-    while (start < end) text += String.fromCharCode(bytes[start++]!);
-    return text;
-  }
   // One decoder call serves all the short ASCII strings nearby. Without their top bits the bytes between them are ASCII
   // too, which browsers decode many times faster than any other text.
   if (end > reader.textStart + reader.text.length) {
-    const input = bytes.subarray((reader.textStart = start), start + 4096);
-    const ascii = new Uint8Array(stretch.buffer, 0, input.length);
-    ascii.set(input);
-    for (let i = 0; i * 4 < input.length; i++) stretch[i]! &= 0x7f7f7f7f;
+    const ascii = new Uint8Array(bytes.subarray((reader.textStart = start), start + 4096));
+    for (let i = 0; i < ascii.length; i++) ascii[i]! &= 127;
     reader.text = decoder.decode(ascii);
   }
   return reader.text.slice(start - reader.textStart, end - reader.textStart);

@@ -153,11 +153,10 @@ export function writeMilliseconds(writer: Writer, time: number): void {
 }
 export function readMilliseconds(reader: Reader): number {
   const start = reader.pos;
-  let time = readVarint(reader, 64, "a date") / 2;
+  readVarint(reader, 64, "a date");
+  // That has checked the bytes, but a double may lose their lowest bit, the sign. So they are added up without it.
   const odd = reader.bytes[start]! & 1;
-  if (time < 2 ** 52) return odd ? -time - 0.5 : time;
-  // Too large for a double to hold its lowest bit, the sign: add up again without that bit.
-  time = 0;
+  let time = 0;
   for (let pos = reader.pos - 1; pos > start; pos--) time = time * 128 + (reader.bytes[pos]! & 127);
   time = time * 64 + ((reader.bytes[start]! & 127) >> 1) + odd;
   return time > MAX_DATE_MS ? badBytes(start, "a date", "a time out of range") : odd ? -time : time;
