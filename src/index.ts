@@ -1,10 +1,23 @@
-import type { ServerFunction } from "./protocol/calls.ts";
+import type { CallOptions, ServerFunction } from "./protocol/calls.ts";
 import type { ServerOptions } from "./server/core/options.ts";
 import type { SetupWork } from "./server/core/setup.ts";
 
 export type { CallOptions, ServerFunction, Upload } from "./protocol/calls.ts";
 export { RpcError, type ErrorCode } from "./protocol/errors.ts";
+export { wireType, type WireType } from "./wire-type.ts";
 export type { CacheOptions, ServerOptions } from "./server/core/options.ts";
+
+/**
+ * TypeScript loses a function's type parameters when it takes its type apart. So the stub of a generic function that
+ * is already asynchronous has the function's own type.
+ */
+type GenericServerFunction<Body, Args extends readonly unknown[], Result> = [Result] extends [
+  Promise<unknown> | AsyncIterable<unknown>,
+]
+  ? [keyof Body] extends [never]
+    ? Body & { with(options: CallOptions): GenericServerFunction<Body, Args, Result> }
+    : ServerFunction<Args, Result>
+  : ServerFunction<Args, Result>;
 
 /** The type of `server`. */
 export interface ServerMarker {
@@ -20,7 +33,11 @@ export interface ServerMarker {
   <Body extends CallableFunction>(
     body: Body,
     options?: ServerOptions,
-  ): Body extends (...args: infer Args) => infer Result ? ServerFunction<Args, Result> : never;
+  ): Body extends (...args: infer Args) => infer Result
+    ? ((...args: Args) => Result) extends Body
+      ? ServerFunction<Args, Result>
+      : GenericServerFunction<Body, Args, Result>
+    : never;
   /**
    * Runs `work` once on the server, before the first call is answered, and never in the browser. It is not an
    * endpoint. If it fails, `pu-239 serve` does not start. The call must be a top-level statement.
@@ -43,36 +60,6 @@ function uncompiled(): never {
 
 /** Marks code to run on the server: `server(fn)` makes a function that the browser can call, and `server.setup(fn)` runs once. */
 export const server: ServerMarker = /* @__PURE__ */ Object.assign(uncompiled, { setup: uncompiled });
-
-/** A type of the user's own, with the plain type that it travels as. */
-export interface WireType<Own, Plain> {
-  is(value: unknown): boolean;
-  encode(value: Own): Plain;
-  decode(plain: Plain): Own;
-}
-
-/**
- * Lets instances of a class be arguments and results. Export it from the module that the config's `types` names.
- * `decode` gets a caller's input: it should throw on what it cannot take.
- *
- * @example
- * export const decimal = wireType(Decimal, { encode: (d) => d.toString(), decode: (text) => new Decimal(text) });
- */
-export function wireType<Own, Plain>(
-  type: { prototype: NoInfer<Own> } & (abstract new (...args: never) => Own),
-  conversion: { encode: (value: NoInfer<Own>) => Plain; decode: (plain: Plain) => NoInfer<Own> },
-): WireType<Own, Plain>;
-/** For a class whose constructor is private. */
-export function wireType<Own, Plain>(
-  type: { prototype: Own },
-  conversion: { encode: (value: NoInfer<Own>) => Plain; decode: (plain: Plain) => NoInfer<Own> },
-): WireType<Own, Plain>;
-export function wireType(
-  type: object,
-  { encode, decode }: Omit<WireType<unknown, unknown>, "is">,
-): WireType<unknown, unknown> {
-  return { is: (value) => value instanceof (type as new () => unknown), encode, decode };
-}
 
 /** A mark that only the compiler reads. It is optional, so a plain value is assignable. */
 type Sized<Name extends string> = { readonly [Key in `~pu239.${Name}`]?: never };

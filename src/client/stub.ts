@@ -1,9 +1,10 @@
 import { explain } from "../postcard/wire/misfit.ts";
-import { createReader, readToEnd, type Read } from "../postcard/wire/reader.ts";
+import { createReader, type Read } from "../postcard/wire/reader.ts";
 import { encode, type Bytes, type Write } from "../postcard/wire/writer.ts";
 import { watchCall, withOptions, type AnyServerFunction } from "../protocol/calls.ts";
 import { isRpcError, RpcError } from "../protocol/errors.ts";
 import type { FormatCodec } from "../protocol/format.ts";
+import { readEitherForm } from "../protocol/loose-result.ts";
 import { asksAgain, describeRequest, type Place } from "./outdated.ts";
 import { http } from "./transports/http.ts";
 import { settings, type CallInfo, type RichTransport } from "./transport.ts";
@@ -38,7 +39,7 @@ export type ArgumentsCodec = Pick<FormatCodec, "write"> & Partial<FormatCodec>;
 export type ResultCodec = Pick<FormatCodec, "read"> & Partial<FormatCodec>;
 
 export function readResult(result: ResultCodec, bytes: Uint8Array, described: boolean): unknown {
-  return readToEnd((described && result.readPostcard) || result.read, createReader(bytes, 0, settings));
+  return readEitherForm((described && result.readPostcard) || result.read, createReader(bytes, 0, settings));
 }
 
 /** The client's side of a server function. `id` is the bytes that start its requests. `own` overrides the configured transport. */

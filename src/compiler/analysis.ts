@@ -10,6 +10,7 @@ import { serverHalf } from "./emit/server-half.ts";
 import { checkIds, type CompiledFile, type CompiledFunction } from "./types/functions.ts";
 import { manifestOf, type Manifest } from "./emit/manifest.ts";
 import { factoryOf } from "./split/definitions.ts";
+import { checkTypesModule } from "./split/drivers.ts";
 import type { FileFacts } from "./split/file-facts.ts";
 import { checkHandlerModule } from "./split/handler-module.ts";
 import type { Split } from "./split/split.ts";
@@ -82,11 +83,16 @@ export class Analysis {
     this.#settings = settings;
     this.#compiled = compiled;
     this.endpoints = [...split.client.reached].flatMap((file) => this.functionsOf(file));
-    const warnings = [...split.warnings, ...markupWarnings(split)];
+    const warnings = [
+      ...split.warnings,
+      ...markupWarnings(split),
+      ...[...compiled.values()].flatMap((file) => file.warnings),
+    ];
     this.warnings = settings.strict ? [] : warnings;
     this.errors = [
       ...split.errors,
       ...checkHandlerModule(settings, split),
+      ...checkTypesModule(settings, split),
       ...markupErrors(split),
       ...[...split.files.values()].flatMap(pageErrors),
       // The types of a function that only wraps another would add errors whose advice cannot work.

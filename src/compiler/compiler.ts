@@ -44,9 +44,10 @@ export class Compiler {
     );
     this.graph.afterParse = (module) => framework?.addImplicitImports?.(module);
     this.#types = new TypeCache(settings, this.packages, this.#resolver);
-    const { roots, transport, types, format, handler } = settings;
+    const { roots, transport, types, serverTypes, format, handler } = settings;
     for (const path of [...roots, transport, types, format]) if (path) this.addRoot(path, "client");
-    for (const path of [handler, types, format]) if (typeof path === "string") this.addRoot(path, "server");
+    for (const path of [handler, serverTypes ?? types, format])
+      if (typeof path === "string") this.addRoot(path, "server");
   }
 
   addRoot(path: string, side: Side): void {
@@ -179,7 +180,9 @@ export class Compiler {
     if (changed.length === 0 && !restarts) return;
     const affected = graph.importersOf(changed);
     const isGlobal = (path: string): boolean =>
-      path === this.settings.types || graph.modules.get(path)?.ambient !== false;
+      path === this.settings.types ||
+      path === this.settings.serverTypes ||
+      graph.modules.get(path)?.ambient !== false;
     // The graph follows an import to the script, where the checker follows it to the declaration file.
     const hitsAll = restarts || [...affected].some((path) => isGlobal(path) || isDeclarationFile(path));
     this.#types.filesChanged(changed, hitsAll ? undefined : affected);

@@ -12,6 +12,14 @@ export {
 export { codecStreamStub, streamStub } from "../client/stream-stub.ts";
 export { codecStub, stub } from "../client/stub.ts";
 export { setDefaults } from "../client/transport.ts";
+export { looseCustomCodec, withErrorsCodec, withVariantsCodec } from "../client/variants.ts";
+export { readingErrors } from "../protocol/any-errors.ts";
+export {
+  errorConversion,
+  flagsConversion,
+  formDataConversion,
+  searchParamsConversion,
+} from "../protocol/built-in-types.ts";
 export { formatCodec } from "../protocol/format.ts";
 export { idBytes } from "../protocol/wire.ts";
 export { createApi } from "../server/core/api.ts";

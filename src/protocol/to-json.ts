@@ -10,24 +10,36 @@ import {
   type StructLayout,
 } from "../postcard/layout/layout.ts";
 import { chooserFor, fieldValue } from "../postcard/codegen/union-choice.ts";
+import { errorParts } from "./any-errors.ts";
 import { toBase64 } from "./base64.ts";
 
+/** Gives the error that the reader may see in place of one that a value holds. */
+export type ShowError = (error: Error) => Error;
+
+const hidden: ShowError = () => new Error("Internal error");
+
 /** Spells plain data by what it is at run time. */
-export function spell(value: unknown): unknown {
+export function spell(value: unknown, show = hidden): unknown {
   if (typeof value === "bigint" || (typeof value === "number" && !Number.isFinite(value)))
     return String(value);
   // Postcard cannot hold a lone surrogate, and strict JSON parsers refuse one.
   if (typeof value === "string") return value.replace(/\p{Surrogate}/gu, "\uFFFD");
   if (typeof value !== "object" || value === null) return value ?? null;
+  if (value instanceof Error) return spell(errorParts(show(value)), show);
   if (value instanceof Date || value instanceof URL) return value.toJSON();
   if (isBytes(value) || value instanceof ArrayBuffer) return toBase64(new Uint8Array(value));
-  if (Symbol.iterator in value) return Array.from(value as Iterable<unknown>, spell);
+  if (Symbol.iterator in value) return Array.from(value as Iterable<unknown>, (item) => spell(item, show));
   const entries = Object.entries(value).filter(([, item]) => item !== undefined);
-  return Object.fromEntries(entries.map(([key, item]) => [key, spell(item)]));
+  return Object.fromEntries(entries.map(([key, item]) => [key, spell(item, show)]));
 }
 
 /** A value for `JSON.stringify`. It is async because a file's content has to be read. */
-export async function toJson(root: Layout, whole: unknown, conversions: Conversions): Promise<unknown> {
+export async function toJson(
+  root: Layout,
+  whole: unknown,
+  conversions: Conversions,
+  show?: ShowError,
+): Promise<unknown> {
   const reading: Promise<unknown>[] = [];
   const choosers = new Map<Layout, (value: unknown) => number>();
 
@@ -92,7 +104,7 @@ export async function toJson(root: Layout, whole: unknown, conversions: Conversi
       case "file":
         return blob(value as Blob, layout.kind === "file");
       default:
-        return spell(value);
+        return spell(value, show);
     }
   };
 

@@ -82,3 +82,25 @@ expectTypeOf(
 ).toBeVoid();
 // @ts-expect-error no caller gives it arguments
 server.setup((url: string) => url);
+
+// A generic function keeps its type parameters.
+interface Settings {
+  theme: string;
+  size: number;
+}
+declare const settings: Settings;
+const setting = server(async <K extends keyof Settings>(key: K) => settings[key]);
+expectTypeOf(setting("theme")).toEqualTypeOf<Promise<string>>();
+expectTypeOf(setting.with({ timeoutMs: 1 })("size")).toEqualTypeOf<Promise<number>>();
+const atOnce = server(<K extends keyof Settings>(key: K) => settings[key]);
+expectTypeOf(atOnce("theme")).toEqualTypeOf<Promise<string | number>>();
+
+// A test stands in for the class.
+const tested = wireType({
+  is: Boolean,
+  encode: (value: Token) => value.text,
+  decode: (text) => Token.parse(text),
+});
+expectTypeOf(tested).toEqualTypeOf<WireType<Token, string>>();
+// @ts-expect-error with no class, there must be a test
+wireType({ encode: (value: Token) => value.text, decode: Token.parse });

@@ -14,7 +14,7 @@ import { PREFIX, Prelude, preludePosition } from "./prelude.ts";
 function stubCode(
   prelude: Prelude,
   settings: Settings,
-  { id, identity = "", name, types, options }: CompiledFunction,
+  { id, identity = "", name, types, options, inferred }: CompiledFunction,
 ): string {
   const format = formatName(settings);
   // As one number, an id compresses to two thirds of what its bytes would.
@@ -23,11 +23,17 @@ function stubCode(
       ? `/* @__PURE__ */ ${prelude.runtime("idBytes")}(${id}n)`
       : `[${formatPrefix(idBytes(id), format).join(", ")}]`;
   const { upload, stream } = types;
-  let args = prelude.describedCodec(types.args);
+  let args = prelude.argumentsCodec(types.args);
   if (upload !== undefined)
     args = `/* @__PURE__ */ ${prelude.runtime("uploadArgumentsCodec")}(${args}, ${upload})`;
   const [place] = identity.split(":");
-  const parts = [start, literalText(name), args, prelude.describedCodec(types.result), literalText(place!)];
+  const parts = [
+    start,
+    literalText(name),
+    args,
+    prelude.resultCodec(types.result, inferred),
+    literalText(place!),
+  ];
   if (stream) parts.push(JSON.stringify({ alone: options.batch ? undefined : true, upload }));
   else if (upload !== undefined || options.cache) {
     const send = options.cache

@@ -2,13 +2,26 @@ import { posix } from "node:path";
 import { CallWriter } from "../../postcard/codegen/call-writer.ts";
 import { CodecGenerator } from "../../postcard/codegen/generator.ts";
 import { conversionsCode, layoutCode } from "../../postcard/codegen/embed.ts";
-import type { Layout } from "../../postcard/layout/layout.ts";
+import { reachable, type Layout } from "../../postcard/layout/layout.ts";
+import { looseName } from "../../postcard/layout/loosen.ts";
 import { literalText, propertyStep } from "../../postcard/layout/type-text.ts";
+import { ERROR_TYPE, FLAGS_TYPE, FORM_DATA_TYPE, SEARCH_PARAMS_TYPE } from "../../protocol/built-in-types.ts";
 import type { Settings } from "../project/config.ts";
 import type { Module } from "../syntax/module.ts";
 
 /** Starts every name in generated code. Vue and Svelte reserve a leading `$` or `_`. */
 export const PREFIX = "pu$";
+
+const BUILT_IN_CONVERSIONS = new Map([
+  [ERROR_TYPE, "errorConversion"],
+  [FORM_DATA_TYPE, "formDataConversion"],
+  [SEARCH_PARAMS_TYPE, "searchParamsConversion"],
+]);
+
+/** An `Error` travels as a member of `unknown`, which a codec has only if it is asked to. */
+function mayHoldError(layout: Layout): boolean {
+  return [...reachable([layout])].some(({ kind }) => kind === "any");
+}
 
 /** The specifier, quoted, by which the module at `from` imports the file at `to`. */
 export function specifierFor(from: string, to: string): string {
@@ -71,9 +84,34 @@ export class Prelude {
       : this.#generator.codec(verb, layout);
   }
 
-  /** For a browser: an expression for the interpreter's codec of a layout. */
-  describedCodec(layout: Layout): string {
-    return this.#settings.format ? this.#formatCodec(layout) : this.#calls.codec(layout);
+  /** For a server: `codec("read", args)`, which also reads errors if the arguments may hold any. */
+  argumentsReader(args: Layout): string {
+    const read = this.codec("read", args);
+    return mayHoldError(args) ? `${this.runtime("readingErrors")}(${read})` : read;
+  }
+
+  /** For a browser: an expression for the interpreter's codec of a function's arguments. */
+  argumentsCodec(args: Layout): string {
+    const codec = this.#describedCodec(args);
+    return mayHoldError(args) ? this.#pureCall("withErrorsCodec", codec) : codec;
+  }
+
+  /** The same for its result. One that is `inferred` may come in the loose form, with values that it names. */
+  resultCodec(result: Layout, inferred: boolean): string {
+    const named = new Map<string, string>();
+    for (const part of inferred ? reachable([result]) : []) {
+      const name = looseName(part);
+      if (!name) continue;
+      const codec =
+        part.kind === "custom"
+          ? this.#pureCall("looseCustomCodec", literalText(part.name), `() => ${this.#conversion(part.name)}`)
+          : this.#calls.codec(part);
+      named.set(name, `${literalText(name)}: ${codec}`);
+    }
+    const codec = this.#describedCodec(result);
+    if (named.size > 0)
+      return this.#pureCall("withVariantsCodec", codec, `{ ${[...named.values()].join(", ")} }`);
+    return mayHoldError(result) ? this.#pureCall("withVariantsCodec", codec) : codec;
   }
 
   /** An object of the conversions that the layouts use, if they use any. */
@@ -92,12 +130,22 @@ export class Prelude {
       .join("");
   }
 
+  #pureCall(name: string, ...args: string[]): string {
+    return `/* @__PURE__ */ ${this.runtime(name)}(${args.join(", ")})`;
+  }
+
+  #describedCodec(layout: Layout): string {
+    return this.#settings.format ? this.#formatCodec(layout) : this.#calls.codec(layout);
+  }
+
   #formatCodec(layout: Layout): string {
     const user = `() => [${this.configured("format")}, ${this.conversions([layout]) ?? "{}"}]`;
     return `/* @__PURE__ */ ${this.runtime("formatCodec")}(/* @__PURE__ */ ${layoutCode(layout)}, ${user})`;
   }
 
   #conversion(name: string): string {
+    if (BUILT_IN_CONVERSIONS.has(name)) return this.runtime(BUILT_IN_CONVERSIONS.get(name)!);
+    if (name.startsWith(FLAGS_TYPE)) return this.#pureCall("flagsConversion", name.slice(FLAGS_TYPE.length));
     return this.configured("types") + propertyStep(name);
   }
 }

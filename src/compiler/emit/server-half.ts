@@ -44,18 +44,26 @@ export function handlerLoader(path: string, { handler }: Settings): string {
 function definitionCode(
   prelude: Prelude,
   settings: Settings,
-  { id, identity, name, qualifiedName, module, types, options }: CompiledFunction,
+  { id, identity, name, qualifiedName, module, types, options, inferred }: CompiledFunction,
   gate: string | undefined,
 ): string {
-  const conversions = prelude.conversions([types.args, types.result]);
+  const { args: exactArgs, result: exactResult } = types.exact;
+  const exact = [exactArgs, exactResult].filter((layout) => layout !== undefined);
+  const conversions = prelude.conversions([types.args, types.result, ...exact]);
   const members = [
     `id: ${id}n`,
     ...(identity ? [`identity: ${literalText(identity)}`] : []),
     `name: ${literalText(name)}`,
     `qualifiedName: ${literalText(qualifiedName)}`,
-    `readArguments: ${prelude.codec("read", types.args)}`,
+    `readArguments: ${prelude.argumentsReader(types.args)}`,
     `writeResult: ${prelude.codec("write", types.result)}`,
     `layouts: ${literalText(JSON.stringify([layoutToJson(types.args), layoutToJson(types.result)]))}`,
+    ...(exact.length > 0
+      ? [
+          `exactLayouts: ${literalText(JSON.stringify([exactArgs, exactResult].map((layout) => layout && layoutToJson(layout))))}`,
+        ]
+      : []),
+    ...(inferred ? ["inferred: true"] : []),
     ...(conversions ? [`conversions: () => (${conversions})`] : []),
     ...(settings.format
       ? [
@@ -90,7 +98,7 @@ export function serverHalf(
     module.code,
     functions.map(({ definition }) => definition.call),
   );
-  const prelude = new Prelude(module.path, settings);
+  const prelude = new Prelude(module.path, { ...settings, types: settings.serverTypes ?? settings.types });
   const { text } = editor;
   const pageModule = settings.rendering?.pageModule;
   if (pageModule) prelude.add(`import ${literalText(pageModule)};`);

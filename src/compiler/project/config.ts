@@ -36,6 +36,8 @@ export interface Config {
   transport?: string;
   /** A module that exports `wireType(…)` for each of your own classes. */
   types?: string;
+  /** A module with the same exports as `types`, which the server loads in its place. It may import a driver's classes. */
+  serverTypes?: string;
   /** A module that exports `encode` and `decode`, to be used in place of postcard. */
   format?: string;
   /** The handler's options: a module that exports them by default, or those that are plain data. */
@@ -82,6 +84,7 @@ const RULES: Record<keyof Config, Rule> = {
   strict: ["true or false", (value) => typeof value === "boolean"],
   transport: MODULE,
   types: MODULE,
+  serverTypes: MODULE,
   format: MODULE,
   handler: ["a module's path, or an object of options", (value) => isText(value) || isObject(value)],
   alias: ["an object of paths", (value) => isObject(value) && Object.values(value).every(isText)],
@@ -144,10 +147,12 @@ export function settingsOf(root: string, config: Config): Settings {
       ]),
     ),
   };
-  for (const key of ["transport", "types", "format", "handler"] as const) {
+  for (const key of ["transport", "types", "serverTypes", "format", "handler"] as const) {
     const path = config[key];
     if (typeof path === "string") settings[key] = file(`the config's "${key}"`, path);
   }
+  if (config.serverTypes && !config.types)
+    throw new UserError('the config has "serverTypes" but no "types", which the browser needs.');
   return settings;
 }
 

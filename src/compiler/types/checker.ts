@@ -15,11 +15,11 @@ import type { Settings } from "../project/config.ts";
 import type { Span } from "../diagnostics.ts";
 import { fileOnDisk, isComponentFile, isInstalled } from "../project/paths.ts";
 import { readText } from "../project/read-text.ts";
-import { canonicalize, fingerprint } from "./canonical.ts";
 import { Deriver } from "./derive.ts";
+import { finishSignatures } from "./finish.ts";
 import type { CheckedFile, FunctionQuestion, FunctionTypes } from "./question.ts";
 import { registerTypes } from "./registered.ts";
-import { completeSignature, draftSignature, type Draft } from "./signature.ts";
+import { draftSignature, type Draft } from "./signature.ts";
 import { TsProjects, type TsProject } from "./tsconfig.ts";
 
 type ProgramId = Snapshot["operation"]["createdPrograms"] extends readonly Program<infer Id>[] | undefined
@@ -60,6 +60,7 @@ export class TypeChecker {
   readonly #api: API;
   readonly #projects: TsProjects;
   readonly #typesModule: string | undefined;
+  readonly #serverTypesModule: string | undefined;
   readonly #configured: readonly string[];
   readonly #ambient: readonly string[];
   readonly #programs = new Map<TsProject, OpenProgram>();
@@ -69,11 +70,12 @@ export class TypeChecker {
   #snapshot: Snapshot | undefined;
 
   /** `ambient` are the modules that declare globals. They stand in for the file list where there is no tsconfig. */
-  constructor({ root, types, handler, tsconfig }: Settings, ambient: readonly string[]) {
+  constructor({ root, types, serverTypes, handler, tsconfig }: Settings, ambient: readonly string[]) {
     this.#api = new API({ cwd: root });
     this.#projects = new TsProjects(this.#api, root, tsconfig);
     this.#typesModule = types;
-    this.#configured = [types, handler].filter((path) => typeof path === "string");
+    this.#serverTypesModule = serverTypes;
+    this.#configured = [types, serverTypes, handler].filter((path) => typeof path === "string");
     this.#ambient = ambient;
   }
 
@@ -174,7 +176,9 @@ export class TypeChecker {
     const program = this.#snapshot!.getProgram(open.id!)!;
     const { checker } = program.getProject();
     const deriver = new Deriver(this.#api, checker);
-    if (this.#typesModule) registerTypes(checker, deriver, this.#typesModule);
+    const checkRegistrations = this.#typesModule
+      ? registerTypes(checker, deriver, this.#typesModule, this.#serverTypesModule)
+      : undefined;
 
     function* askFunction(
       source: SourceFile,
@@ -201,19 +205,8 @@ export class TypeChecker {
       ...files.flatMap(({ functions }, i) => functions.map((question) => askFunction(sources[i]!, question))),
     );
     deriver.settle();
-    const uploads = drafts.map(([draft]) => completeSignature(draft));
-    const ranks = canonicalize(drafts.flatMap(([{ args, result }]) => [args, result]));
-    return drafts.map(([{ args, result, stream, faults }, options], i) => {
-      const traits = `${stream ? "stream" : "call"}${uploads[i] === undefined ? "" : " upload"}`;
-      return {
-        args,
-        result,
-        stream,
-        upload: uploads[i],
-        fingerprint: `${traits}\n${fingerprint(args, ranks)}\n${fingerprint(result, ranks)}`,
-        faults,
-        ...options,
-      };
-    });
+    checkRegistrations?.();
+    const types = finishSignatures(drafts.map(([draft]) => draft));
+    return drafts.map(([, options], i) => ({ ...types[i]!, ...options }));
   }
 }

@@ -10,12 +10,14 @@ import type {
   UnionType,
 } from "typescript/sync";
 import { getOrCreate } from "../../postcard/layout/get-or-create.ts";
-import type { Layout, TupleElement } from "../../postcard/layout/layout.ts";
+import { reachable, type Layout, type TupleElement } from "../../postcard/layout/layout.ts";
 import { forbiddenFields } from "./canonical.ts";
-import { openMapping, specialShape, structShape, type LayoutSource } from "./objects.ts";
+import { noted } from "./notes.ts";
+import { openMapping, specialShape, structShape, type LayoutSource, type Registration } from "./objects.ts";
 import { fromAny, problems, PROBLEMS } from "./problems.ts";
 import { isAddedData, NULLISH, primitiveOf, sizedKind, type Shape } from "./recognize.ts";
 import { casePattern, templatePattern, type Placeholder } from "./templates.ts";
+import { dropMembersWithoutData, flagBitsOf } from "./unions.ts";
 import { fromExpression } from "./widen.ts";
 
 /** Levels, and types, after which a type is taken to be endless: `type T<A> = { next: T<A[]> }`. */
@@ -24,7 +26,7 @@ const MAX_TYPES_IN_LEVEL = 50_000;
 
 /** Layouts for one checker. A layout is handed out empty, and is filled in by `settle`. */
 export class Deriver implements LayoutSource {
-  readonly registered = new Map<TsSymbol, Layout>();
+  readonly registered = new Map<TsSymbol, Registration>();
   readonly #api: API;
   readonly checker: Checker;
   readonly #layouts = new Map<string | number, Layout>();
@@ -65,6 +67,7 @@ export class Deriver implements LayoutSource {
           forbiddenFields.set(layout, forbiddenFields.get(shape)!);
       });
     }
+    dropMembersWithoutData(reachable([...this.#layouts.values()]));
   }
 
   *elementsOf(type: TupleTypeReference): Asking<TupleElement[]> {
@@ -118,8 +121,18 @@ export class Deriver implements LayoutSource {
       if (!placeholders.includes(undefined))
         return templatePattern(type.texts, placeholders as Placeholder[]);
     }
+    const constraint = yield* this.#constraint(type);
+    if (constraint) return yield* this.#shape(constraint);
     const text = yield* this.checker.typeToString.gen(type);
     return type.flags & TypeFlags.Instantiable ? PROBLEMS.open(text) : PROBLEMS.other(text);
+  }
+
+  /** What a type that depends on a type parameter must extend, if that says more than `unknown` does. */
+  *#constraint(type: Type): Asking<Type | undefined> {
+    const constraint = yield* this.checker.getBaseConstraintOfType.gen(type);
+    const isOpen =
+      !constraint || constraint.id === type.id || constraint.flags & (TypeFlags.Unknown | TypeFlags.Any);
+    return isOpen ? undefined : constraint;
   }
 
   *#placeholder(type: Type): Asking<Placeholder | undefined> {
@@ -137,6 +150,12 @@ export class Deriver implements LayoutSource {
       type.getAliasSymbol.gen(),
       type.getSymbol.gen(),
     );
+    const isOpen = given.some(({ flags }) => flags & TypeFlags.InstantiableNonPrimitive);
+    const constraint = isOpen ? yield* this.#constraint(type) : undefined;
+    if (constraint)
+      return constraint.isUnionType()
+        ? yield* this.#union(constraint, without)
+        : yield* this.#shape(constraint);
     // The checker leaves impossible members in, such as `{ kind: "a" } & { kind: "b" }`.
     const reduced = yield* all(...given.map((member) => this.#reduced(member)));
     const types = [...new Set(reduced)].filter(({ flags }) => !(flags & (without | TypeFlags.Never)));
@@ -152,15 +171,16 @@ export class Deriver implements LayoutSource {
     const members = others.map((member) => this.layoutOf(member));
     if (booleans.length === 2) members.push({ kind: "bool" });
     const name = (alias ?? symbol)?.name;
+    const flagBits = yield* flagBitsOf(this.checker, others);
+    const union = noted<Layout>({ kind: "union", members, ...(name && { name }) }, { flagBits });
 
     if (nullish.size === 1 && members.length > 0) {
-      const inner: Layout =
-        members.length === 1 ? members[0]! : { kind: "union", members, ...(name && { name }) };
+      const inner = members.length === 1 ? members[0]! : union;
       return { kind: "option", inner, none: nullish.has(null) ? "null" : "undefined" };
     }
     for (const value of nullish) members.push({ kind: "literal", value });
     if (members.length === 1) return others.length === 1 ? yield* this.#shape(others[0]!) : members[0]!;
-    return members.length === 0 ? { kind: "never" } : { kind: "union", members, ...(name && { name }) };
+    return members.length === 0 ? { kind: "never" } : union;
   }
 
   *#reduced(type: Type): Asking<Type> {
@@ -173,6 +193,13 @@ export class Deriver implements LayoutSource {
   /** A brand leaves the layout of what it brands. Ours also say how wide a number is. */
   *#intersection(type: Type, parts: readonly Type[]): Asking<Shape> {
     if ((yield* this.#reduced(type)).flags & TypeFlags.Never) return { kind: "never" };
+    const isOpen = parts.some(({ flags }) => flags & TypeFlags.InstantiableNonPrimitive);
+    if (isOpen && !parts.some((part) => part.isSubstitutionType() || primitiveOf(part))) {
+      const constraints = yield* all(...parts.map((part) => this.#constraint(part)));
+      const isBound = parts.every((part, i) => constraints[i] ?? part.isObjectType());
+      const constraint = isBound ? yield* this.#constraint(type) : undefined;
+      if (constraint) return yield* this.#shape(constraint);
+    }
     const objects = parts.filter((part) => part.isObjectType());
     const base = parts.find((part) => !part.isObjectType() && !(part.flags & TypeFlags.NonPrimitive));
     if (base) {

@@ -1,6 +1,7 @@
 /** Puts a function's syntax, types and options together, and gives it its id. */
 import { getOrCreate } from "../../postcard/layout/get-or-create.ts";
 import { reachable } from "../../postcard/layout/layout.ts";
+import { ERROR_TYPE } from "../../protocol/built-in-types.ts";
 import type { Named } from "../../protocol/names.ts";
 import type { Settings } from "../project/config.ts";
 import { placeOf, type Diagnostic, type Fail, type Span } from "../diagnostics.ts";
@@ -25,11 +26,14 @@ export interface CompiledFunction extends Named {
   definition: Definition;
   types: FunctionTypes;
   options: StubOptions;
+  /** Nobody wrote the result's type, so `null` and `undefined` are sent wherever the function returns them. */
+  inferred: boolean;
 }
 
 export interface CompiledFile {
   functions: CompiledFunction[];
   errors: Diagnostic[];
+  warnings: Diagnostic[];
 }
 
 export interface Surroundings {
@@ -43,6 +47,15 @@ function faultSpan({ body, call }: Definition, { parameter }: TypeFault): Span {
   if (!isFunction(fn)) return body;
   if (parameter !== undefined) return fn.params[parameter] ?? fn.params.at(-1) ?? body;
   return fn.returnType?.typeAnnotation ?? call.callee;
+}
+
+/** True for `authed(async () => …)`: a call that is given a function with no result type, and no type arguments. */
+function wrapsInferred(body: Node): boolean {
+  const node = unwrap(body);
+  if (isFunction(node)) return !node.returnType;
+  if (node.type !== "CallExpression" || node.typeArguments) return false;
+  const wrapped = node.arguments.findLast((given) => isFunction(unwrap(given))) ?? node.arguments.at(-1);
+  return wrapped !== undefined && wrapsInferred(wrapped);
 }
 
 /** The code of a function, followed to its declaration if it is given by name. */
@@ -60,6 +73,7 @@ export function compileFile(
   const { module } = file;
   const { settings, packages, origins } = around;
   const errors: Diagnostic[] = [];
+  const warnings: Diagnostic[] = [];
   const fail: Fail = (span, message, hint) => void errors.push({ source: module, span, message, hint });
   const pack = packages.of(module.path);
   const path = relativeTo(pack?.folder ?? settings.root, fileOnDisk(module.path));
@@ -76,10 +90,20 @@ export function compileFile(
     // A function in Astro's front matter is only ever called directly, so its values need no encoding.
     for (const fault of module.markup?.serverOnly ? [] : types.faults)
       fail(faultSpan(definition, fault), `${subject} ${fault.message}`, fault.hint);
-    if (
-      settings.format &&
-      [...reachable([types.args, types.result])].some(({ kind }) => kind === "file" || kind === "blob")
-    ) {
+    const inferred =
+      types.resultType === "inferred" || (types.resultType === "passed on" && wrapsInferred(body));
+    const doubts = module.markup?.serverOnly ? [] : [...types.warnings, ...(inferred ? types.lostKeys : [])];
+    for (const { message, hint } of doubts)
+      warnings.push({ source: module, span: call.callee, message: `${subject} ${message}`, hint });
+    const inFormat = settings.format ? [...reachable([types.args, types.result])] : [];
+    if (inFormat.some((layout) => layout.kind === "custom" && layout.name === ERROR_TYPE)) {
+      fail(
+        call.callee,
+        `${subject} has an Error, which the config's "format" cannot carry.`,
+        "Send the fields that the other side needs.",
+      );
+    }
+    if (inFormat.some(({ kind }) => kind === "file" || kind === "blob")) {
       fail(
         call.callee,
         `${subject} has a File or Blob, which the config's "format" cannot carry.`,
@@ -114,9 +138,10 @@ export function compileFile(
       definition,
       types,
       options,
+      inferred,
     };
   });
-  return { functions, errors };
+  return { functions, errors, warnings };
 }
 
 export function checkIds(root: string, functions: readonly CompiledFunction[]): Diagnostic[] {

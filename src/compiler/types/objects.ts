@@ -11,6 +11,10 @@ import type {
 } from "typescript/sync";
 import type { Field, Index, Layout, StructLayout, TupleElement } from "../../postcard/layout/layout.ts";
 import { forbiddenFields } from "./canonical.ts";
+import { errorLayout, isDocumentArray, isOnlyDeclared, isPublicData, isRpcErrorClass } from "./classes.ts";
+import { instanceLayout } from "./generics.ts";
+import { spreadRecord } from "./lost-keys.ts";
+import { noted } from "./notes.ts";
 import { PROBLEMS } from "./problems.ts";
 import {
   hasBrandName,
@@ -24,11 +28,17 @@ import {
   type Shape,
 } from "./recognize.ts";
 
+/** A `wireType()`: the type that it names, and the layout of that type. */
+export interface Registration {
+  own: Type;
+  layout: Layout;
+}
+
 /** Where the layouts of an object's parts come from. Each is handed out empty, and is filled in later. */
 export interface LayoutSource {
   readonly checker: Checker;
-  /** The layouts of registered classes, by their symbols. */
-  readonly registered: ReadonlyMap<TsSymbol, Layout>;
+  /** The registered classes, by their symbols. */
+  readonly registered: ReadonlyMap<TsSymbol, Registration>;
   layoutOf(type: Type): Layout;
   /** A type that is marked `optional` gets the layout that it has without `undefined`. */
   layoutsOf(types: readonly Type[], optional: readonly boolean[]): Asking<Layout[]>;
@@ -44,6 +54,38 @@ export function* openMapping(source: LayoutSource, type: Type): Asking<Shape | u
   return isOpen ? PROBLEMS.open(yield* source.checker.typeToString.gen(type)) : undefined;
 }
 
+/** An element of Mongoose's `DocumentArray<Data, Subdocument>`: the data, with the `_id` that only the second type names. */
+function* subdocumentLayout(source: LayoutSource, array: Type): Asking<Layout> {
+  const { checker } = source;
+  const [data, subdocument] = yield* checker.getTypeArguments.gen(array as TypeReference);
+  const id = yield* checker.getTypeOfPropertyOfType.gen(subdocument!, "_id");
+  const struct = id && !data!.isUnionType() ? yield* structShape(source, data!, true) : undefined;
+  if (
+    !struct ||
+    !("kind" in struct) ||
+    struct.kind !== "struct" ||
+    struct.fields.some(({ name }) => name === "_id")
+  )
+    return source.layoutOf(data!);
+  // A schema may turn the id off.
+  const fields: Field[] = [...struct.fields, { name: "_id", layout: source.layoutOf(id!), optional: true }];
+  return { ...struct, fields: fields.sort((a, b) => (a.name < b.name ? -1 : 1)) };
+}
+
+/** A class that is not registered. Undefined if it has only public data, and so is a struct. */
+function* classShape(source: LayoutSource, type: Type, symbol: TsSymbol): Asking<Shape | undefined> {
+  if (isRpcErrorClass(symbol)) return errorLayout();
+  if (isDocumentArray(symbol)) return { kind: "seq", item: yield* subdocumentLayout(source, type) };
+  const properties = yield* type.getProperties.gen();
+  // A subclass of `Error` has no methods, but as a struct it would send its message and its stack.
+  if (properties.every((property) => !isPlatform(property) && isPublicData(property))) return undefined;
+  if (!isOnlyDeclared(symbol) || properties.some(isAddedData)) return PROBLEMS.class(symbol.name);
+  const inherited = yield* inheritedLayout(source, type, properties);
+  if (inherited) return inherited;
+  const isError = properties.some((property) => property.name === "stack" && isPlatform(property));
+  return isError ? errorLayout() : PROBLEMS.class(symbol.name);
+}
+
 /** An object type that is not a struct. */
 export function* specialShape(source: LayoutSource, type: Type): Asking<Shape | undefined> {
   if (type.isTupleType()) return { kind: "tuple", elements: yield* source.elementsOf(type) };
@@ -52,9 +94,12 @@ export function* specialShape(source: LayoutSource, type: Type): Asking<Shape | 
   if (!symbol) return undefined;
   const { name } = symbol;
   const isInstance = type.isObjectType() && !(type.objectFlags & ObjectFlags.Anonymous);
+  const registration = source.registered.get(symbol);
+  if (registration && (isInstance || registration.own.id === type.id))
+    return yield* instanceLayout(source, registration, type);
   if (!isInstance) return undefined;
-  if (source.registered.has(symbol)) return source.registered.get(symbol);
-  if (!isPlatform(symbol)) return symbol.flags & SymbolFlags.Class ? PROBLEMS.class(name) : undefined;
+  if (!isPlatform(symbol))
+    return symbol.flags & SymbolFlags.Class ? yield* classShape(source, type, symbol) : undefined;
 
   const container = /^(?:Readonly)?(Array|Set|Map)$/.exec(name)?.[1];
   if (!container) return platformShape(symbol);
@@ -178,6 +223,8 @@ export function* structShape(source: LayoutSource, type: Type, mayBeBranded: boo
     (candidate) => candidate && /^[A-Za-z]/.test(candidate.name) && !isPlatform(candidate),
   )?.name;
   if (name) struct.name = name;
+  const lostKeys = indexes.length > 0 ? undefined : yield* spreadRecord(source.checker, symbol);
+  if (lostKeys) noted(struct, { lostKeys });
   forbiddenFields.set(struct, forbidden);
   return struct;
 }

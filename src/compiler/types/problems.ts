@@ -42,7 +42,7 @@ export const PROBLEMS = {
   },
   open: (text: string): Problem => ({
     what: `${text}, which depends on a type parameter`,
-    hint: "A codec is made at build time, for one type. Use a concrete type, a union, or unknown.",
+    hint: "A codec is made at build time, for one type. Use a concrete type, a union or unknown, or give the parameter a constraint.",
   }),
   class: (name: string): Problem => ({
     what: `an instance of the class ${name}`,

@@ -38,7 +38,14 @@ export interface FunctionTypes {
   upload: number | undefined;
   /** The same for two functions exactly when their layouts and parameter names are. */
   fingerprint: string;
+  /** Whether the result's type is TypeScript's guess. With `passed on`, a generic wrapper has it from what it was given. */
+  resultType: "written" | "inferred" | "passed on";
+  /** The layouts with the type arguments of registered classes in their places, where they have any. */
+  exact: { args: Layout | undefined; result: Layout | undefined };
   faults: TypeFault[];
+  warnings: TypeFault[];
+  /** Warnings that hold only if no result type is written. */
+  lostKeys: TypeFault[];
   values: ({ value: Literal } | undefined)[];
   objects: string[][];
 }

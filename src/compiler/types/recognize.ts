@@ -2,6 +2,7 @@
 import { SymbolFlags, TypeFlags, type Symbol as TsSymbol, type Type } from "typescript/sync";
 import { SCALAR_MIN_BYTES, TYPED_ARRAY_ITEMS } from "../../postcard/layout/layout.ts";
 import type { Layout, ScalarKind, TypedArrayLayout } from "../../postcard/layout/layout.ts";
+import { convertedLayout } from "./classes.ts";
 import { PROBLEMS, type Problem } from "./problems.ts";
 
 export type Shape = Layout | Problem;
@@ -99,6 +100,8 @@ export function platformShape({ name, flags }: TsSymbol): Shape | undefined {
   if (PLATFORM_KINDS.has(name)) return { kind: PLATFORM_KINDS.get(name)! };
   if (Object.hasOwn(TYPED_ARRAY_ITEMS, name))
     return { kind: "typedArray", array: name as TypedArrayLayout["array"] };
+  const converted = convertedLayout(name);
+  if (converted) return converted;
   if (name === "Promise" || name === "PromiseLike") return PROBLEMS.promise;
   if (name === "Function") return PROBLEMS.function;
   if (STREAM_TYPES.has(name)) return PROBLEMS.stream;

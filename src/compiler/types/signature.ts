@@ -36,6 +36,8 @@ export interface Draft {
   untyped: number[];
   /** No type is written for the result. */
   inferred: boolean;
+  /** The written type of the result depends on a type parameter that has been filled in, as a wrapper's does. */
+  passedOn: boolean;
   faults: TypeFault[];
 }
 
@@ -83,6 +85,7 @@ function refusedDraft(message: string, hint: string): Draft {
     stream: false,
     untyped: [],
     inferred: false,
+    passedOn: false,
     faults: [{ message, hint }],
   };
 }
@@ -123,7 +126,9 @@ export function* draftSignature(checker: Checker, deriver: Deriver, type: Type):
   }
   const args: TupleLayout = { kind: "tuple", elements, parameters: true };
   const inferred = !(signature.declaration?.resolve() as { type?: Node } | undefined)?.type;
-  return { args, ...(yield* resultOf(checker, deriver, returned)), untyped, inferred, faults: [] };
+  const general = inferred ? undefined : yield* signature.getTarget.gen();
+  const passedOn = general !== undefined && (yield* general.getReturnType.gen()).id !== returned.id;
+  return { args, ...(yield* resultOf(checker, deriver, returned)), untyped, inferred, passedOn, faults: [] };
 }
 
 /** Once the layouts are filled in: takes out an `Upload`, whose position it returns, lists what cannot be sent, and widens the result. */

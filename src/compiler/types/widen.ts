@@ -2,6 +2,7 @@
  * A literal type is part of the browser's codec, and TypeScript infers such types from server code: the result of
  * `ok ? "the key" : null` is `"the key" | null`. So those literals are sent as any other value.
  */
+import { withParts } from "../../postcard/layout/copy-layout.ts";
 import {
   partsOf,
   reachable,
@@ -15,32 +16,6 @@ import { forbiddenFields } from "./canonical.ts";
 export const fromExpression = new WeakSet<Layout>();
 
 const WIDE: Partial<Record<string, ScalarKind>> = { string: "string", number: "f64", bigint: "bigint" };
-
-function withParts(layout: Layout, map: (part: Layout) => Layout): Layout {
-  switch (layout.kind) {
-    case "option":
-      return { ...layout, inner: map(layout.inner) };
-    case "seq":
-    case "set":
-      return { ...layout, item: map(layout.item) };
-    case "map":
-      return { ...layout, key: map(layout.key), value: map(layout.value) };
-    case "tuple":
-      return { ...layout, elements: layout.elements.map((part) => ({ ...part, layout: map(part.layout) })) };
-    case "union":
-      return { ...layout, members: layout.members.map(map) };
-    case "struct":
-      return {
-        ...layout,
-        fields: layout.fields.map((field) => ({ ...field, layout: map(field.layout) })),
-        ...(layout.indexes && {
-          indexes: layout.indexes.map(({ key, value }) => ({ key, value: map(value) })),
-        }),
-      };
-    default:
-      return layout;
-  }
-}
 
 /**
  * If no type is written for the result, a literal outside any union goes too, wherever it comes from: it tells

@@ -4,6 +4,7 @@ import { toJson } from "../../protocol/to-json.ts";
 import { typesOf } from "../../server/core/endpoint.ts";
 import type { CallEvent } from "../../server/core/options.ts";
 import type { WireCall } from "../../server/core/wire-call.ts";
+import { warnOfDroppedProperties } from "../dropped-properties.ts";
 import type { CallRecord } from "./messages.ts";
 
 /** These bound the memory that the record of calls takes. */
@@ -29,13 +30,15 @@ async function replayOf({ endpoint, args, requestBytes }: WireCall): Promise<str
     return undefined;
   const types = typesOf(endpoint);
   // Arguments that failed to decode, or that the function has changed, may not fit their types.
-  return toJson(types.args, args, types.conversions).then(
+  return toJson(types.args, args, types.conversions, (error) => error).then(
     (json) => JSON.stringify(json),
     () => undefined,
   );
 }
 
-export async function recordOf({ result, error, context, ...figures }: CallEvent): Promise<CallRecord> {
+export async function recordOf(event: CallEvent): Promise<CallRecord> {
+  warnOfDroppedProperties(event);
+  const { result, error, context, ...figures } = event;
   const call = context as WireCall;
   const { stream, qualifiedName } = call.endpoint ?? {};
   const answer =

@@ -1,11 +1,12 @@
 /** A manifest spells a type out again for each function. A crate must declare it once. */
+import { shownName } from "../../postcard/layout/type-text.ts";
 import { getOrCreate } from "../../postcard/layout/get-or-create.ts";
 import { reachable, type Layout } from "../../postcard/layout/layout.ts";
 import { labelOf, rank, type Key } from "../../compiler/types/ranks.ts";
 
 /** The name that the type has in TypeScript. */
 export function givenName(layout: Layout): string | undefined {
-  return "name" in layout ? layout.name : undefined;
+  return "name" in layout && layout.name !== undefined ? shownName(layout.name) : undefined;
 }
 
 /** Rust has one `None` for `null` and `undefined`, and no names for a tuple's elements. */

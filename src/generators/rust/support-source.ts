@@ -24,6 +24,13 @@ pub enum Value {
     Object(BTreeMap<String, Value>),
     Map(Vec<(Value, Value)>),
     Set(Vec<Value>),
+    /// \`code\` and \`data\` are those of an error that the server meant its caller to see.
+    Error {
+        name: String,
+        message: String,
+        code: Option<String>,
+        data: Box<Value>,
+    },
 }
 
 /// \`never\`: there is no such value.

@@ -1,16 +1,21 @@
 /** Users' own types. What a conversion throws is reported with the value's path. */
 import type { Conversion } from "../layout/layout.ts";
-import { badValue, explain, Misfit } from "../wire/misfit.ts";
+import { shownName } from "../layout/type-text.ts";
+import { describe, explain, Misfit } from "../wire/misfit.ts";
 import type { Read, Reader } from "../wire/reader.ts";
 
 function refusal(name: string, cause: unknown): Misfit {
-  return new Misfit(`expected ${name}, but its conversion threw ${JSON.stringify(explain(cause))}`, {
-    cause,
-  });
+  return new Misfit(
+    `expected ${shownName(name)}, but its conversion threw ${JSON.stringify(explain(cause))}`,
+    {
+      cause,
+    },
+  );
 }
 
 export function toPlain(conversion: Conversion, name: string, value: unknown): unknown {
-  if (conversion.is?.(value) === false) badValue(name, value);
+  if (conversion.is?.(value) === false)
+    throw new Misfit(`expected ${shownName(name)}, got ${conversion.hintFor?.(value) ?? describe(value)}`);
   try {
     return conversion.encode(value);
   } catch (cause) {

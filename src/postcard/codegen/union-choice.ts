@@ -111,7 +111,8 @@ function score(layout: Layout, value: unknown, scoring: Scoring): number {
     case "literal":
       return value === layout.value ? 0 : NO_FIT;
     case "any":
-      if (!isPlainData(value)) return NO_FIT;
+      // A value with an error in it goes to any other member that keeps some of it.
+      if (!isPlainData(value)) return isPlainData(value, true) ? 0 : NO_FIT;
       return value !== null && typeof value === "object" ? 2 ** 32 : 0;
     case "void":
       return value === undefined ? 0 : NO_FIT;

@@ -176,6 +176,8 @@ export interface CustomLayout {
 export interface Conversion<Own = unknown, Plain = unknown> {
   /** Whether a value is of the user's type. Without it, any value is handed to `encode`. */
   is?(value: unknown): boolean;
+  /** For an error's message: what a value that `is` has refused turns out to be, if there is more to say than its type. */
+  hintFor?(value: unknown): string | undefined;
   encode(value: Own): Plain;
   decode(plain: Plain): Own;
 }

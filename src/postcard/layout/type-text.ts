@@ -19,6 +19,11 @@ export function literalText(value: Literal): string {
   return typeof value === "bigint" ? `${value}n` : String(value);
 }
 
+/** The name of a conversion, without the mark that a built-in one has. */
+export function shownName(name: string): string {
+  return name.replace(/^~/, "");
+}
+
 export function isIdentifierName(name: string): boolean {
   return /^[A-Za-z_$][\w$]*$/.test(name);
 }
@@ -47,7 +52,7 @@ export function typeText(layout: Layout, depth = 2): string {
     case "pattern":
       return layout.text;
     case "custom":
-      return layout.name;
+      return shownName(layout.name);
     case "typedArray":
       return layout.array;
     case "option":

@@ -41,12 +41,12 @@ function tagOf(value: unknown): number {
   return WRITERS.findIndex(([test]) => test(value));
 }
 
-/** Whether every part of a value has a variant. */
-export function isPlainData(root: unknown): boolean {
+/** Whether every part of a value has a variant, or is an `Error` if `orErrors` is set. */
+export function isPlainData(root: unknown, orErrors = false): boolean {
   const parts = new Set([root]);
   for (const value of parts) {
     const tag = tagOf(value);
-    if (tag < 0) return false;
+    if (tag < 0 && !(orErrors && value instanceof Error)) return false;
     if (tag < FIRST_CONTAINER) continue;
     const inner = isPlainObject(value) ? Object.values(value as object) : (value as Iterable<unknown>);
     for (const part of inner) parts.add(part);
@@ -56,6 +56,7 @@ export function isPlainData(root: unknown): boolean {
 
 export function writeAny(writer: Writer, value: unknown): void {
   const tag = tagOf(value);
+  if (tag < 0 && writer.writeOther?.(writer, value)) return;
   if (tag < 0) badValue("plain data (no function, symbol or class instance)", value);
   writeByte(writer, tag);
   if (tag >= FIRST_CONTAINER) enterValue(writer, value);
@@ -72,7 +73,7 @@ function readList<T>(reader: Reader, read: Read<T>): T[] {
   return items;
 }
 
-const READERS: Read[] = [
+export const ANY_READERS: Read[] = [
   () => undefined,
   () => null,
   readBool,
@@ -88,5 +89,6 @@ const READERS: Read[] = [
 ];
 
 export function readAny(reader: Reader): unknown {
-  return READERS[readTag(reader, READERS.length)]!(reader);
+  const readers = reader.variants ?? ANY_READERS;
+  return readers[readTag(reader, readers.length)]!(reader);
 }

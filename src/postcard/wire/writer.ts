@@ -13,6 +13,8 @@ export interface Writer {
   /** Large parts, each with its position, that are copied in only when the message is finished. */
   inserts: [number, Uint8Array | Blob][] | undefined;
   finish: ((writer: Writer) => Bytes | Promise<Bytes>) | undefined;
+  /** Writes a value that `unknown` has no member for, tag included. It returns false if it cannot either. */
+  writeOther?: ((writer: Writer, value: unknown) => boolean) | undefined;
 }
 
 export type Write = (writer: Writer, value: unknown) => void;

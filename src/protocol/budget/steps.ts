@@ -5,6 +5,7 @@ import { enterBytes } from "../../postcard/wire/nesting.ts";
 import { readFlag, readLength, readTag, readVarint, take, type Reader } from "../../postcard/wire/reader.ts";
 import { readString } from "../../postcard/wire/strings.ts";
 import { readNever } from "../../postcard/wire/units.ts";
+import { errorInAny } from "../any-errors.ts";
 import type { Budget } from "./budget.ts";
 import type { Shapes } from "./keys.ts";
 import * as weights from "./weights.ts";
@@ -42,6 +43,7 @@ export const ANY_MEMBERS: Layout[] = [
   { kind: "struct", fields: [], indexes: [{ key: STRING, value: ANY }] },
   { kind: "map", key: ANY, value: ANY },
   { kind: "set", item: ANY },
+  /* @__PURE__ */ errorInAny(ANY),
 ];
 
 const noBytes: Step = () => {};

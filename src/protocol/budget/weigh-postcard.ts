@@ -92,7 +92,7 @@ function scaleFor(root: Layout): Scale {
       known.set(ANY, { weight: weights.ownWeight(ANY), step: oneOf(members) });
       for (const member of ANY_MEMBERS) {
         const { weight, step } = build(member);
-        const isContainer = /^(seq|struct|map|set)$/.test(member.kind);
+        const isContainer = /^(seq|struct|map|set|custom)$/.test(member.kind);
         members.push({
           weight: member.kind === "seq" ? weights.GROWN_ARRAY : weight,
           step: isContainer ? nested(step) : step,

@@ -4,6 +4,8 @@
  */
 import { getOrCreate } from "../../postcard/layout/get-or-create.ts";
 import type { Layout, PatternLayout, ScalarKind, StructLayout } from "../../postcard/layout/layout.ts";
+import { ERROR_IN_ANY } from "../any-errors.ts";
+import { ERROR_TYPE } from "../built-in-types.ts";
 
 /** An element of an array. It is twice a pointer, since a growing array is copied. */
 export const ITEM = 16;
@@ -19,6 +21,9 @@ export const OBJECT = 56;
 export const ARRAY = 48;
 /** An array in an `unknown` value, which is grown and so has room for 17 elements. */
 export const GROWN_ARRAY = 192;
+
+/** An `Error`, most of whose cost is the stack that it captures. */
+const ERROR = 2048;
 
 const SCALARS: Record<ScalarKind, number> = {
   void: 0,
@@ -73,7 +78,7 @@ export function ownWeight(layout: Layout): number {
       return 256;
     // A guess at an instance of the user's class. What its `decode` really does cannot be known.
     case "custom":
-      return 128;
+      return layout.name === ERROR_IN_ANY || layout.name === ERROR_TYPE ? ERROR : 128;
     default:
       return SCALARS[layout.kind];
   }

@@ -2,7 +2,7 @@
 import type { Layout } from "../../postcard/layout/layout.ts";
 import { readDescription } from "../../postcard/layout/read-description.ts";
 import { Misfit } from "../../postcard/wire/misfit.ts";
-import type { Reader } from "../../postcard/wire/reader.ts";
+import { createReader, type Reader } from "../../postcard/wire/reader.ts";
 import type { Bytes } from "../../postcard/wire/writer.ts";
 import { readValue, writeValue } from "./adapt.ts";
 import { adoptPatterns } from "./families/primitives.ts";
@@ -19,6 +19,17 @@ export type { Charge } from "./members.ts";
 const DESCRIPTION_CHARACTER = 64;
 
 const free: Charge = () => {};
+
+/** Whether some bytes are exactly one message of a layout. */
+export function reads(layout: Layout, bytes: Uint8Array, charge = free): boolean {
+  try {
+    readValue(new Matcher(true, charge), layout, createReader(bytes));
+    return true;
+  } catch (error) {
+    if (error instanceof Misfit) return false;
+    throw error;
+  }
+}
 
 /** One direction of a call: the arguments to the function, or the result to the caller. */
 export class Passage {
@@ -42,6 +53,11 @@ export class Passage {
   /** Writes it for the receiver. A `Misfit` means that the value does not fit. */
   write(value: Value, charge: Charge): Bytes {
     return this.#paying(charge, () => writeValue(this.#matcher, value, this.#to));
+  }
+
+  /** Whether the receiver would take these bytes for a message of its own layout. */
+  receiverReads(bytes: Uint8Array, charge: Charge): boolean {
+    return reads(this.#to, bytes, charge);
   }
 
   /** A passage is kept for later calls, and must not keep this call's budget alive. */

@@ -6,6 +6,7 @@ import { getOrCreate } from "../../postcard/layout/get-or-create.ts";
 import type { Layout, Literal } from "../../postcard/layout/layout.ts";
 import { readFlag, readTag, type Reader } from "../../postcard/wire/reader.ts";
 import { readNever } from "../../postcard/wire/units.ts";
+import { errorInAny } from "../any-errors.ts";
 
 /** The kinds that stand for other layouts, and so are never a member themselves. */
 type ChoiceKind = "option" | "union" | "any" | "void" | "never";
@@ -51,6 +52,7 @@ const ANY_MEMBERS: Layout[] = [
   { kind: "struct", fields: [], indexes: [{ key: STRING, value: ANY }] },
   { kind: "map", key: ANY, value: ANY },
   { kind: "set", item: ANY },
+  /* @__PURE__ */ errorInAny(ANY),
 ];
 
 const optionals = /* @__PURE__ */ new WeakMap<Layout, Layout>();

@@ -45,22 +45,34 @@ export function adaptArguments(route: Route, { args }: Bridge, reader: Reader, b
   }
 }
 
+export function outdated({ endpoint }: Route, reason: string): RpcError {
+  return new RpcError(
+    "outdated_result",
+    `${endpoint.name} ran, but its caller is from another build and cannot take its result: ${reason}`,
+  );
+}
+
+/** Whether the caller would take these bytes for a result of its own type. */
+export function callerReads(route: Route, { result }: Bridge, bytes: Bytes): boolean {
+  let allowed = RESULT_SLACK;
+  return result.receiverReads(bytes, (weight) => {
+    if ((allowed -= weight) < 0)
+      throw outdated(route, "it would cost too much to write in the caller's type");
+  });
+}
+
 /** A result, or a stream's item, as the caller's build reads it. */
 export function adaptResult(route: Route, { result }: Bridge, bytes: Bytes): Bytes {
-  const outdated = (reason: string): RpcError =>
-    new RpcError(
-      "outdated_result",
-      `${route.endpoint.name} ran, but its caller is from another build and cannot take its result: ${reason}`,
-    );
   let allowed = RESULT_SLACK;
   const earn: Charge = (weight) => void (allowed += RESULT_GROWTH * weight);
   const spend: Charge = (weight) => {
-    if ((allowed -= weight) < 0) throw outdated("it would cost too much to write in the caller's type");
+    if ((allowed -= weight) < 0)
+      throw outdated(route, "it would cost too much to write in the caller's type");
   };
   const value = result.read(createReader(bytes, 0, route), earn);
   try {
     return result.write(value, spend);
   } catch (error) {
-    throw error instanceof Misfit ? outdated(misfitText("result", error)) : error;
+    throw error instanceof Misfit ? outdated(route, misfitText("result", error)) : error;
   }
 }

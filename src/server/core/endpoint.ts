@@ -18,6 +18,10 @@ export interface EndpointSpec extends Named {
   writeResult: Write;
   /** JSON text of the two layouts, as `[arguments, result]`. It is parsed only if something asks. */
   layouts: string;
+  /** As `layouts`, with the type arguments of registered classes in their places. A layout that has none is `null`. */
+  exactLayouts?: string;
+  /** No type is written for the result, so it may be sent in the loose form. */
+  inferred?: boolean;
   conversions?: () => Conversions;
   /** What stands in for postcard. */
   format?: { name: string; module: () => Format };
@@ -43,6 +47,7 @@ export interface Endpoint extends EndpointSpec {
 export interface EndpointTypes {
   args: TupleLayout;
   result: Layout;
+  exact: { args: Layout | undefined; result: Layout | undefined };
   conversions: Conversions;
 }
 
@@ -61,9 +66,13 @@ const parsed = /* @__PURE__ */ new WeakMap<EndpointSpec, EndpointTypes>();
 export function typesOf(spec: EndpointSpec): EndpointTypes {
   if (!parsed.has(spec)) {
     const [args, result] = (JSON.parse(spec.layouts) as LayoutJson[]).map(layoutFromJson);
+    const exact = (JSON.parse(spec.exactLayouts ?? "[]") as (LayoutJson | null)[]).map((json) =>
+      json ? layoutFromJson(json) : undefined,
+    );
     parsed.set(spec, {
       args: args as TupleLayout,
       result: result!,
+      exact: { args: exact[0], result: exact[1] },
       conversions: spec.conversions?.() ?? {},
     });
   }

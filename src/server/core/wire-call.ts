@@ -1,3 +1,5 @@
+import { getOrCreate } from "../../postcard/layout/get-or-create.ts";
+import { loosen } from "../../postcard/layout/loosen.ts";
 import { explain } from "../../postcard/wire/misfit.ts";
 import { createReader, type Reader } from "../../postcard/wire/reader.ts";
 import { readString } from "../../postcard/wire/strings.ts";
@@ -7,14 +9,26 @@ import { Budget } from "../../protocol/budget/budget.ts";
 import { encodeError } from "../../protocol/error-body.ts";
 import { isRpcError, RpcError, STATUS_BY_CODE } from "../../protocol/errors.ts";
 import type { Bridge } from "../../protocol/fit/index.ts";
+import { toJson } from "../../protocol/to-json.ts";
 import { DESCRIBED_ID, FORMAT_ID } from "../../protocol/wire.ts";
-import { adaptArguments, adaptResult, changed, isRefusal, refusal } from "./adaptation.ts";
+import {
+  adaptArguments,
+  adaptResult,
+  callerReads,
+  changed,
+  isRefusal,
+  outdated,
+  refusal,
+} from "./adaptation.ts";
 import { readArguments } from "./arguments.ts";
 import { Call } from "./call.ts";
 import { readDescribedCall } from "./described-call.ts";
+import { typesOf } from "./endpoint.ts";
 import type { CallEvent } from "./options.ts";
 import type { Peer } from "./peer.ts";
+import { encodeLoosely, encodeWithErrors } from "./results.ts";
 import type { Route, Service } from "./service.ts";
+import { checkTypeArguments } from "./type-arguments.ts";
 
 /** "[" and "{". As ids they are reserved, so no client sends them. */
 const JSON_STARTS = [91, 123];
@@ -63,6 +77,8 @@ export class WireCall extends Call {
   describedBytes = 0;
   #adapted = false;
   #accepted = false;
+  #isLoose = false;
+  #shown: WeakMap<Error, RpcError> | undefined;
   #bridge: Bridge | undefined;
   readonly #started: number;
   readonly #sharedBudget: Budget | undefined;
@@ -155,22 +171,83 @@ export class WireCall extends Call {
       const message = `${this.name} was given ${args.length} arguments, over the limit of ${MAX_ARGUMENTS}. Take an array in place of a rest parameter.`;
       throw new RpcError("too_large", message, { limit: MAX_ARGUMENTS });
     }
-    this.args = args;
+    this.args = checkTypeArguments(this.route!, "args", args) as unknown[];
     this.#accepted = true;
   }
 
   /** Encodes the result, or one item of a stream. */
   encode(value: unknown): Bytes | Promise<Bytes> {
+    return this.#encode(this.#checked(value));
+  }
+
+  /** The result as a value for `JSON.stringify`. */
+  async toJson(value: unknown): Promise<unknown> {
+    const checked = this.#checked(value);
+    // The codec is what checks a result against its type.
+    await this.#encode(checked);
+    const { result, conversions } = typesOf(this.endpoint!);
+    return toJson(this.#isLoose ? loosen(result) : result, checked, conversions, (error) =>
+      this.#show(error),
+    );
+  }
+
+  #checked(value: unknown): unknown {
+    try {
+      return checkTypeArguments(this.route!, "result", value);
+    } catch (cause) {
+      throw this.#cannotEncode(cause);
+    }
+  }
+
+  #encode(value: unknown): Bytes | Promise<Bytes> {
     let own: Bytes | Promise<Bytes>;
     try {
       own = encode(this.endpoint!.writeResult, value, this.route);
-    } catch (cause) {
-      throw new Error(`cannot encode the result of ${this.name}: ${explain(cause)}`, { cause });
+    } catch {
+      return this.#encodeRefused(value);
     }
+    return this.#bridge ? this.#adapt(own, this.#bridge) : own;
+  }
+
+  /** The generated codec takes no `Error`, and no `null` or `undefined` that the type does not have. */
+  #encodeRefused(value: unknown): Bytes | Promise<Bytes> {
+    const route = this.route!;
     const bridge = this.#bridge;
-    if (!bridge) return own;
+    const show = (error: Error): Error => this.#show(error);
+    let usual: Bytes | Promise<Bytes> | undefined;
+    let loose: Bytes | Promise<Bytes> | undefined;
+    try {
+      usual = encodeWithErrors(route, value, show);
+      if (!usual)
+        loose = encodeLoosely(
+          route,
+          value,
+          show,
+          bridge && value == null ? (bytes) => callerReads(route, bridge, bytes) : undefined,
+        );
+    } catch (cause) {
+      throw this.#cannotEncode(cause);
+    }
+    if (usual) return bridge ? this.#adapt(usual, bridge) : usual;
+    this.#isLoose = true;
+    // A loose result cannot be rewritten for other types. One that is nothing at all has no need to be.
+    if (!bridge || value == null) return loose!;
+    if (loose instanceof Promise) loose.catch(() => {});
+    throw outdated(route, "it has null or undefined where its inferred type has none");
+  }
+
+  #adapt(own: Bytes | Promise<Bytes>, bridge: Bridge): Bytes | Promise<Bytes> {
     const adapt = (bytes: Bytes): Bytes => adaptResult(this.route!, bridge, bytes);
     return own instanceof Promise ? own.then(adapt) : adapt(own);
+  }
+
+  #cannotEncode(cause: unknown): Error {
+    return new Error(`cannot encode the result of ${this.name}: ${explain(cause)}`, { cause });
+  }
+
+  /** An error inside a result is masked as a thrown one is, and is reported once however often it is written. */
+  #show(error: Error): RpcError {
+    return getOrCreate((this.#shown ??= new WeakMap()), error, () => this.#visible(error));
   }
 
   /** Ends the call in failure, and gives the error that the caller may see, with its postcard bytes. */

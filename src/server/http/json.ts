@@ -8,7 +8,7 @@ import { chargeJsonText } from "../../protocol/budget/weigh-plain.ts";
 import { RpcError } from "../../protocol/errors.ts";
 import { fromJson } from "../../protocol/from-json.ts";
 import { selectByName } from "../../protocol/names.ts";
-import { spell, toJson } from "../../protocol/to-json.ts";
+import { spell } from "../../protocol/to-json.ts";
 import { typesOf } from "../core/endpoint.ts";
 import type { RequestBody } from "../core/request-body.ts";
 import { malformed, type WireCall } from "../core/wire-call.ts";
@@ -88,9 +88,7 @@ export async function answerJson(call: WireCall, exchange: Exchange, body: Reque
     throw malformed(`the arguments of ${endpoint.name}`, error);
   }
   const result = await call.run(route.use);
-  // The codec is what checks a result against its type.
-  await call.encode(result);
-  const reply = jsonReply(200, await toJson(types.result, result, types.conversions));
+  const reply = jsonReply(200, await call.toJson(result));
   call.responseBytes = (reply.body as Uint8Array).length;
   call.report("ok", result);
   return reply;
