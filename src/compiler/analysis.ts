@@ -76,6 +76,7 @@ export class Analysis {
   /** The functions that a client root reaches. */
   readonly endpoints: readonly CompiledFunction[];
   readonly #settings: Settings;
+  #allSetups: FileFacts[] | undefined;
   readonly #compiled: ReadonlyMap<FileFacts, CompiledFile>;
 
   constructor(settings: Settings, split: Split, compiled: ReadonlyMap<FileFacts, CompiledFile>) {
@@ -157,7 +158,9 @@ export class Analysis {
     if (!slice || (side === "render" && slice.size === 0 && functions.length === 0)) return undefined;
     const setupFiles = side === "server" && functions.length > 0 ? server.setupFiles([file]) : [];
     const kept = file.module.units.map((unit) => Number(slice.has(unit))).join("");
-    const key = [kept, ...setupFiles.map(({ module }) => module.path)].join("\0");
+    const lateSetupFiles =
+      side === "server" ? this.#frameworkSetups().filter((one) => !setupFiles.includes(one)) : [];
+    const key = [kept, ...[...setupFiles, ...lateSetupFiles].map(({ module }) => module.path)].join("\0");
     const known = halves.get(file) ?? halves.set(file, {}).get(file)!;
     if (known[side]?.key !== key || known[side].functions !== functions) {
       const half =
@@ -165,7 +168,7 @@ export class Analysis {
           ? renderHalf(file, slice, functions, this.serverHalfId(path))
           : side === "client"
             ? clientHalf(file, slice, functions, this.#settings)
-            : serverHalf(file, slice, functions, this.#settings, setupFiles);
+            : serverHalf(file, slice, functions, this.#settings, setupFiles, lateSetupFiles);
       known[side] = { key, functions, half };
     }
     return known[side].half;
@@ -177,7 +180,9 @@ export class Analysis {
     const endpointFiles = new Set(this.endpointFiles());
     const reached = [...client.reached].filter((file) => file.hasServerCode);
     const setupFiles = new Set(
-      server.setupFiles([...reached, ...server.entries]).map(({ module }) => module.path),
+      server
+        .setupFiles([...reached, ...server.entries, ...this.#frameworkSetups()])
+        .map(({ module }) => module.path),
     );
     // What a file imports for its effect, such as "dotenv/config", must be in place for the other files too.
     const isEarly = (path: string): boolean =>
@@ -201,6 +206,14 @@ export class Analysis {
     return manifestOf(this.endpoints, this.#settings);
   }
 
+  /** In a framework, every `server.setup` counts for every call, even one in a file that only its server loads. */
+  #frameworkSetups(): FileFacts[] {
+    if (!this.#settings.rendering) return [];
+    return (this.#allSetups ??= [...this.split.mixed].filter(
+      ({ definitions }) => definitions.setups.length > 0,
+    ));
+  }
+
   /** For a component that only the server renders. A browser that asks for one with server code gets nothing of it. */
   #pageHalf(file: FileFacts, side: Side): Half | undefined {
     const { module } = file;
@@ -209,6 +222,6 @@ export class Analysis {
     this.check();
     return side === "client"
       ? emptyHalf(module)
-      : pageHalf(module, this.functionsOf(file), scripts, this.#settings);
+      : pageHalf(module, this.functionsOf(file), scripts, this.#settings, this.#frameworkSetups());
   }
 }

@@ -1,7 +1,8 @@
 import type { ViteDevServer } from "vite";
 import { loadServerModules } from "../bundlers/vite/internals/vite.ts";
 import type { Settings } from "../compiler/project/config.ts";
-import { FUNCTIONS_EXPORT, SETUP_EXPORT } from "../compiler/emit/server-half.ts";
+import { SETUP_EXPORT } from "../compiler/emit/direct-calls.ts";
+import { FUNCTIONS_EXPORT } from "../compiler/emit/server-half.ts";
 import { createApi, serviceOf } from "../server/core/api.ts";
 import type { CallEvent, HandlerOptions } from "../server/core/options.ts";
 import type { Service } from "../server/core/service.ts";

@@ -6,7 +6,7 @@ import type { Config } from "../compiler/project/config.ts";
 import { devPlugins } from "../dev/index.ts";
 import { cloudflare, CLOUDFLARE_PLUGIN } from "./cloudflare.ts";
 import { REACT_ROUTER_PLUGIN, reactRouter, serverBuildPlugin } from "./react-router/index.ts";
-import { sveltekit, SVELTEKIT_PLUGIN } from "./sveltekit/index.ts";
+import { contextPlugin, sveltekit, SVELTEKIT_PLUGIN } from "./sveltekit/index.ts";
 
 export type PluginOptions = Config;
 
@@ -26,5 +26,10 @@ function findFramework(plugins: readonly string[]): ViteFramework | undefined {
  */
 export default function pu239(options: PluginOptions = {}): Plugin[] {
   const runs = new Runs();
-  return [...compilerPlugins(runs, options, findFramework), ...devPlugins(runs), serverBuildPlugin(runs)];
+  return [
+    ...compilerPlugins(runs, options, findFramework),
+    ...devPlugins(runs),
+    serverBuildPlugin(runs),
+    contextPlugin(runs),
+  ];
 }

@@ -1,6 +1,7 @@
 import { literalText } from "../../postcard/layout/type-text.ts";
 import { endpointPath, type PlainHandlerOptions, type Settings } from "../project/config.ts";
-import { FUNCTIONS_EXPORT, SETUP_EXPORT } from "./server-half.ts";
+import { SETUP_EXPORT } from "./direct-calls.ts";
+import { FUNCTIONS_EXPORT } from "./server-half.ts";
 
 /** JSON alone would turn a limit of `Infinity` into `null`. */
 function optionsCode(options: PlainHandlerOptions): string {

@@ -4,9 +4,9 @@ import type { Settings } from "../project/config.ts";
 import type { FileFacts } from "../split/file-facts.ts";
 import type { Module } from "../syntax/module.ts";
 import type { CompiledFunction } from "../types/functions.ts";
+import { directCallMembers } from "./direct-calls.ts";
 import { Editor, type Half } from "./editor.ts";
 import { Prelude, preludePosition, specifierFor } from "./prelude.ts";
-import { handlerLoader } from "./server-half.ts";
 
 /** Server code in a place of an Astro component where it cannot work. */
 export function pageErrors({ module, definitions }: FileFacts): Diagnostic[] {
@@ -44,9 +44,12 @@ export function pageHalf(
   functions: readonly CompiledFunction[],
   splitScripts: readonly Module[],
   settings: Settings,
+  setupFiles: readonly FileFacts[],
 ): Half {
   const editor = new Editor(module, module.text);
   const prelude = new Prelude(module.path, settings);
+  const directMembers =
+    functions.length > 0 ? directCallMembers(prelude, module.path, settings, [], setupFiles) : [];
   for (const { id, name, qualifiedName, definition, types } of functions) {
     const { call, body, options } = definition;
     const spec = [
@@ -54,7 +57,8 @@ export function pageHalf(
       `name: ${literalText(name)}`,
       `qualifiedName: ${literalText(qualifiedName)}`,
       `stream: ${types.stream}`,
-      settings.rendering ? `loadHandler: ${handlerLoader(module.path, settings)}` : "mayHaveMiddleware: true",
+      "mayHaveMiddleware: true",
+      ...directMembers,
     ];
     const head = `${prelude.runtime("define")}({ ${spec.join(", ")} }, () => [`;
     editor.replace({ start: call.start, end: body.start }, head);

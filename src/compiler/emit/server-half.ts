@@ -9,14 +9,12 @@ import type { Slice } from "../split/reach.ts";
 import { unwrap } from "../syntax/ast.ts";
 import type { Unit } from "../syntax/units.ts";
 import { keepUnits } from "./client-half.ts";
+import { directCallMembers, SETUP_EXPORT } from "./direct-calls.ts";
 import { Editor, type Half } from "./editor.ts";
 import { PREFIX, Prelude, preludePosition, specifierFor } from "./prelude.ts";
 
 /** The export of a server half that lists its functions. */
 export const FUNCTIONS_EXPORT = `${PREFIX}functions`;
-
-/** The export of a server half that gives the file's `server.setup` calls. */
-export const SETUP_EXPORT = `${PREFIX}setup`;
 
 /** The export of a server half that gives one function. */
 export function makerName({ definition }: CompiledFunction): string {
@@ -34,18 +32,11 @@ export function sharedValues(slice: Slice): string[] {
   return [...new Set([...slice.keys()].filter(declares).flatMap((unit) => unit.names))].sort();
 }
 
-/** The handler's module is imported only at a call, since it may import this half and read its values as it loads. */
-export function handlerLoader(path: string, { handler }: Settings): string {
-  return typeof handler === "string"
-    ? `() => import(${specifierFor(path, handler)})`
-    : "async () => ({ default: {} })";
-}
-
 function definitionCode(
   prelude: Prelude,
   settings: Settings,
-  { id, identity, name, qualifiedName, module, types, options, inferred }: CompiledFunction,
-  gate: string | undefined,
+  { id, identity, name, qualifiedName, types, options, inferred }: CompiledFunction,
+  directMembers: readonly string[],
 ): string {
   const { args: exactArgs, result: exactResult } = types.exact;
   const exact = [exactArgs, exactResult].filter((layout) => layout !== undefined);
@@ -73,8 +64,7 @@ function definitionCode(
     ...(types.stream ? ["stream: true"] : []),
     ...(types.upload === undefined ? [] : [`upload: ${types.upload}`]),
     ...(options.mayHaveMiddleware ? ["mayHaveMiddleware: true"] : []),
-    ...(gate ? [`setup: ${gate}`] : []),
-    ...(settings.rendering ? [`loadHandler: ${handlerLoader(module.path, settings)}`] : []),
+    ...directMembers,
   ];
   return `{\n${members.map((member) => `    ${member},\n`).join("")}  }`;
 }
@@ -83,7 +73,7 @@ function definitionCode(
  * The file as the server runs it. Each `server()` call moves to a function at the end that makes it once, on
  * first use, so that it exists whether or not the code around it is kept or ever runs. Its arguments become a
  * function too, which `define` calls after the modules have loaded. A direct call of one waits for the
- * `server.setup` calls of `setupFiles`.
+ * `server.setup` calls of `setupFiles`, and a page's call for those of `lateSetupFiles` too.
  */
 export function serverHalf(
   file: FileFacts,
@@ -91,6 +81,7 @@ export function serverHalf(
   functions: readonly CompiledFunction[],
   settings: Settings,
   setupFiles: readonly FileFacts[],
+  lateSetupFiles: readonly FileFacts[],
 ): Half {
   const { module } = file;
   const editor = new Editor(
@@ -109,13 +100,13 @@ export function serverHalf(
     () => true,
   );
   const setups = setupFiles.map((other, i) => (other === file ? SETUP_EXPORT : `${SETUP_EXPORT}_${i}`));
-  const gate =
-    setups.length > 0 ? `${prelude.runtime("setupGate")}(() => [${setups.join("(), ")}()], true)` : undefined;
+  const directMembers =
+    functions.length > 0 ? directCallMembers(prelude, module.path, settings, setups, lateSetupFiles) : [];
   for (const fn of functions) {
     const { call, body, options, unit } = fn.definition;
     const maker = makerName(fn);
     if (slice.has(unit)) text.appendLeft(call.start, `${maker}()`);
-    const head = `\nexport function ${maker}() {\n  return ${maker}.made ??= ${prelude.runtime("define")}(${definitionCode(prelude, settings, fn, gate)}, () => [`;
+    const head = `\nexport function ${maker}() {\n  return ${maker}.made ??= ${prelude.runtime("define")}(${definitionCode(prelude, settings, fn, directMembers)}, () => [`;
     // A method is called on its object, so that it has its `this`.
     const isMethod = unwrap(body).type === "MemberExpression";
     editor.replace(

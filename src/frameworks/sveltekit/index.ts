@@ -1,13 +1,17 @@
 import { fileURLToPath } from "node:url";
-import type { ResolvedConfig } from "vite";
+import type { Plugin, ResolvedConfig } from "vite";
 import type { ViteFramework } from "../../bundlers/vite/framework.ts";
+import type { Runs } from "../../bundlers/vite/runs.ts";
 import type { FrameworkEntries } from "../../compiler/graph/framework.ts";
 import { endpointPath, type Settings } from "../../compiler/project/config.ts";
 import { absolute, isInstalled, relativeTo, toPosix } from "../../compiler/project/paths.ts";
+import { literalText } from "../../postcard/layout/type-text.ts";
 import { filesNamed, sourceFilesIn } from "../entry-files.ts";
 
 /** The plugin of SvelteKit's that offers its options to other plugins. */
 export const SVELTEKIT_PLUGIN = "vite-plugin-sveltekit-setup";
+
+const PAGE_MODULE = toPosix(fileURLToPath(new URL("./page.js", import.meta.url)));
 
 /** SvelteKit's `files` option. Each path but that of `routes` lacks its extension. */
 interface KitFiles {
@@ -53,7 +57,7 @@ function isInServerFolder(root: string, { routes }: KitFiles, path: string): boo
 }
 
 export const sveltekit: ViteFramework = {
-  rendering: { pageModule: toPosix(fileURLToPath(new URL("./page.js", import.meta.url))) },
+  rendering: { pageModule: PAGE_MODULE },
   basePath: (config) => optionsOf(config).paths.base,
   describe(config: ResolvedConfig, settings: Settings) {
     const { files, outDir } = optionsOf(config);
@@ -74,3 +78,24 @@ export const fallback: RequestHandler = ({ request, locals }) => handler(request
     };
   },
 };
+
+/** Lets `context()` work in a `load` function or a route that has imported no server function. */
+export function contextPlugin(runs: Runs): Plugin {
+  return {
+    name: "pu-239:sveltekit",
+    enforce: "post",
+    transform: {
+      filter: { code: "pu-239/server" },
+      handler(code, id) {
+        const { rendering } = runs.of(this.environment).compiler.settings;
+        if (
+          rendering?.pageModule !== PAGE_MODULE ||
+          runs.sideOf(this.environment) === "client" ||
+          isInstalled(id)
+        )
+          return null;
+        return { code: `${code}\nimport ${literalText(PAGE_MODULE)};\n`, map: null };
+      },
+    },
+  };
+}
