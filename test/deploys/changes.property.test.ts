@@ -209,9 +209,12 @@ function essence(value: any): unknown {
   return new Map(entries.map(([name, part]) => [name, essence(part)]));
 }
 
+/** A `nullish` option reads `undefined` as `null` by itself. Only the library's builders make one. */
+const exactLayout = randomLayout.filter((layout) => !describeLayouts([layout]).includes('"nullish"'));
+
 test("between any two types, an argument arrives whole or not at all, and as the verdict said", () =>
   forAllAsync(
-    fc.tuple(sample, randomLayout, fc.constantFrom(0, 1, 2)),
+    fc.tuple(sample, exactLayout, fc.constantFrom(0, 1, 2)),
     async ([{ layout, value }, other, mix]) => {
       const to = [other, union(other, kind("any")), union(other, layout)][mix];
       const theirs = { args: parameters({ x: layout }), result: VOID };
