@@ -45,7 +45,7 @@ export function asksAgain(error: unknown, place: Place, wasDescribed: boolean): 
   settings.onOutdated = undefined;
   const adapts = !!(data as { adapts?: true } | undefined)?.adapts;
   // A server that knows nothing of described calls takes their first byte for a function's id.
-  if (adapts || /^no server function has the id 4\./.test(message)) settings.describing = adapts;
+  if (adapts || message.startsWith("no server function has the id 4.")) settings.describing = adapts;
   else return false;
   return place && adapts !== wasDescribed;
 }

@@ -58,7 +58,7 @@ type Row = (
 ) => [from: any, to: any, verdict: number, sent: unknown, arrives?: unknown];
 
 const tagged = (tag: string, layout: unknown) => struct({ tag: literal(tag), v: layout });
-const letters = (text: string) => union(...[...text].map(literal));
+const letters = (text: string) => union(...text.split("").map(literal));
 const tuple = (...parts: unknown[]) => ({ kind: "tuple", elements: parts.map((layout) => ({ layout })) });
 const record = (value: unknown) => ({ kind: "struct", fields: [], indexes: [{ key: STRING, value }] });
 

@@ -1,6 +1,4 @@
 /** Builds with different types, rolled behind nginx and swapped under an open tab. */
-import { readFileSync } from "node:fs";
-import { join } from "node:path";
 import { build } from "vite";
 import pu239 from "pu-239/vite";
 import { expect, onTestFinished, test } from "vitest";
@@ -8,8 +6,8 @@ import { WebSocket } from "ws";
 import { inBuild } from "../deploys/app.ts";
 import { collect, eventually, TRANSPORTS } from "../runtime/app.ts";
 import { openPage } from "../support/browser.ts";
-import { startNginx } from "../support/nginx.ts";
-import { createProject, REPO, type Project, type Running } from "../support/project.ts";
+import { documentedNginx, startNginx } from "../support/nginx.ts";
+import { createProject, type Project, type Running } from "../support/project.ts";
 
 const WORK = {
   "src/main.ts": `
@@ -48,12 +46,7 @@ test("two replicas are rolled to other types, under old and new clients, with no
   const project = createProject({});
   for (const name of ["old", "new"] as const) await buildInto(project.write(inBuild(name, WORK)), name);
   const replicas = [await project.serve("old"), await project.serve("old")];
-  const [, sample] = /```nginx\n([^]*?)```/.exec(readFileSync(join(REPO, "docs/server.md"), "utf8"))!;
-  const nginx = await startNginx((address) =>
-    sample
-      .replace("listen 80;", `listen ${address};`)
-      .replace(/127\.0\.0\.1:300([12])\b/g, (_, n) => new URL(replicas[n - 1].url).host),
-  );
+  const nginx = await documentedNginx(replicas);
 
   const answers: { tab: string; pid: number }[] = [];
   const failures: unknown[] = [];

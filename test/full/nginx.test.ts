@@ -1,5 +1,3 @@
-import { readFileSync } from "node:fs";
-import { join } from "node:path";
 import { batch, configure, http, websocket } from "pu-239/client";
 import { beforeAll, describe, expect, onTestFinished, test } from "vitest";
 import { WebSocket } from "ws";
@@ -8,22 +6,11 @@ import { contract } from "../runtime/contract.ts";
 import { FRAMEWORKS } from "../runtime/frameworks.ts";
 import { outcomeOf, request } from "../runtime/wire.ts";
 import { buildBoth, buildProject, type Built } from "../support/compile.ts";
-import { startNginx } from "../support/nginx.ts";
-import { createProject, REPO, type Running } from "../support/project.ts";
+import { documentedNginx, startNginx } from "../support/nginx.ts";
+import { createProject, type Running } from "../support/project.ts";
 
 let app: Built;
 beforeAll(async () => void (app = await buildApp()));
-
-/** The sample of docs/server.md, in front of these replicas. */
-function documentedNginx(replicas: Running[]): Promise<Running> {
-  const [, sample] = /```nginx\n([^]*?)```/.exec(readFileSync(join(REPO, "docs/server.md"), "utf8"))!;
-  const hosts = replicas.map(({ url }) => new URL(url).host);
-  return startNginx((address) =>
-    sample
-      .replace("listen 80;", `listen ${address};`)
-      .replace(/127\.0\.0\.1:300([12])\b/g, (_, n) => hosts[(n - 1) % hosts.length]),
-  );
-}
 
 describe("nginx with its defaults", () => {
   async function proxy(location = "") {

@@ -1,9 +1,9 @@
 /** A real nginx on loopback, with all its files in a throw-away folder. */
 import { once } from "node:events";
-import { chmodSync, writeFileSync } from "node:fs";
+import { chmodSync, readFileSync, writeFileSync } from "node:fs";
 import { createServer, type AddressInfo } from "node:net";
 import { join } from "node:path";
-import { start, tempFolder, type Running } from "./project.ts";
+import { REPO, start, tempFolder, type Running } from "./project.ts";
 
 /** For a program that cannot be given port 0. */
 async function freePort(): Promise<number> {
@@ -36,4 +36,15 @@ export async function startNginx(http: (address: string) => string): Promise<Run
     /start worker process \d/,
   );
   return { ...running, url: `http://${address}` };
+}
+
+/** The sample of docs/server.md, in front of these replicas. */
+export function documentedNginx(replicas: Running[]): Promise<Running> {
+  const [, sample] = /```nginx\n([^]*?)```/.exec(readFileSync(join(REPO, "docs/server.md"), "utf8"))!;
+  const hosts = replicas.map(({ url }) => new URL(url).host);
+  return startNginx((address) =>
+    sample
+      .replace("listen 80;", `listen ${address};`)
+      .replace(/127\.0\.0\.1:300([12])\b/g, (_, n) => hosts[(n - 1) % hosts.length]),
+  );
 }
