@@ -61,7 +61,7 @@ export async function rows() {
   }));
   await withPage(async (page, version) => {
     await page.addScriptTag({ content: code });
-    await page.evaluate(`(${prepare})(${JSON.stringify(lists)})`);
+    await page.evaluate(`(${prepare.toString()})(${JSON.stringify(lists)})`);
     // The time that the page's thread has run, which other work on the machine does not add to.
     const session = await page.context().newCDPSession(page);
     await session.send("Performance.enable", { timeDomain: "threadTicks" });

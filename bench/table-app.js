@@ -97,7 +97,7 @@ export function tableRows(count, length) {
     return pick(type === "boolean" ? [true, false] : type.split(" | ").map((text) => JSON.parse(text)));
   };
   return tablesOf(count).map(([table, fields]) => [
-    `list${table}s`,
+    `list${String(table)}s`,
     Array.from({ length }, () => Object.fromEntries(fields.map(([name, type]) => [name, valueOf(type)]))),
   ]);
 }

@@ -104,7 +104,7 @@ test("a module that loads while a call waits for an emptied file does not fail",
     }),
   );
   const waiting = call("read");
-  expect(await loaded).toMatchObject({ code: expect.stringContaining("stub") });
+  expect(await loaded).toMatchObject({ code: expect.stringContaining("codecStub") });
   project.write({ "helper.ts": `export const text = "new";` });
   await waiting;
   expect(await call("read")).toBe("new");
