@@ -54,7 +54,7 @@ export interface ServerMarker {
 function uncompiled(): never {
   throw new Error(
     'server() was not compiled. Add the plugin to your bundler: import pu239 from "pu-239/vite", then plugins: [pu239()]. ' +
-      "There are also pu-239/rollup, /rolldown, /esbuild, /webpack and /rspack.",
+      "There are also pu-239/rollup, /rolldown, /esbuild, /webpack and /rspack, and for frameworks pu-239/next, /nuxt and /astro.",
   );
 }
 

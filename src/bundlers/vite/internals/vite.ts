@@ -62,8 +62,10 @@ export async function updateTogether(
   label: string,
 ): Promise<void> {
   // Vite 6 reloads the page for a module that only style sheets import. Style sheets can go one by one.
-  if (modules.every(({ url }) => isCSSRequest(url)))
-    return void (await Promise.all(modules.map((module) => environment.reloadModule(module))));
+  if (modules.every(({ url }) => isCSSRequest(url))) {
+    await Promise.all(modules.map((module) => environment.reloadModule(module)));
+    return;
+  }
   const cause = environment.moduleGraph.createFileOnlyEntry(label);
   cause.importers = new Set(modules);
   await environment.reloadModule(cause);
