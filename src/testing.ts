@@ -1,5 +1,6 @@
 /** Calls through the real codecs, middleware and limits, with no socket. */
 import { http } from "./client/transports/http.ts";
+import { layoutCodecs } from "./client/layout-codecs.ts";
 import { sendCached, sendUpload, writeUploadArguments } from "./client/sends.ts";
 import { streamStub } from "./client/stream-stub.ts";
 import { stub } from "./client/stub.ts";
@@ -46,9 +47,8 @@ function stubOf(endpoint: Endpoint, transport: Transport): AnyServerFunction {
       ? formatCodec(layoutToJson(layout), () => [format.module(), conversions])
       : closureCodec(layout, conversions);
   const start = format ? formatPrefix(idBytes(id), format.name) : idBytes(id);
-  const write =
-    upload === undefined ? codecOf(args).write : writeUploadArguments(codecOf(args).write, upload);
-  const { read } = codecOf(result);
+  const { write: writeArguments, read } = layoutCodecs(args, result, conversions, codecOf);
+  const write = upload === undefined ? writeArguments : writeUploadArguments(writeArguments, upload);
   if (endpoint.stream) return streamStub(start, name, write, read, { upload }, transport);
   return stub(
     start,

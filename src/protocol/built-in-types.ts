@@ -11,6 +11,11 @@ export const SEARCH_PARAMS_TYPE = "~URLSearchParams";
 /** Followed by all of the enum's bits, as an unsigned decimal number. */
 export const FLAGS_TYPE = "~Flags";
 
+/** The bits of a flag enum, from its conversion's name. Undefined for any other name. */
+export function flagBits(name: string): number | undefined {
+  return name.startsWith(FLAGS_TYPE) ? Number(name.slice(FLAGS_TYPE.length)) | 0 : undefined;
+}
+
 /** The plain form is `unknown`, so that every error takes the one road on which a server masks it: `any-errors.ts`. */
 export const errorConversion: Conversion = {
   is: (value) => value instanceof Error,

@@ -2,6 +2,7 @@
 import { RpcError, wireType } from "pu-239";
 import { configure, http } from "pu-239/client";
 import { createHandler } from "pu-239/server";
+import { createTestClient } from "pu-239/testing";
 import { beforeAll, beforeEach, describe, expect, test, vi } from "vitest";
 import { recordOf } from "../../dist/dev/inspector/record.js";
 import { buildBoth, type Built } from "../support/compile.ts";
@@ -71,6 +72,7 @@ const FILES = {
     export enum Perm { None = 0, Read = 1 << 0, Write = 1 << 1, Top = 1 << 31 }
     enum Level { Low = 1, High = 2 }
     export const perm = server(async (bits: Perm, other?: Perm | null) => other ?? bits, { id: 129n });
+    export const granted = server(async (bits?: Perm): Promise<Perm> => bits ?? (Perm.Read | Perm.Write));
     export const level = server(async (value: Level) => value);
     interface Settings { theme: string; size: number }
     export const setting = server(async <K extends keyof Settings>(name: K): Promise<Settings[K]> => ({ theme: "dark", size: 2 })[name]);
@@ -303,7 +305,7 @@ describe("a registered type", () => {
   });
 });
 
-test("warnings show the keys that a spread loses, and type arguments that cannot be placed", async () => {
+test("warnings show the keys that a spread loses, errors that are not masked, and type arguments that cannot be placed", async () => {
   const project = createProject({
     "src/wire.ts": `
       import { wireType } from "pu-239";
@@ -319,6 +321,8 @@ test("warnings show the keys that a spread loses, and type arguments that cannot
       export const written = server(async (): Promise<Record<string, number>> => ({ ...counts, total: 1 }));
       export const whole = server(async () => ({ ...counts }));
       export const unsent = server(async () => summary().total);
+      interface Coded extends Error { code: string }
+      export const coded = server(async () => ({ error: new Error() as Coded }));
       export const two = server(async (given: Two<string, number>) => !given);`,
   });
   const { errors, warnings } = await openCompiler(project, { types: "src/wire.ts" }).analyze();
@@ -328,6 +332,7 @@ test("warnings show the keys that a spread loses, and type arguments that cannot
       /"top" spreads a Record<string, number> into its result\. .* Record<string, number> & \{ total: number \}/,
     ),
     expect.stringMatching(/"inner" spreads a Record<string, number> into its result\.all\[\]\./),
+    expect.stringMatching(/"coded" has a type that extends Error at result\.error,/),
     expect.stringMatching(/"two" has the registered type Two<string, number>/),
   ]);
 });
@@ -353,6 +358,22 @@ test.each([
   await expect(compiler.analyze()).rejects.toThrow(message);
 });
 
+test("the test client and pu-239 call read loose results and errors", async () => {
+  const { call } = createTestClient(built.api, { exposeErrors: false });
+  expect(await call("deep")()).toMatchObject({
+    none: null,
+    price: { cents: 2n },
+    link: new URL("https://a.test/"),
+  });
+  expect(await call("report")(new Error("a"), new Error("b"))).toEqual([true, "Error", "a", "Error: b"]);
+  expect(await call("caught")(true)).toMatchObject({ error: { code: "not_found" } });
+  const { url } = await built.project.serve();
+  const printed = async (...args: string[]) =>
+    JSON.parse((await built.project.cli("call", ...args, "--url", `${url}/api`)).stdout);
+  expect(await printed("deep")).toMatchObject({ none: null, price: "2", link: "https://a.test/" });
+  expect(await printed("caught", "true")).toMatchObject({ error: { message: "No such row" } });
+});
+
 test("in development, a property that an inferred result drops draws one warning", async () => {
   const warn = vi.spyOn(console, "warn").mockImplementation(() => {});
   const ended: unknown[] = [];
@@ -365,7 +386,7 @@ test("in development, a property that an inferred result drops draws one warning
   warn.mockRestore();
 });
 
-test("a tab from a build with other types gets nothing for no row, and its errors and forms", async () => {
+test("a tab from a build with other types gets nothing for no row, and its errors, forms and flags", async () => {
   const next = createProject(FILES);
   next.edit("src/main.ts", "interface Row { id: number;", "interface Row { note?: string; id: number;");
   next.edit("src/main.ts", "(data: FormData)", "(data: FormData, more?: Perm)");
@@ -374,7 +395,11 @@ test("a tab from a build with other types gets nothing for no row, and its error
     "caught = server(async (expected: boolean)",
     "caught = server(async (expected: boolean, more?: u8)",
   );
+  next.edit("src/main.ts", "Top = 1 << 31", "Top = 1 << 31, Share = 1 << 2");
+  next.edit("src/main.ts", "(Perm.Read | Perm.Write)", "(Perm.Read | Perm.Share)");
   await buildBoth(next);
+  expect(await client.granted(3)).toBe(3);
+  await expect(client.granted()).rejects.toMatchObject({ code: "outdated_result" });
   expect([await client.bare(1), await client.bare(2)]).toStrictEqual([ANN, undefined]);
   await expect(client.deep()).rejects.toMatchObject({ code: "outdated_result" });
   expect((await client.caught(false)).error.message).toMatch(/^Internal error/);

@@ -191,6 +191,31 @@ test.each([
   await expect(cargo(project.path("api"), "clippy", ...DENY)).resolves.toBe("");
 });
 
+test("errors, forms and flag enums have Rust types, which read the server's bytes", async () => {
+  const project = createProject({
+    "pu-239.config.js": 'export default { roots: ["main.ts"] };',
+    "main.ts": `import { RpcError, server } from "pu-239";
+      enum Perm { Read = 1 << 0, Write = 1 << 1 }
+      interface Mixed { error: Error; form: FormData; perm: Perm; query: URLSearchParams }
+      export const mixed = server(async (): Promise<Mixed> => {
+        const form = new FormData();
+        form.append("a", "b");
+        return { error: new RpcError("conflict", "Taken"), form, perm: Perm.Read | Perm.Write, query: new URLSearchParams("c=d") };
+      }, { id: 128n });`,
+  });
+  expect(await project.cli("build")).toMatchObject({ code: 0 });
+  expect(await project.cli("gen", "rust", "--out", "api", "--name", "api")).toMatchObject({ code: 0 });
+  copyFileSync(join(RUST, "layouts/Cargo.lock"), project.path("api/Cargo.lock"));
+  const bytes = await (await project.import("dist/server/api.js")).default.dispatch(bytesOf("80 01"));
+  project.write({
+    "api/examples/mixed.rs": `fn main() { println!("{:?}", postcard::from_bytes::<api::Mixed>(&[${bytes.join()}]).unwrap()); }`,
+  });
+  await cargo(project.path("api"), "clippy", ...DENY);
+  expect(await cargo(project.path("api"), "run", "--example", "mixed")).toMatch(
+    /message: "Taken", code: Some\("conflict"\).*"a", String\("b"\).*\(3\).*\("c", "d"\)/,
+  );
+});
+
 test("random layouts compile with no warning, and their values keep their meaning", async () => {
   // Only explicit schemas have these two kinds.
   const isCompiled = (root) =>

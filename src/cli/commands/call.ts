@@ -3,7 +3,8 @@ import { http } from "../../client/transports/http.ts";
 import { stub } from "../../client/stub.ts";
 import { UserError } from "../../compiler/diagnostics.ts";
 import { readManifest, type Manifest } from "../../compiler/emit/manifest.ts";
-import { closureCodec } from "../../postcard/codegen/closures.ts";
+import { layoutCodecs } from "../../client/layout-codecs.ts";
+import { loosen } from "../../postcard/layout/loosen.ts";
 import { conversionNames, type Conversion, type Conversions } from "../../postcard/layout/layout.ts";
 import { explain } from "../../postcard/wire/misfit.ts";
 import { isRpcError, RpcError, type ErrorCode } from "../../protocol/errors.ts";
@@ -114,15 +115,15 @@ async function callInPostcard(
   } catch (error) {
     throw new RpcError("invalid_argument", `cannot read the arguments of ${fn.name}: ${explain(error)}`);
   }
-  const remote = stub(
-    idBytes(BigInt(fn.id)),
-    fn.name,
-    closureCodec(fn.arguments, conversions).write,
-    closureCodec(fn.result, conversions).read,
-    undefined,
-    http({ url, headers }),
+  const { write, read } = layoutCodecs(fn.arguments, fn.result, conversions);
+  const remote = stub(idBytes(BigInt(fn.id)), fn.name, write, read, undefined, http({ url, headers }));
+  // The server has masked any error in the result already.
+  return toJson(
+    loosen(fn.result),
+    await remote.with({ timeoutMs })(...values),
+    conversions,
+    (error) => error,
   );
-  return toJson(fn.result, await remote.with({ timeoutMs })(...values), conversions);
 }
 
 async function callEitherWay(target: Target, manifestFile: string | undefined): Promise<unknown> {

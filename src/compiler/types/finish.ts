@@ -3,6 +3,8 @@ import type { Layout } from "../../postcard/layout/layout.ts";
 import { canonicalize, fingerprint } from "./canonical.ts";
 import { exactLayout } from "./generics.ts";
 import { lostKeyWarnings } from "./lost-keys.ts";
+import { notesOn } from "./notes.ts";
+import { findParts } from "./problems.ts";
 import type { FunctionTypes, TypeFault } from "./question.ts";
 import { completeSignature, type Draft } from "./signature.ts";
 import { addFlagCombinations } from "./unions.ts";
@@ -18,6 +20,14 @@ function exactLayouts({ args, result }: Draft): Pick<FunctionTypes, "exact" | "w
   return { exact, warnings };
 }
 
+/** Such a type has always been sent field by field, and masking it now would change the answers of working calls. */
+function unmaskedErrors(result: Layout, whole: string): TypeFault[] {
+  return findParts(result, (layout) => notesOn(layout).extendsError).map(([path]) => ({
+    message: `has a type that extends Error at ${whole}${path}, so that error's message and stack would be sent unmasked.`,
+    hint: "Give it the type Error or unknown, which is masked as a thrown error is, or send an object of the fields that the caller may see.",
+  }));
+}
+
 export function finishSignatures(drafts: readonly Draft[]): Omit<FunctionTypes, "values" | "objects">[] {
   const uploads = drafts.map(completeSignature);
   // The parts of generic classes are matched by identity, which canonical form does not keep.
@@ -28,6 +38,7 @@ export function finishSignatures(drafts: readonly Draft[]): Omit<FunctionTypes, 
   canonicalize(exactRoots);
   const types = drafts.map(({ args, result, stream, faults, inferred, passedOn }, i) => {
     const traits = `${stream ? "stream" : "call"}${uploads[i] === undefined ? "" : " upload"}`;
+    const whole = stream ? "item" : "result";
     return {
       args,
       result,
@@ -36,8 +47,9 @@ export function finishSignatures(drafts: readonly Draft[]): Omit<FunctionTypes, 
       fingerprint: `${traits}\n${fingerprint(args, ranks)}\n${fingerprint(result, ranks)}`,
       resultType: inferred ? ("inferred" as const) : passedOn ? ("passed on" as const) : ("written" as const),
       faults,
-      lostKeys: lostKeyWarnings(result, stream ? "item" : "result"),
-      ...exacts[i]!,
+      lostKeys: lostKeyWarnings(result, whole),
+      exact: exacts[i]!.exact,
+      warnings: [...exacts[i]!.warnings, ...unmaskedErrors(result, whole)],
     };
   });
   addFlagCombinations([...roots, ...exactRoots]);

@@ -9,6 +9,8 @@ interface Notes {
   flagBits: number;
   /** On a struct: the type of a record that was spread into it, and whose keys it does not name. */
   lostKeys: string;
+  /** On a struct: its type extends `Error`, so its fields are an error's message and stack. */
+  extendsError: boolean;
   /** On a registered generic class: its type with the arguments, and how they differ from those of the registration. */
   instance: { text: string; parts: GenericPart[] };
 }

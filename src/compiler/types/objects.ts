@@ -72,6 +72,10 @@ function* subdocumentLayout(source: LayoutSource, array: Type): Asking<Layout> {
   return { ...struct, fields: fields.sort((a, b) => (a.name < b.name ? -1 : 1)) };
 }
 
+function hasStack(properties: readonly TsSymbol[]): boolean {
+  return properties.some((property) => property.name === "stack" && isPlatform(property));
+}
+
 /** A class that is not registered. Undefined if it has only public data, and so is a struct. */
 function* classShape(source: LayoutSource, type: Type, symbol: TsSymbol): Asking<Shape | undefined> {
   if (isRpcErrorClass(symbol)) return errorLayout();
@@ -82,8 +86,7 @@ function* classShape(source: LayoutSource, type: Type, symbol: TsSymbol): Asking
   if (!isOnlyDeclared(symbol) || properties.some(isAddedData)) return PROBLEMS.class(symbol.name);
   const inherited = yield* inheritedLayout(source, type, properties);
   if (inherited) return inherited;
-  const isError = properties.some((property) => property.name === "stack" && isPlatform(property));
-  return isError ? errorLayout() : PROBLEMS.class(symbol.name);
+  return hasStack(properties) ? errorLayout() : PROBLEMS.class(symbol.name);
 }
 
 /** An object type that is not a struct. */
@@ -224,6 +227,7 @@ export function* structShape(source: LayoutSource, type: Type, mayBeBranded: boo
   )?.name;
   if (name) struct.name = name;
   const lostKeys = indexes.length > 0 ? undefined : yield* spreadRecord(source.checker, symbol);
+  if (hasStack(named)) noted(struct, { extendsError: true });
   if (lostKeys) noted(struct, { lostKeys });
   forbiddenFields.set(struct, forbidden);
   return struct;

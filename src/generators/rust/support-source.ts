@@ -24,13 +24,16 @@ pub enum Value {
     Object(BTreeMap<String, Value>),
     Map(Vec<(Value, Value)>),
     Set(Vec<Value>),
-    /// \`code\` and \`data\` are those of an error that the server meant its caller to see.
-    Error {
-        name: String,
-        message: String,
-        code: Option<String>,
-        data: Box<Value>,
-    },
+    Error(Box<ErrorValue>),
+}
+
+/// An \`Error\` inside a value. One from the server is an \`RpcError\`, and so has a code.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub struct ErrorValue {
+    pub name: String,
+    pub message: String,
+    pub code: Option<String>,
+    pub data: Value,
 }
 
 /// \`never\`: there is no such value.

@@ -32,7 +32,7 @@ const SCALARS: Partial<Record<ScalarKind, string>> = {
   void: "()",
 };
 
-export const SUPPORT_TYPES = ["BigInt", "Blob", "Bytes", "Date", "File", "Never", "Value"];
+export const SUPPORT_TYPES = ["BigInt", "Blob", "Bytes", "Date", "ErrorValue", "File", "Never", "Value"];
 
 /** Names that generated code uses, or that a glob import of the crate should not take from the prelude. */
 const RESERVED = new Set([

@@ -2,7 +2,8 @@
 import type { CustomLayout, Layout, MapLayout, SetLayout } from "../../../postcard/layout/layout.ts";
 import { readVarint } from "../../../postcard/wire/reader.ts";
 import { writeVarint } from "../../../postcard/wire/writer.ts";
-import type { Family, Reading, Value } from "../family.ts";
+import { flagBits } from "../../built-in-types.ts";
+import { NOT_IN_TYPE, refuse, SOME, type Family, type Reading, type Value } from "../family.ts";
 
 /** Reads a length, unless one is given, and then that many items. The budget ends a length that is a lie. */
 export function readEach<T>({ reader }: Reading, read: () => T, length?: number): T[] {
@@ -39,10 +40,24 @@ export const maps: Family<MapLayout, [Value, Value][]> = {
   },
 };
 
-/** A class is known by the name under which it is registered, and is adapted in its plain form. */
+/** Whether `to` is a flag enum that lacks some of these bits. */
+function lacksBits({ name }: CustomLayout, bits: number): boolean {
+  return (bits & ~(flagBits(name) ?? bits)) !== 0;
+}
+
+/**
+ * A class is known by the name under which it is registered, and is adapted in its plain form. The combinations of a
+ * flag enum have its bits in their name, and go to any other that has the bits in use.
+ */
 export const registered: Family<CustomLayout, Value> = {
-  akin: (from, to) => from.name === to.name,
-  judge: (from, to, judging) => judging.part("", from.inner, to.inner),
+  akin: (from, to) => from.name === to.name || [from, to].every(({ name }) => flagBits(name) !== undefined),
+  judge(from, to, judging) {
+    if (lacksBits(to, flagBits(from.name) ?? 0)) judging.differ(SOME);
+    judging.part("", from.inner, to.inner);
+  },
   read: ({ inner }, reading) => reading.part(inner),
-  write: (plain, _, to, writing) => writing.part("", plain, to.inner),
+  write(plain, _, to, writing) {
+    if (typeof plain.content === "number" && lacksBits(to, plain.content)) refuse(NOT_IN_TYPE);
+    writing.part("", plain, to.inner);
+  },
 };
