@@ -190,3 +190,14 @@ test.each([
     message,
   );
 });
+
+test("with no serverTypes, the test of bson's ObjectId takes the driver's ids", async () => {
+  project.write({
+    "src/ids.ts": `import { ObjectId as DriverId } from "mongodb"; import { server } from "pu-239";
+      export { ObjectId } from "bson";
+      export const echo = server(async (id: DriverId) => ({ id: new DriverId(id), isDrivers: id instanceof DriverId }));`,
+  });
+  const { client } = await buildBoth(project, { entry: "src/ids.ts", plugin: { types: "src/wire.ts" } });
+  const id = new client.ObjectId("1".repeat(24));
+  expect(await client.echo(id)).toStrictEqual({ id, isDrivers: false });
+});
