@@ -199,6 +199,14 @@ testPlacement({
     gives: 1,
     warns: /^app.ts:2:1 this runs only in the browser, but it uses "node:fs", which may need Node/,
   },
+  "a function that needs Node, in one branch of two": {
+    program: `import fs from "node:fs"; const save = () => fs.existsSync(".");
+      if (!RAN) save(); else Math.random();
+      export const run = server(async () => 1);`,
+    runs: "client",
+    gives: 1,
+    warns: /^app.ts:3:7 this runs only in the browser, but it uses "node:fs", which may need Node/,
+  },
   "a test for the server that a page can pass too": {
     program:
       'if (typeof window === "undefined" || Date.now() > 0) RAN;\nexport const run = server(async () => 1);',

@@ -17,7 +17,11 @@ import {
 } from "./platform.ts";
 import { holdsState, importedBy, linksOf, type Link, type World } from "./values.ts";
 
-/** How a traced unit comes to run other code, from the loosest tie to the closest. */
+/**
+ * How a traced unit comes to other code, from the loosest tie to the closest. `log(size)` only names the code that
+ * computed `size`. `insert.run()` works through a value on what made `insert`. `setInterval(sweep)` runs `sweep` later,
+ * and `sweep()` runs it at load.
+ */
 const TIES = ["names", "through a value", "later", "at load"] as const;
 type Tie = (typeof TIES)[number];
 /** Ends a cycle of names, such as `var a = b, b = a`. */
@@ -54,110 +58,142 @@ export function touches(use: Use): boolean {
   return !owner || kind === "changes" || holdsState(use.link);
 }
 
+/** A unit that the trace has come to, and how. */
+interface Step {
+  file: FileFacts;
+  unit: Unit;
+  tie: Tie;
+  via: Unit | undefined;
+  /** True if only a branch leads here, as one does to `save` in `if (isDesktop) save(); else upload();`. */
+  inBranch?: boolean;
+}
+
+/** How the traced unit comes to a node of a step. `if (!ok) process.exit(1)` has a branch, but is there for nothing else. */
+function routeTo(start: Unit, { file, unit, tie, via, inBranch }: Step, node: Node): Route {
+  if (inBranch || (unit !== start && asksWhichSide(file, file.outer(unit)))) return "perhaps";
+  const branches = branchesAround(node).filter(
+    (branch) => branch !== start.node || ("alternate" in branch && branch.alternate),
+  );
+  if (branches.some(({ type }) => /^(If|Switch|Conditional|Logical)/.test(type))) return "perhaps";
+  return !via && tie === "at load" && branches.length === 0 ? "directly" : "indirectly";
+}
+
+function linkNeedsNode(world: World, start: Unit, step: Step, link: Link): NeedsNode {
+  const { owner, specifier, reference, node } = link;
+  // An `import()` has no reference. It loads its module only if it runs.
+  const isLazy = !reference;
+  if (owner)
+    return owner !== step.file && isForServerOnly(world, owner) ? (isLazy ? "maybe" : "surely") : undefined;
+  if (isLazy) return importNeedsNode(specifier!, "perhaps") && "maybe";
+  const route = routeTo(start, step, node);
+  return specifier ? importNeedsNode(specifier, route) : globalNeedsNode(reference, step.unit, route);
+}
+
+/** What a value is a part of, or another name for. After `const users = store.users`, a change to `users` is one to `store`. */
+function wholesOf(world: World, file: FileFacts, link: Link): Link[] {
+  const wholes: Link[] = [];
+  for (let part = link; part.owner && part.value.kind === "variable" && wholes.length < MAX_ALIASES;) {
+    const name = rootName(valueOf(part.value));
+    const whole = targetNamed(world, part.owner, name);
+    if (!whole) break;
+    const binding: Unit = part.owner === file ? file.module.bindings.get(name!)![0]! : link.binding!;
+    wholes.push((part = { node: link.node, binding, ...whole }));
+  }
+  return wholes;
+}
+
 /** `needed` is what the server has in any case. Browser code in it says nothing of the traced unit. */
 export function traceUnit(world: World, home: FileFacts, start: Unit, needed: ReadonlySet<Unit>): Trace {
   const trace: Trace = { uses: [], browser: isComponentHook(home, start) ? start.node : undefined };
-  const ties = new Map<Unit, number>();
-  const entered = new Set([home]);
-  const queue: [FileFacts, Unit, Tie, Unit | undefined][] = [];
-  const visit = (file: FileFacts, unit: Unit, tie: Tie, via: Unit | undefined): void => {
-    if ((ties.get(unit) ?? -1) >= TIES.indexOf(tie)) return;
-    ties.set(unit, TIES.indexOf(tie));
-    queue.push([file, unit, tie, via]);
+  const loaded = new Set([home]);
+  const queue: Step[] = [];
+  const closest = new Map<Unit, number>();
+  /** A unit is traced again only if it is reached by a closer tie, or by the same one with no branch. */
+  const visit = (step: Step): void => {
+    const closeness = 2 * TIES.indexOf(step.tie) + (step.inBranch ? 0 : 1);
+    if ((closest.get(step.unit) ?? -1) >= closeness) return;
+    closest.set(step.unit, closeness);
+    queue.push(step);
   };
+
   /** An import runs the whole of a file that is not cut. */
   const load = (file: FileFacts, tie: Tie, via: Unit): void => {
-    if (entered.has(file) || !entered.add(file) || world.mixed.has(file)) return;
+    if (loaded.has(file) || !loaded.add(file) || world.mixed.has(file)) return;
     for (const unit of file.module.units) {
-      if (tie === "names" ? unit.kind === "effect" : unit.from || runsCode(unit)) visit(file, unit, tie, via);
+      if (tie === "names" ? unit.kind === "effect" : unit.from || runsCode(unit))
+        visit({ file, unit, tie, via });
       // So `const root = document.body` makes it a browser's file, whether or not `root` is reached.
       const mention = unit.kind === "variable" && !needed.has(unit) && browserMention(file, unit, false);
       if (mention && runsAtOnce(mention)) trace.browser ??= via.node;
     }
   };
 
-  const routeTo = (file: FileFacts, unit: Unit, tie: Tie, node: Node): Route => {
-    if (unit !== start && asksWhichSide(file, file.outer(unit))) return "perhaps";
-    // `if (!ok) process.exit(1)` has a branch, but is there for nothing else.
-    const branches = branchesAround(node).filter(
-      (branch) => branch !== start.node || ("alternate" in branch && branch.alternate),
-    );
-    if (branches.some(({ type }) => /^(If|Switch|Conditional|Logical)/.test(type))) return "perhaps";
-    return file === home && tie === "at load" && branches.length === 0 ? "directly" : "indirectly";
-  };
-
-  const traceImport = (file: FileFacts, unit: Unit, tie: Tie, via: Unit | undefined): void => {
+  const traceImport = ({ file, unit, tie, via }: Step): void => {
     const { specifier, node } = unit.from!;
     const [path] = world.graph.paths(file.module, specifier);
     const target = world.files.get(path ?? "");
     const isBare = unit.kind === "effect";
-    // `import "./jobs"` is as direct as the imports of that file.
-    const isDirect =
-      file === home || (start.from && world.graph.target(home.module, start.from.specifier) === file.module);
+    // After `import "./jobs"`, the imports of that file count as the statement's own.
+    const isOwn =
+      !via || (start.from && world.graph.target(home.module, start.from.specifier) === file.module);
     const needs =
       target && isForServerOnly(world, target)
         ? "surely"
-        : importNeedsNode(specifier, isDirect ? "directly" : "indirectly");
-    const [loaded = { value: `import ${specifier}` }] = importedBy(world, file, specifier, []);
-    const use = { kind: "reads", role: "receiver", acts: isBare && !target } as const;
-    trace.uses.push({ ...use, link: { node, binding: unit, ...loaded }, unit, tie, via, needsNode: needs });
+        : importNeedsNode(specifier, isOwn ? "directly" : "indirectly");
+    const [imported = { value: `import ${specifier}` }] = importedBy(world, file, specifier, []);
+    const effect: Effect = { kind: "reads", role: "receiver", acts: isBare && !target };
+    trace.uses.push({
+      ...effect,
+      link: { node, binding: unit, ...imported },
+      unit,
+      tie,
+      via,
+      needsNode: needs,
+    });
     if (!isBare || !path || needs || needed.has(unit)) return;
     if (target ? world.mixed.has(target) || target.module.markup : isForPages(path))
       trace.browser ??= (via ?? unit).node;
     else if (target) load(target, tie, via ?? unit);
   };
 
-  const traceLink = (file: FileFacts, unit: Unit, outer: Tie, via: Unit | undefined, link: Link): void => {
-    const { value, owner, reference, binding, specifier } = link;
-    const tie = outer === "at load" && !runsAtOnce(link.node, valueOf(unit)) ? "later" : outer;
+  const traceLink = (step: Step, link: Link): void => {
+    const { file, unit, via } = step;
+    const { value, owner, reference, binding, node } = link;
+    const tie = step.tie === "at load" && !runsAtOnce(node, valueOf(unit)) ? "later" : step.tie;
     const { kind, role, acts, local } = effectOf(world, file, unit, link);
-    const needsOn = (route: Route): NeedsNode => {
-      if (owner) return owner !== file && isForServerOnly(world, owner) ? "surely" : undefined;
-      return specifier
-        ? importNeedsNode(specifier, route)
-        : reference && globalNeedsNode(reference, unit, route);
-    };
-    // An `import()` has no reference. It loads its module only if it runs.
-    const needs = needsOn("directly") && (reference ? needsOn(routeTo(file, unit, tie, link.node)) : "maybe");
+    const needs = linkNeedsNode(world, start, { ...step, tie }, link);
     const use: Use = { kind, role, acts, local, link, unit, tie, via, needsNode: needs };
     trace.uses.push(use);
     const isComponent =
       binding?.from?.name === "default" && world.graph.target(file.module, binding.from.specifier)?.markup;
     if ((isComponent || (owner?.isStub(value) && role !== "argument")) && !needed.has(unit))
-      trace.browser ??= via?.node ?? link.node;
+      trace.browser ??= via?.node ?? node;
     if (!owner || needs) return;
+    for (const whole of wholesOf(world, file, link)) trace.uses.push({ ...use, link: whole });
 
-    // After `const users = store.users`, what is done to `users` is done to `store`.
-    for (
-      let part: Link = link, depth = 0;
-      part.owner && part.value.kind === "variable" && depth < MAX_ALIASES;
-      depth++
-    ) {
-      const name = rootName(valueOf(part.value));
-      const whole = targetNamed(world, part.owner, name);
-      if (!whole) break;
-      const wholeBinding: Unit = part.owner === file ? file.module.bindings.get(name!)![0]! : binding!;
-      trace.uses.push({ ...use, link: (part = { node: link.node, binding: wholeBinding, ...whole }) });
-    }
+    // The side is settled, so only what the statement does in its own file still matters.
     if (trace.browser && owner !== home) return;
-    const next = owner === file ? via : (via ?? binding ?? unit);
-    if (!needed.has(value) && next) load(owner, "names", next);
-    if (isFunction(valueOf(value)) && reference)
-      return visit(owner, value, tie === "at load" && role !== "callee" ? "later" : tie, next);
+    const next = { file: owner, unit: value, via: owner === file ? via : (via ?? binding ?? unit) };
+    if (next.via && !needed.has(value)) load(owner, "names", next.via);
+    if (isFunction(valueOf(value)) && reference) {
+      const inBranch = routeTo(start, step, node) === "perhaps";
+      return visit({ ...next, tie: tie === "at load" && role !== "callee" ? "later" : tie, inBranch });
+    }
     // `insert.run(row)` works on the `db` that `insert` was prepared from. `log(size)` leaves the source of `size` alone.
     const worksThrough = touches(use) && role !== "argument" && !needed.has(value);
-    visit(owner, value, worksThrough ? "through a value" : "names", next);
+    visit({ ...next, tie: worksThrough ? "through a value" : "names" });
   };
 
-  visit(home, start, isFunction(valueOf(start)) ? "later" : "at load", undefined);
-  for (const [file, unit, tie, via] of queue) {
+  visit({ file: home, unit: start, tie: isFunction(valueOf(start)) ? "later" : "at load", via: undefined });
+  for (const step of queue) {
+    const { file, unit, via } = step;
     if (file.isErased(unit)) continue;
-    if (unit.from) traceImport(file, unit, tie, via);
+    if (unit.from) traceImport(step);
     const region = file.outer(unit);
     const mention =
       unit === start || !needed.has(unit) ? browserMention(file, region, unit === start) : undefined;
     trace.browser ??= mention && (via?.node ?? mention);
-    for (const link of linksOf(world, file, region)) traceLink(file, unit, tie, via, link);
+    for (const link of linksOf(world, file, region)) traceLink(step, link);
   }
   return trace;
 }
