@@ -208,10 +208,12 @@ export class Compiler {
       graph.load([...client, ...server, ...render, ...this.#types.sources.filter(isDeclarationFile)]);
     await load();
     client.push(...(framework?.browserEntries?.(graph) ?? []));
-    const serverExports = (path: string): readonly string[] => framework?.serverExports?.(path) ?? [];
     // An Astro component among the roots stands only for its islands and scripts.
     const inBrowser = client.filter((path) => !graph.modules.get(path)?.markup?.serverOnly);
-    const split = splitModules(this.settings.root, graph, inBrowser, server, serverExports);
+    const split = splitModules(this.settings.root, graph, inBrowser, server, {
+      serverExports: (path) => framework?.serverExports?.(path) ?? [],
+      isInServerFolder: (path) => framework?.isInServerFolder?.(path) ?? false,
+    });
     // An app that uses no server function must build as it did without the integration.
     if (framework && !usesServerFunctions(split)) split.errors = [];
     split.errors.push(...(framework?.check?.(split) ?? []));

@@ -207,6 +207,14 @@ testPlacement({
     gives: 1,
     warns: /^app.ts:3:7 this runs only in the browser, but it uses "node:fs", which may need Node/,
   },
+  "an object that needs Node in another method": {
+    program: `import fs from "node:fs"; const files = new (class { fetch(_: string) {} read() { fs.existsSync("."); } })();
+      files.fetch(RAN);
+      export const run = server(async () => 1);`,
+    runs: "client",
+    gives: 1,
+    warns: /^app.ts:3:7 this runs only in the browser, but it uses "node:fs", which may need Node/,
+  },
   "a test for the server that a page can pass too": {
     program:
       'if (typeof window === "undefined" || Date.now() > 0) RAN;\nexport const run = server(async () => 1);',

@@ -37,6 +37,8 @@ export function isForNode(entry: string | undefined): boolean {
   return getOrCreate(nodeFiles, entry, () => {
     const json = `${folder}/package.json`;
     if (!existsSync(json) || /"browser"\s*:/.test(readText(json))) return false;
+    // A package with native code, such as `libsql`, names the systems that it is built for.
+    if (/"(cpu|gypfile|napi)"\s*:/.test(readText(json))) return true;
     const scripts = new Set([entry]);
     for (const script of scripts) {
       for (const [, specifier = ""] of readText(script).matchAll(IMPORT)) {

@@ -48,10 +48,10 @@ export function importNeedsNode(specifier: string, route: Route): NeedsNode {
   return isServers || FRAMEWORK_SERVER_MODULE.test(specifier) ? "surely" : undefined;
 }
 
-/** `unit` holds the reference. Bundlers can give a page a `process`, so what it shows depends on the route. */
-export function globalNeedsNode(reference: Reference, unit: Unit, route: Route): NeedsNode {
-  const { name, node } = reference;
-  const member = name === "process" ? memberRead(node) : undefined;
+/** For a mention of `process` in `unit`. Bundlers can give a page a `process`, so what it shows depends on the route. */
+export function processNeedsNode(reference: Reference, unit: Unit, route: Route): NeedsNode {
+  const { node } = reference;
+  const member = memberRead(node);
   if (PROCESS_CONTROL.test(member ?? "")) return route === "directly" ? "surely" : "maybe";
   if (member !== "env") return undefined;
   // A bundler fills in only the variables that code names. So `Env.parse(process.env)` needs Node, and so does code

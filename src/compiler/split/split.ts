@@ -64,8 +64,7 @@ export function splitModules(
   graph: Graph,
   clientRoots: Iterable<string>,
   serverRoots: Iterable<string>,
-  serverExports: World["serverExports"],
-  isInServerFolder: World["isInServerFolder"] = () => false,
+  conventions: Pick<World, "serverExports" | "isInServerFolder">,
 ): Split {
   const origins = new Origins(graph);
   const modules = [...graph.modules.values()].filter((module) => !isDeclarationFile(module.path));
@@ -76,8 +75,7 @@ export function splitModules(
     files,
     mixed: findMixed(graph, files),
     links: new Map(),
-    serverExports,
-    isInServerFolder,
+    ...conventions,
   };
   const filesAt = (paths: Iterable<string>): FileFacts[] =>
     [...paths].flatMap((path) => files.get(path) ?? []);

@@ -8,7 +8,7 @@ import { changesItself, effectOf, targetNamed, type Effect } from "./mutation.ts
 import {
   asksWhichSide,
   browserMention,
-  globalNeedsNode,
+  processNeedsNode,
   importNeedsNode,
   isComponentHook,
   isForServerOnly,
@@ -71,6 +71,8 @@ interface Step {
 /** How the traced unit comes to a node of a step. `if (!ok) process.exit(1)` has a branch, but is there for nothing else. */
 function routeTo(start: Unit, { file, unit, tie, via, inBranch }: Step, node: Node): Route {
   if (inBranch || (unit !== start && asksWhichSide(file, file.outer(unit)))) return "perhaps";
+  // Which methods of a class or an object are called is not followed.
+  if (unit !== start && !isFunction(valueOf(unit)) && !runsAtOnce(node)) return "perhaps";
   const branches = branchesAround(node).filter(
     (branch) => branch !== start.node || ("alternate" in branch && branch.alternate),
   );
@@ -85,8 +87,14 @@ function linkNeedsNode(world: World, start: Unit, step: Step, link: Link): Needs
   if (owner)
     return owner !== step.file && isForServerOnly(world, owner) ? (isLazy ? "maybe" : "surely") : undefined;
   if (isLazy) return importNeedsNode(specifier!, "perhaps") && "maybe";
-  const route = routeTo(start, step, node);
-  return specifier ? importNeedsNode(specifier, route) : globalNeedsNode(reference, step.unit, route);
+  if (specifier) return importNeedsNode(specifier, routeTo(start, step, node));
+  if (reference.name !== "process") return undefined;
+  // `start(env.URL)` is not there to check the environment, though `env` may be `Env.parse(process.env)`.
+  return processNeedsNode(
+    reference,
+    step.unit,
+    step.tie === "names" ? "perhaps" : routeTo(start, step, node),
+  );
 }
 
 /** What a value is a part of, or another name for. After `const users = store.users`, a change to `users` is one to `store`. */

@@ -137,9 +137,12 @@ function doubtInBrowser(sides: Sides, guess: Guess): Finding {
  */
 function couldWorkInBrowser(sides: Sides, { uses }: Statement, reason: string): boolean {
   if (!reason.endsWith(BY_TIE_BREAK)) return false;
-  const isOutward = ({ link }: Use): boolean =>
-    !link.owner &&
-    (link.specifier ? isInstalled(link.path ?? "") && !isData(sides, link) : NETWORK_GLOBAL.test(link.value));
+  const isOutward = ({ link }: Use): boolean => {
+    if (link.owner) return link.owner.isStub(link.value);
+    return link.specifier
+      ? isInstalled(link.path ?? "") && !isData(sides, link)
+      : NETWORK_GLOBAL.test(link.value);
+  };
   return uses.some(isOutward) && !uses.some(({ link }) => isForNode(link.path));
 }
 
