@@ -9,7 +9,7 @@ import { renderHalf } from "./emit/render-half.ts";
 import { serverHalf } from "./emit/server-half.ts";
 import { checkIds, type CompiledFile, type CompiledFunction } from "./types/functions.ts";
 import { manifestOf, type Manifest } from "./emit/manifest.ts";
-import { factoryOf } from "./split/definitions.ts";
+import { factoryOf } from "./graph/definitions.ts";
 import { checkTypesModule } from "./split/drivers.ts";
 import type { FileFacts } from "./split/file-facts.ts";
 import { checkHandlerModule } from "./split/handler-module.ts";

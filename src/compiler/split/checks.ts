@@ -4,7 +4,7 @@ import { isServerFile } from "../project/paths.ts";
 import { contains } from "../syntax/ast.ts";
 import type { Unit } from "../syntax/units.ts";
 import type { ClientReach } from "./client-reach.ts";
-import { factoryOf } from "./definitions.ts";
+import { factoryOf } from "../graph/definitions.ts";
 import { checkEntryPoint } from "./entry-points.ts";
 import type { FileFacts } from "./file-facts.ts";
 import { changesItself, isData } from "./mutation.ts";

@@ -4,7 +4,7 @@ import type { Module } from "../syntax/module.ts";
 import { ALL } from "../syntax/requests.ts";
 import type { Reference } from "../syntax/scopes.ts";
 import type { Region, Unit } from "../syntax/units.ts";
-import type { Definitions } from "./definitions.ts";
+import type { Definitions } from "../graph/definitions.ts";
 
 /** Entry points that the browser may never be given. */
 export const SERVER_ENTRIES = new Set(["pu-239/server", "pu-239/node", "pu-239/api", "pu-239/testing"]);

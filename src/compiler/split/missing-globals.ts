@@ -2,7 +2,7 @@
 import { placeOf, type Diagnostic } from "../diagnostics.ts";
 import { isInstalled } from "../project/paths.ts";
 import { holderOf, isFunction, memberRead, type Node } from "../syntax/ast.ts";
-import { PAGE_GLOBALS } from "./definitions.ts";
+import { PAGE_GLOBALS } from "../graph/definitions.ts";
 import { branchesAround, runsAtOnce } from "../syntax/flow.ts";
 import { changesItself, effectOf } from "./mutation.ts";
 import { asksWhichSide } from "./platform.ts";

@@ -5,7 +5,7 @@ import { isDeclarationFile } from "../project/paths.ts";
 import type { Module } from "../syntax/module.ts";
 import { checkFile, checkImports, type Sides } from "./checks.ts";
 import { ClientReach } from "./client-reach.ts";
-import { findDefinitions, markerBindings } from "./definitions.ts";
+import { findDefinitions, markerBindings } from "../graph/definitions.ts";
 import { checkEntryPoint } from "./entry-points.ts";
 import { FileFacts } from "./file-facts.ts";
 import { checkServerLoads } from "./missing-globals.ts";

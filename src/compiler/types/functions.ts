@@ -9,7 +9,7 @@ import type { Origins } from "../graph/origins.ts";
 import type { Packages } from "../graph/packages.ts";
 import { hashId, identityOf, tokensOf } from "./ids.ts";
 import { fileOnDisk, relativeTo } from "../project/paths.ts";
-import type { Definition } from "../split/definitions.ts";
+import type { Definition } from "../graph/definitions.ts";
 import type { FileFacts } from "../split/file-facts.ts";
 import { stubOptions, type StubOptions, type WrittenOptions } from "./stub-options.ts";
 import { isFunction, unwrap, type Node } from "../syntax/ast.ts";

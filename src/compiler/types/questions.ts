@@ -3,7 +3,7 @@ import { existsSync } from "node:fs";
 import type { Span } from "../diagnostics.ts";
 import type { Packages } from "../graph/packages.ts";
 import { isInstalled } from "../project/paths.ts";
-import type { Definition } from "../split/definitions.ts";
+import type { Definition } from "../graph/definitions.ts";
 import type { FileFacts } from "../split/file-facts.ts";
 import type { WrittenOptions } from "./stub-options.ts";
 import { holderOf, isFunction, keyName, unwrap } from "../syntax/ast.ts";

@@ -3,7 +3,7 @@ import type { Literal } from "../../postcard/layout/layout.ts";
 import { SERVER_RULES, type Rule } from "../../protocol/option-rules.ts";
 import { FIRST_FUNCTION_ID } from "../../protocol/wire.ts";
 import type { Fail } from "../diagnostics.ts";
-import type { Definition } from "../split/definitions.ts";
+import type { Definition } from "../graph/definitions.ts";
 import { suggest } from "../project/suggest.ts";
 import { isConst, isFunction, keyName, stringOf, unwrap, type Node } from "../syntax/ast.ts";
 import type { Module } from "../syntax/module.ts";

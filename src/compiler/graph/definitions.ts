@@ -1,6 +1,6 @@
 /** Finds a module's `server()` calls, by the binding that they use. */
 import type { Diagnostic, Fail, Span } from "../diagnostics.ts";
-import type { Origin, Origins } from "../graph/origins.ts";
+import type { Origin, Origins } from "./origins.ts";
 import {
   contains,
   forEachChild,
