@@ -3,7 +3,6 @@ import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { beforeAll, describe, expect, test } from "vitest";
 import type { Compiler } from "../../dist/compiler/compiler.js";
-import { idBytes } from "../../dist/protocol/wire.js";
 import { currentIds, openCompiler } from "../compiler/open.ts";
 import { closeContext, openPage, type Tab } from "../support/browser.ts";
 import { ask, eventually, startVite, unpacked, vite } from "../support/dev.ts";
@@ -23,7 +22,7 @@ const SHOW_IDS = String.raw`{
   name: "show-ids",
   enforce: "post",
   transform: (code) => ({
-    code: code.replaceAll("STUB_IDS", String(code.match(/(?<=\$stub\(\s*)\[[^\]]*\]/g)).replace(/\s/g, "")),
+    code: code.replaceAll("STUB_IDS", String(code.match(/(?<=\$idBytes\()\d+/g)).replace(/\s/g, "")),
     map: null,
   }),
 }`;
@@ -159,7 +158,7 @@ describe.each(Object.entries(FRAMEWORKS))("the %s template", (name, { file, app,
 
   /** A new stub reaches the page some time after an edit. So this waits until it is mounted, and then clicks once. */
   async function expectAnswer({ page }: Tab, text: string): Promise<void> {
-    const id = JSON.stringify([...idBytes(BigInt((await currentIds(compiler)).greet!))]);
+    const id = (await currentIds(compiler)).greet!;
     await page.waitForFunction((wanted) => {
       const button = document.querySelector<HTMLElement>(`#ask[data-ids*="${wanted}"]`);
       delete document.body.dataset.answer;

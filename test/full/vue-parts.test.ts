@@ -57,7 +57,8 @@ test("Vue's plugin marks an edit to the template alone in the words that we look
   const app = await serve(
     {
       "main.ts": `import "./View.vue";`,
-      "View.vue": `<script setup>const a = 1;</script><template>Hello</template>`,
+      "View.vue": `<script setup>import { server } from "pu-239"; const a = server(async () => 1, { id: 77n });</script>
+        <template>Hello</template>`,
     },
     { plugins: [vue({ compiler })] },
   );
@@ -65,7 +66,7 @@ test("Vue's plugin marks an edit to the template alone in the words that we look
   await app.get("View.vue");
   app.project.edit("View.vue", "Hello", "Hello again");
   await app.report("change", "View.vue");
-  expect((await app.get("View.vue")).text).toContain(
-    "export const _rerender_only = import.meta.hot.data.pu239Ids ===",
+  expect((await app.get("View.vue")).text).toMatch(
+    /export const _rerender_only = import.meta.hot.data.pu239Ids === "[^"]*\b77n/,
   );
 });

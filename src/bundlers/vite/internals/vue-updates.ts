@@ -4,8 +4,8 @@ import { PREFIX } from "../../../compiler/emit/prelude.ts";
 /** Vue's plugin exports this from a component in which only the template has changed. */
 const TEMPLATE_ONLY = "export const _rerender_only = ";
 
-/** A stub's first argument is the bytes of its id. */
-const STUB_ID = new RegExp(`(?<=${PREFIX.replace("$", "\\$")}(?:stub|streamStub)\\(\\s*\\[)[\\d\\s,]+`, "g");
+/** All that a stub is given before its name, which is its id. */
+const STUB_ID = new RegExp(`${PREFIX.replace("$", "\\$")}\\w*Stub\\([^"]+`, "g");
 
 /**
  * When only the template has changed, Vue's plugin tells the page to keep the component's script. It compares with the
