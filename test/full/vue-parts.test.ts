@@ -57,7 +57,7 @@ test("Vue's plugin marks an edit to the template alone in the words that we look
   const app = await serve(
     {
       "main.ts": `import "./View.vue";`,
-      "View.vue": `<script setup>import { server } from "pu-239"; const a = server(async () => 1, { id: 77n });</script>
+      "View.vue": `<script setup>import { server } from "pu-239"; const a = server(async () => 1, { id: 777n });</script>
         <template>Hello</template>`,
     },
     { plugins: [vue({ compiler })] },
@@ -67,6 +67,6 @@ test("Vue's plugin marks an edit to the template alone in the words that we look
   app.project.edit("View.vue", "Hello", "Hello again");
   await app.report("change", "View.vue");
   expect((await app.get("View.vue")).text).toMatch(
-    /export const _rerender_only = import.meta.hot.data.pu239Ids === "[^"]*\b77n/,
+    /export const _rerender_only = import.meta.hot.data.pu239Ids === "[^"]*\b777n/,
   );
 });
