@@ -20,7 +20,7 @@ function ownTests(mode: "dev" | "production", url: () => string, app: () => Proj
       await page.locator("output").getByText(text, { exact: true }).waitFor();
     expect(errors).toEqual([]);
     expect((await fetched()).match(MARKER)).toBeNull();
-    await page.close();
+    await page.context().close();
   });
 
   test("a function in front matter has the page's variables, and passes the handler's middleware", async () => {
@@ -38,7 +38,7 @@ function ownTests(mode: "dev" | "production", url: () => string, app: () => Proj
     const { page, context, call } = await openApp(url());
     await call("setTheme", "dark");
     expect(await context.cookies()).toMatchObject([{ name: "theme", value: "dark" }]);
-    await page.close();
+    await page.context().close();
   });
 
   if (mode === "production") return;
@@ -63,14 +63,14 @@ function ownTests(mode: "dev" | "production", url: () => string, app: () => Proj
       }
     }
     // Vite keeps the last error for the next page that connects, unless one is connected as it happens.
-    await (await openPage(url())).page.close();
+    await (await openPage(url())).page.context().close();
   });
 
   test("an edit of a function in a script needs no restart", async () => {
     const { page, call } = await openApp(url());
     app().edit("src/pages/index.astro", '_PAGE/page")', '_PAGE/page").length');
     await eventually(async () => expect(await call("inPage")).toBe(4));
-    await page.close();
+    await page.context().close();
   });
 }
 

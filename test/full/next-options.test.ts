@@ -112,7 +112,7 @@ test("a standalone server answers calls under the base path, with no redirect", 
   page.on("request", (request) => request.method() === "POST" && requests.push(request.url()));
   expect(await call("echo", 3)).toBe(3);
   expect(requests.map((each) => new URL(each).pathname)).toEqual(["/shop/rpc/"]);
-  await page.close();
+  await page.context().close();
 });
 
 test("the app's own loaders, aliases and rewrites still work", async () => {
@@ -132,7 +132,7 @@ test("with cacheComponents, such a call from a Client Component is left to the b
   await context.addCookies([{ name: "user", value: "ada", url: server.url }]);
   await page.goto(`${url}/client/`);
   expect(await page.textContent("#text")).toBe("ada");
-  await page.close();
+  await page.context().close();
 });
 
 test("another route's calls have its request, and server.setup has run once for all", async () => {
@@ -151,5 +151,5 @@ test("a second build, which has Turbopack's cache, takes in a type that has chan
   await buildAndStart();
   const { page, call } = await openApp(`${url}/`);
   expect(await call("echo", "large")).toBe("large");
-  await page.close();
+  await page.context().close();
 });

@@ -60,7 +60,7 @@ frameworkSuite({
       expect(await call("whichRegion")).toEqual({ code: 13 });
       await page.setExtraHTTPHeaders({ "x-read-body": "yes" });
       expect(await call("restock", { count: 1 })).toBe("36 in stock");
-      await page.close();
+      await page.context().close();
     });
 
     test("functions in a layer, a plugin, shared/ and a component that is only named are called", async () => {
@@ -78,7 +78,7 @@ frameworkSuite({
         "component 12",
       ]);
       expect(errors).toEqual([]);
-      await page.close();
+      await page.context().close();
     });
 
     test("a server page shares a plain module with its own function, and a server component has its styles", async () => {
@@ -89,7 +89,7 @@ frameworkSuite({
         "rgb(0, 0, 200)",
       );
       expect(errors).toEqual([]);
-      await page.close();
+      await page.context().close();
     });
 
     if (mode === "production") {

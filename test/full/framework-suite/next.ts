@@ -31,7 +31,7 @@ const ownTests: Framework["ownTests"] = (mode, url, app) => {
     await textOf(`${url()}/store`);
     const [, inStore] = (await call("visit")).split("/");
     expect(await textOf(`${url()}/store`)).toBe(inStore);
-    await page.close();
+    await page.context().close();
   });
 
   test("a Client Component calls a function as it renders on the server", async () => {
@@ -47,7 +47,7 @@ const ownTests: Framework["ownTests"] = (mode, url, app) => {
     const { page, call } = await openApp(url());
     expect(await call("rename", "grace")).toBe("grace 13");
     expect(await call("whoAmI")).toBe("grace");
-    await page.close();
+    await page.context().close();
   });
 
   test("a page of the Pages Router calls functions in getServerSideProps and from the browser", async () => {
@@ -66,7 +66,7 @@ const ownTests: Framework["ownTests"] = (mode, url, app) => {
     expect(await page.textContent("#text")).toMatch(/^guest /);
     expect(errors).toEqual([]);
     expect((await tab.fetched()).match(MARKER)).toBeNull();
-    await page.close();
+    await page.context().close();
   });
 
   if (mode === "dev") {

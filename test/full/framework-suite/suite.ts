@@ -195,7 +195,9 @@ export function frameworkSuite(framework: Framework): void {
       test("an app with functions and no endpoint fails the build, which says what to add", async () => {
         edit(project);
         const { code, output } = await sh(project, commands.build);
-        expect(output).toMatch(/the browser can call \d+ server functions, but nothing serves \/api/);
+        expect(output).toMatch(
+          /the browser can call \d+ server functions, but nothing serves (\/shop)?\/api/,
+        );
         expect(output).toContain(hint);
         expect(code).not.toBe(0);
       });
