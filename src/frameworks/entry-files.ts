@@ -1,13 +1,10 @@
 /** Finds the files that a framework loads by their names and places. Paths are real ones, as bundlers give them. */
-import { existsSync, realpathSync } from "node:fs";
+import { existsSync } from "node:fs";
 import { globSync } from "tinyglobby";
-import { isDeclarationFile, isSourceFile, toPosix } from "../compiler/project/paths.ts";
+import { isDeclarationFile, isSourceFile } from "../compiler/project/paths.ts";
+import { realPath } from "../compiler/project/real-paths.ts";
 
 const EXTENSIONS = ["ts", "tsx", "mts", "js", "jsx", "mjs"];
-
-export function realPath(path: string): string {
-  return toPosix(realpathSync(path));
-}
 
 /** The scripts that `path` means when it is written with no extension: `path.ts`, `path/index.js` and the like. */
 export function filesNamed(path: string): string[] {

@@ -16,8 +16,9 @@ export async function installExample(name: string): Promise<Project> {
   // npm 10 runs a linked package's `prepare` whatever .npmrc says, so the stand-in for the checkout has none.
   const manifest = { ...JSON.parse(new Project(REPO).read("package.json")), scripts: undefined };
   new Project(top).write({ "package.json": JSON.stringify(manifest) });
-  // Turbopack follows no link out of its root, so the build is copied.
-  cpSync(join(REPO, "dist"), join(top, "dist"), { recursive: true });
+  // Turbopack follows no link out of its root. The others share the tests' own copy, so that `configure` reaches their stubs.
+  if (name === "next") cpSync(join(REPO, "dist"), join(top, "dist"), { recursive: true });
+  else symlinkSync(join(REPO, "dist"), join(top, "dist"), "junction");
   symlinkSync(join(REPO, "node_modules"), join(top, "node_modules"), "junction");
   await mustRun("npm", ["ci", "--include=dev", "--prefer-offline"], project.root);
   return project;

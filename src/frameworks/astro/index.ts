@@ -9,7 +9,7 @@ import { CONFIG_FILES, type Config } from "../../compiler/project/config.ts";
 import { loadSettings } from "../../compiler/project/load-config.ts";
 import { absolute, isSourceFile } from "../../compiler/project/paths.ts";
 import { devPlugins } from "../../dev/index.ts";
-import { realPath } from "../entry-files.ts";
+import { realPath } from "../../compiler/project/real-paths.ts";
 import { AstroApp, type Site } from "./app.ts";
 import type { Integration } from "./integration.ts";
 import { addressOf, mayDefineFunctions, whyNotMounted } from "./mount.ts";

@@ -8,7 +8,7 @@ import { endpointPath, type Settings } from "../../compiler/project/config.ts";
 import { absolute, isInstalled, relativeTo, toPosix } from "../../compiler/project/paths.ts";
 import { parseModule } from "../../compiler/syntax/module.ts";
 import { literalText } from "../../postcard/layout/type-text.ts";
-import { realPath } from "../entry-files.ts";
+import { realPath } from "../../compiler/project/real-paths.ts";
 
 /** A plugin that React Router has in framework mode, and also in the helper server with which it reads routes. */
 export const REACT_ROUTER_PLUGIN = "react-router:virtual-modules";

@@ -12,7 +12,8 @@ import { readFlag, readTag, type Reader } from "../../postcard/wire/reader.ts";
 import * as scalars from "../../postcard/wire/scalars.ts";
 import { readFixedInt } from "../../postcard/wire/wide-numbers.ts";
 import { chargeIndex, FEW_KEYS, KeyTable, longKeyWeight, Shapes } from "./keys.ts";
-import { ANY_MEMBERS, skipContent, type ScaleOf, type Step, type Walk } from "./steps.ts";
+import { ANY_MEMBERS } from "../any-members.ts";
+import { skipContent, type ScaleOf, type Step, type Walk } from "./steps.ts";
 import * as weights from "./weights.ts";
 
 /** Reads a key again for `table`, if it is a number or a string. It ends at `end`, and is known to be well formed. */

@@ -5,7 +5,6 @@ import { enterBytes } from "../../postcard/wire/nesting.ts";
 import { readFlag, readLength, readTag, readVarint, take, type Reader } from "../../postcard/wire/reader.ts";
 import { readString } from "../../postcard/wire/strings.ts";
 import { readNever } from "../../postcard/wire/units.ts";
-import { errorInAny } from "../any-errors.ts";
 import type { Budget } from "./budget.ts";
 import type { Shapes } from "./keys.ts";
 import * as weights from "./weights.ts";
@@ -25,26 +24,6 @@ export interface Scale {
 }
 
 export type ScaleOf = (layout: Layout) => Scale;
-
-export const ANY: Layout = { kind: "any" };
-const STRING: Layout = { kind: "string" };
-
-/** What an `unknown` value may hold, in the order of the tags in `wire/any.ts`. */
-export const ANY_MEMBERS: Layout[] = [
-  { kind: "void" },
-  { kind: "void" },
-  { kind: "bool" },
-  { kind: "f64" },
-  STRING,
-  { kind: "bigint" },
-  { kind: "bytes" },
-  { kind: "date" },
-  { kind: "seq", item: ANY },
-  { kind: "struct", fields: [], indexes: [{ key: STRING, value: ANY }] },
-  { kind: "map", key: ANY, value: ANY },
-  { kind: "set", item: ANY },
-  /* @__PURE__ */ errorInAny(ANY),
-];
 
 const noBytes: Step = () => {};
 const skipVarint: Step = (reader) => void readVarint(reader, 128, "a number");

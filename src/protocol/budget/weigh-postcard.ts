@@ -9,7 +9,8 @@ import { createReader, readFlag, type Reader } from "../../postcard/wire/reader.
 import type { Budget } from "./budget.ts";
 import { hashed, properties } from "./keyed-steps.ts";
 import { Shapes } from "./keys.ts";
-import { ANY, ANY_MEMBERS, leafStep, list, nested, oneOf, optional, together, weigh } from "./steps.ts";
+import { ANY, ANY_MEMBERS } from "../any-members.ts";
+import { leafStep, list, nested, oneOf, optional, together, weigh } from "./steps.ts";
 import type { Scale, ScaleOf, Step } from "./steps.ts";
 import * as weights from "./weights.ts";
 

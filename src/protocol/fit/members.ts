@@ -6,7 +6,7 @@ import { getOrCreate } from "../../postcard/layout/get-or-create.ts";
 import type { Layout, Literal } from "../../postcard/layout/layout.ts";
 import { readFlag, readTag, type Reader } from "../../postcard/wire/reader.ts";
 import { readNever } from "../../postcard/wire/units.ts";
-import { errorInAny } from "../any-errors.ts";
+import { ANY_MEMBERS } from "../any-members.ts";
 
 /** The kinds that stand for other layouts, and so are never a member themselves. */
 type ChoiceKind = "option" | "union" | "any" | "void" | "never";
@@ -35,26 +35,6 @@ export interface Choices {
 
 const UNDEFINED: Member = { kind: "literal", value: undefined };
 const NULL: Member = { kind: "literal", value: null };
-const ANY: Layout = { kind: "any" };
-const STRING: Layout = { kind: "string" };
-
-/** In the order of the tags in `wire/any.ts`. */
-const ANY_MEMBERS: Layout[] = [
-  UNDEFINED,
-  NULL,
-  { kind: "bool" },
-  { kind: "f64" },
-  STRING,
-  { kind: "bigint" },
-  { kind: "bytes" },
-  { kind: "date" },
-  { kind: "seq", item: ANY },
-  { kind: "struct", fields: [], indexes: [{ key: STRING, value: ANY }] },
-  { kind: "map", key: ANY, value: ANY },
-  { kind: "set", item: ANY },
-  /* @__PURE__ */ errorInAny(ANY),
-];
-
 const optionals = /* @__PURE__ */ new WeakMap<Layout, Layout>();
 
 /** The layout that an optional field or element has on the wire. */
