@@ -222,6 +222,12 @@ export class Analysis {
     this.check();
     return side === "client"
       ? emptyHalf(module)
-      : pageHalf(module, this.functionsOf(file), scripts, this.#settings, this.#frameworkSetups());
+      : pageHalf(
+          module,
+          this.functionsOf(file),
+          scripts,
+          this.#settings,
+          this.#frameworkSetups().map((other) => this.serverHalfId(other.module.path)),
+        );
   }
 }

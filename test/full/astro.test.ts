@@ -99,6 +99,7 @@ frameworkSuite({
   publicFolder: "dist/client",
   ownApi: "pro corner 14 Opening",
   renders: true,
+  prerenders: true,
   pagesSetCookies: true,
   keepsPageState: true,
   addPage: (project) => project.write({ "src/pages/added.astro": '<script src="../lib/added.ts"></script>' }),

@@ -8,7 +8,7 @@ const SUITE = ["test/plugins/", "test/parity/", "test/end-to-end.test.ts", "test
 
 const CONFIG = `export default {
   test: {
-    server: { deps: { external: [/\\/dist\\//, /\\/pu-239-test-[^/]*\\/(?!test\\/)/] } },
+    server: { deps: { external: [/\\/dist\\//, /\\/pu-239-test-[^/]*\\/(?!(test|src)\\/.*\\.ts$)/] } },
     maxWorkers: 1,
     testTimeout: 120_000,
     hookTimeout: 120_000,
@@ -24,6 +24,7 @@ function copyWith(version: number): Project {
     readdirSync(join(REPO, "node_modules")).filter((name) => name !== "vite" && !name.startsWith(".")),
   );
   symlinkSync(join(REPO, `test/full/older-vite/node_modules/vite${version}`), copy.path("node_modules/vite"));
+  symlinkSync(join(REPO, "examples"), copy.path("examples"));
   return copy;
 }
 

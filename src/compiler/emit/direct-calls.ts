@@ -1,6 +1,5 @@
 /** The members of a function's definition that say what a direct call waits for, and which middleware it passes. */
 import type { Settings } from "../project/config.ts";
-import type { FileFacts } from "../split/file-facts.ts";
 import { PREFIX, specifierFor, type Prelude } from "./prelude.ts";
 
 /** The export of a server half that gives the file's `server.setup` calls. */
@@ -17,22 +16,21 @@ function handlerLoader(path: string, { handler }: Settings): string {
 }
 
 /**
- * `setups` are the names of the set-up functions that the half at `path` has in scope. `lateFiles` are a framework's
- * other files with set-up. They are imported at a call, as the handler's module is and for the same reason.
+ * `setups` are the names of the set-up functions that the half at `path` has in scope. `lateHalves` are the quoted
+ * specifiers of a framework's other files with set-up.
+ * They are imported at a call, as the handler's module is and for the same reason.
  */
 export function directCallMembers(
   prelude: Prelude,
   path: string,
   settings: Settings,
   setups: readonly string[],
-  lateFiles: readonly FileFacts[],
+  lateHalves: readonly string[],
 ): string[] {
   const awaited = setups.map((name) => `${name}()`);
   let loader = handlerLoader(path, settings);
-  if (lateFiles.length > 0) {
-    const late = lateFiles.map(
-      ({ module }) => `(await import(${specifierFor(path, module.path)})).${SETUP_EXPORT}()`,
-    );
+  if (lateHalves.length > 0) {
+    const late = lateHalves.map((specifier) => `(await import(${specifier})).${SETUP_EXPORT}()`);
     prelude.add(`var ${LATE_SETUPS};`);
     awaited.push(`...(${LATE_SETUPS} ?? [])`);
     loader = `async () => (${LATE_SETUPS} = [${late.join(", ")}], (${loader})())`;

@@ -44,12 +44,14 @@ export function pageHalf(
   functions: readonly CompiledFunction[],
   splitScripts: readonly Module[],
   settings: Settings,
-  setupFiles: readonly FileFacts[],
+  setupHalfIds: readonly string[],
 ): Half {
   const editor = new Editor(module, module.text);
   const prelude = new Prelude(module.path, settings);
   const directMembers =
-    functions.length > 0 ? directCallMembers(prelude, module.path, settings, [], setupFiles) : [];
+    functions.length > 0
+      ? directCallMembers(prelude, module.path, settings, [], setupHalfIds.map(literalText))
+      : [];
   for (const { id, name, qualifiedName, definition, types } of functions) {
     const { call, body, options } = definition;
     const spec = [

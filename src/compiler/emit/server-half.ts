@@ -100,8 +100,9 @@ export function serverHalf(
     () => true,
   );
   const setups = setupFiles.map((other, i) => (other === file ? SETUP_EXPORT : `${SETUP_EXPORT}_${i}`));
+  const late = lateSetupFiles.map((other) => specifierFor(module.path, other.module.path));
   const directMembers =
-    functions.length > 0 ? directCallMembers(prelude, module.path, settings, setups, lateSetupFiles) : [];
+    functions.length > 0 ? directCallMembers(prelude, module.path, settings, setups, late) : [];
   for (const fn of functions) {
     const { call, body, options, unit } = fn.definition;
     const maker = makerName(fn);

@@ -1,4 +1,3 @@
-import type { AsyncLocalStorage } from "node:async_hooks";
 import type { Cookies } from "./cookies.ts";
 
 /**
@@ -45,8 +44,15 @@ export interface Context {
  */
 export type Middleware = (context: Context, next: () => Promise<unknown>) => unknown;
 
+/** The part of Node's `AsyncLocalStorage` that is used. An app's browser code sees these types, and may not have Node's. */
+export interface AsyncStorage<Store> {
+  run<Args extends unknown[], R>(store: Store, work: (...args: Args) => R, ...args: Args): R;
+  getStore(): Store | undefined;
+  disable(): void;
+}
+
 interface Tracking {
-  storage?: AsyncLocalStorage<Context> | undefined;
+  storage?: AsyncStorage<Context> | undefined;
   /** Where there is no async-local storage, the call whose synchronous part is running. */
   running?: Context | undefined;
   /** Set by a framework that can say which page it is rendering. */
@@ -58,8 +64,10 @@ export const tracking: Tracking = /* @__PURE__ */ (() =>
   ((globalThis as { [key: symbol]: Tracking | undefined })[Symbol.for("pu-239.context.v1")] ??= {}))();
 
 /** Next.js's Edge runtime has the class as a global, and throws if code asks for one of Node's modules. */
-export function newStorage<Store>(): AsyncLocalStorage<Store> | undefined {
-  const host = globalThis as Partial<typeof globalThis> & { AsyncLocalStorage?: typeof AsyncLocalStorage };
+export function newStorage<Store>(): AsyncStorage<Store> | undefined {
+  const host = globalThis as Partial<typeof globalThis> & {
+    AsyncLocalStorage?: new <T>() => AsyncStorage<T>;
+  };
   const Storage =
     host.AsyncLocalStorage ?? host.process?.getBuiltinModule?.("node:async_hooks")?.AsyncLocalStorage;
   return Storage && new Storage();

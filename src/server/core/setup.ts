@@ -2,8 +2,7 @@
  * What `server.setup(work)` becomes on the server. Loading a module only notes its work, which runs when the first call
  * comes. So it can do I/O on Workers, which forbid that at load, and a framework's build can import it harmlessly.
  */
-import type { AsyncLocalStorage } from "node:async_hooks";
-import { newStorage, runIn, type Context, type Middleware } from "./context.ts";
+import { newStorage, runIn, type AsyncStorage, type Context, type Middleware } from "./context.ts";
 
 /** The function that `server.setup` takes. */
 export type SetupWork = (setup: {
@@ -39,7 +38,7 @@ interface Progress {
   /** How many steps have been noted. */
   added: number;
   /** For each running step, a storage that has a store in that step's code. A server function that it calls must not wait. */
-  insides: Set<AsyncLocalStorage<true>>;
+  insides: Set<AsyncStorage<true>>;
   /** The copy of each file whose set-up ran last. Only a dev server or a test runner loads a file a second time. */
   latest: Map<string, FileSetup>;
 }
@@ -74,7 +73,7 @@ export function stopSetup(file: FileSetup): void {
 
 const processOf = (): NodeJS.Process | undefined => (globalThis as Partial<typeof globalThis>).process;
 
-function release(inside: AsyncLocalStorage<true>): void {
+function release(inside: AsyncStorage<true>): void {
   progress.insides.delete(inside);
   try {
     // On Node 20, a storage that is left on slows every promise.

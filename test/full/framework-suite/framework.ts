@@ -33,6 +33,8 @@ export interface Framework {
   /** What `usesFramework` returns. */
   ownApi: string;
   renders: boolean;
+  /** True if the app has a page that calls functions as it is built, which starts the set-up there too. */
+  prerenders?: boolean;
   /** False if a page cannot set a cookie as it renders. */
   pagesSetCookies: boolean;
   /** False if the framework reloads the page when only server code has changed. */

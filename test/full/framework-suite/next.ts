@@ -115,6 +115,7 @@ export function nextFramework(bundler: "turbopack" | "webpack"): Framework {
     publicFolder: ".next/static",
     ownApi: "pro false 14",
     renders: true,
+    prerenders: true,
     pagesSetCookies: false,
     keepsPageState: true,
     addPage: (project) => project.write(addedPage('import "@/lib/added";')),

@@ -73,9 +73,9 @@ export function frameworkSuite(framework: Framework): void {
         expect(project.textUnder(framework.publicFolder).match(MARKER)).toBeNull();
       });
 
-      test("server.setup has run in the server, and not in the build", () => {
+      test("server.setup has run in the server, and in the build only for a page that it renders", () => {
         const starts = (output: string) => output.split("the set-up has started").length - 1;
-        expect([starts(buildOutput), starts(server.output())]).toEqual([0, 1]);
+        expect([starts(buildOutput), starts(server.output())]).toEqual([framework.prerenders ? 1 : 0, 1]);
       });
 
       test("there is no inspector, and calls in JSON are refused", async () => {
