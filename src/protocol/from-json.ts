@@ -103,7 +103,9 @@ class JsonReader {
         return new Set(this.#entries(this.#items(layout.item, json), (item) => item));
       case "typedArray": {
         const items = this.#items(itemOf(layout), json);
-        return Object.assign(new (globalThis[layout.array] as TypedArrayClass)(items.length), items);
+        const array = new (globalThis[layout.array] as TypedArrayClass)(items.length);
+        for (let i = 0; i < items.length; i++) array[i] = items[i] as never;
+        return array;
       }
       case "map": {
         const pair: Layout = { kind: "tuple", elements: [{ layout: layout.key }, { layout: layout.value }] };

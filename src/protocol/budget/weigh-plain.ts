@@ -8,7 +8,7 @@ const QUOTE = 0x22;
 const BACKSLASH = 0x5c;
 /** An element of an array, with the number that it may be. A string is also looked up in the table of names. */
 const ELEMENT = ITEM + 16;
-const STRING_ELEMENT = ITEM + 48;
+const STRING_ELEMENT = ITEM + 128;
 /** The table that an object is given for names that are numbers. A digit can also be written as an escape. */
 const NUMBERED = 192;
 const mayBeNumber = (first: number): boolean => (first >= 0x30 && first <= 0x39) || first === BACKSLASH;
