@@ -1,3 +1,4 @@
+import { getOrCreate } from "../postcard/layout/get-or-create.ts";
 import type { Settings } from "./project/config.ts";
 import { COMPONENT } from "./project/paths.ts";
 import { BuildError, formatDiagnostic, type Diagnostic } from "./diagnostics.ts";
@@ -161,7 +162,7 @@ export class Analysis {
     const lateSetupFiles =
       side === "server" ? this.#frameworkSetups().filter((one) => !setupFiles.includes(one)) : [];
     const key = [kept, ...[...setupFiles, ...lateSetupFiles].map(({ module }) => module.path)].join("\0");
-    const known = halves.get(file) ?? halves.set(file, {}).get(file)!;
+    const known = getOrCreate(halves, file, () => ({}));
     if (known[side]?.key !== key || known[side].functions !== functions) {
       const half =
         side === "render"

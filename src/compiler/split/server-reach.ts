@@ -1,3 +1,4 @@
+import { getOrCreate } from "../../postcard/layout/get-or-create.ts";
 import { isServerFile } from "../project/paths.ts";
 import { ALL } from "../syntax/requests.ts";
 import type { Unit } from "../syntax/units.ts";
@@ -81,7 +82,7 @@ export class ServerReach extends Reach {
     const { from, specifier, unit } = edge;
     if (unit?.from && from.isErased(unit) && !from.injected.has(unit)) return false;
     this.usesContext ||= specifier === "pu-239/server";
-    (this.#imports.get(from) ?? this.#imports.set(from, []).get(from)!).push(edge);
+    getOrCreate(this.#imports, from, () => []).push(edge);
     return true;
   }
 

@@ -1,5 +1,6 @@
 /** Runs in SvelteKit's server, and gives direct calls the request that SvelteKit is answering. */
 import { getRequestEvent, type RequestEvent } from "$app/server";
+import { getOrCreate } from "../../postcard/layout/get-or-create.ts";
 import { findPagesWith, forwardingHeaders } from "../../server/core/pages.ts";
 
 /** SvelteKit would otherwise add these to a cookie that was set without them. */
@@ -23,15 +24,12 @@ findPagesWith(() => {
     return undefined;
   }
   const { request, locals } = event;
-  if (!responses.has(request))
-    responses.set(
-      request,
-      forwardingHeaders((name, value) => send(event, name, value)),
-    );
   return {
     headers: request.headers,
     signal: request.signal,
     values: locals,
-    responseHeaders: responses.get(request),
+    responseHeaders: getOrCreate(responses, request, () =>
+      forwardingHeaders((name, value) => send(event, name, value)),
+    ),
   };
 });
