@@ -30,6 +30,12 @@ export interface Command {
   run(invocation: Invocation): Promise<number | void>;
 }
 
+/** A command whose first word chooses another, as in `pu-239 gen rust`. */
+export interface CommandGroup {
+  about: string;
+  commands: Record<string, Command>;
+}
+
 /** Rows of text in aligned columns. */
 export function columns(rows: readonly (readonly string[])[], indent = ""): string {
   const widths = rows[0]?.map((_, i) => Math.max(...rows.map((row) => row[i]!.length))) ?? [];
@@ -53,7 +59,39 @@ export function helpOf(name: string, { words, about, flags }: Command): string {
   return `Usage: pu-239 ${name} ${words} [options]\n\n${about}\n\n${columns([...rows, ["-h, --help", "Show this help"]], "  ")}`;
 }
 
-export function parseCommand(command: Command, args: readonly string[]): Invocation {
+/** The help that lists commands. `prefix` is what comes before their names, such as `pu-239 gen`. */
+export function listCommands(prefix: string, commands: [name: string, { about: string }][]): string {
+  const rows = commands.map(([name, { about }]) => [name, about.split("\n")[0]!]);
+  return `Usage: ${prefix} COMMAND [options]\n\n${columns(rows, "  ")}\n\n"${prefix} COMMAND --help" shows a command's options`;
+}
+
+/** Takes the name of one of a group's commands out of the arguments. Options may stand before it. */
+export function chooseCommand(
+  { commands }: CommandGroup,
+  args: readonly string[],
+): [name: string, args: string[]] {
+  const names = Object.keys(commands);
+  const flags: Command["flags"] = Object.assign(
+    {},
+    ...Object.values(commands).map((command) => command.flags),
+  );
+  const at = args.findIndex(
+    (arg, i) =>
+      !arg.startsWith("-") && !(args[i - 1]?.startsWith("--") && flags[args[i - 1]!.slice(2)]?.value),
+  );
+  const name = args[at];
+  if (name !== undefined && names.includes(name)) return [name, args.toSpliced(at, 1)];
+  // With no name at all, a misspelled option is the likelier mistake, so it is reported first.
+  if (name === undefined) parseCommand({ words: "", count: [0, 0], flags }, args);
+  throw new UsageError(
+    `expected one of ${names.join(", ")}${name === undefined ? "" : `, got ${JSON.stringify(name)}`}.`,
+  );
+}
+
+export function parseCommand(
+  command: Pick<Command, "words" | "count" | "flags">,
+  args: readonly string[],
+): Invocation {
   const { flags, count } = command;
   const options = Object.fromEntries(
     Object.entries(flags).map(([name, { value }]) => [name, { type: value ? "string" : "boolean" } as const]),

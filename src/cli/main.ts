@@ -2,11 +2,19 @@
 import { createRequire } from "node:module";
 import { UserError } from "../compiler/diagnostics.ts";
 import { suggest } from "../compiler/project/suggest.ts";
-import { columns, helpOf, parseCommand, UsageError, type Command } from "./command.ts";
+import {
+  chooseCommand,
+  helpOf,
+  listCommands,
+  parseCommand,
+  UsageError,
+  type Command,
+  type CommandGroup,
+} from "./command.ts";
 import { print, printError } from "./output.ts";
 
 /** Each is loaded only when it is used, so that `serve` never loads the compiler. */
-const COMMANDS = new Map<string, () => Promise<Command>>([
+const COMMANDS = new Map<string, () => Promise<Command | CommandGroup>>([
   ["build", async () => (await import("./commands/build.ts")).build],
   ["serve", async () => (await import("./commands/serve.ts")).serve],
   ["list", async () => (await import("./commands/list.ts")).list],
@@ -17,29 +25,42 @@ const COMMANDS = new Map<string, () => Promise<Command>>([
 ]);
 
 async function overview(): Promise<string> {
-  const rows = await Promise.all(
-    [...COMMANDS].map(async ([name, load]) => [name, (await load()).about.split("\n")[0]!]),
+  const commands = await Promise.all(
+    [...COMMANDS].map(async ([name, load]): Promise<[string, { about: string }]> => [name, await load()]),
   );
-  return `Usage: pu-239 COMMAND [options]\n\n${columns(rows, "  ")}\n\n"pu-239 COMMAND --help" shows a command's options, and "pu-239 --version" the version.`;
+  return `${listCommands("pu-239", commands)}, and "pu-239 --version" the version.`;
 }
 
-async function main([name, ...args]: string[]): Promise<number | void> {
-  if (name === "--version" || name === "-v")
-    return print((createRequire(import.meta.url)("../../package.json") as { version: string }).version);
-  if (name === "help" && args[0]) return main([args[0], "--help"]);
-  if (name === "--help" || name === "-h" || name === "help") return print(await overview());
-  if (name === undefined) throw new UsageError(`expected a command.\n\n${await overview()}`);
-  const command = await COMMANDS.get(name)?.();
-  if (!command)
-    throw new UsageError(`unknown command ${JSON.stringify(name)}. ${suggest(name, [...COMMANDS.keys()])}`);
-  if (args.includes("--help") || args.includes("-h")) return print(helpOf(name, command));
+/** Runs a command, or the one of a group that `args` name. */
+async function run(name: string, command: Command | CommandGroup, args: string[]): Promise<number | void> {
+  const wantsHelp = args.includes("--help") || args.includes("-h");
   try {
-    return await command.run(parseCommand(command, args));
+    if ("commands" in command) {
+      const { commands } = command;
+      if (wantsHelp && !args.some((arg) => Object.hasOwn(commands, arg)))
+        return print(`${listCommands(`pu-239 ${name}`, Object.entries(commands))}.`);
+      const [word, rest] = chooseCommand(command, args);
+      // Not awaited, so that its errors point to its own help alone.
+      return run(`${name} ${word}`, commands[word]!, rest);
+    }
+    return wantsHelp ? print(helpOf(name, command)) : await command.run(parseCommand(command, args));
   } catch (error) {
     throw error instanceof UsageError
       ? new UsageError(`${error.message}\nSee "pu-239 ${name} --help".`)
       : error;
   }
+}
+
+async function main([name, ...args]: string[]): Promise<number | void> {
+  if (name === "--version" || name === "-v")
+    return print((createRequire(import.meta.url)("../../package.json") as { version: string }).version);
+  if (name === "help" && args[0]) return main([...args, "--help"]);
+  if (name === "--help" || name === "-h" || name === "help") return print(await overview());
+  if (name === undefined) throw new UsageError(`expected a command.\n\n${await overview()}`);
+  const command = await COMMANDS.get(name)?.();
+  if (!command)
+    throw new UsageError(`unknown command ${JSON.stringify(name)}. ${suggest(name, [...COMMANDS.keys()])}`);
+  return run(name, command, args);
 }
 
 // A reader such as `head` may close the pipe early, which is no failure.

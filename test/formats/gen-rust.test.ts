@@ -78,10 +78,14 @@ test.concurrent.each([
   expect(await projectWith(manifest).gen(...args)).toEqual(failed(code, text));
 });
 
-test.concurrent("Rust is the only language", async () => {
-  expect(await createProject({}).cli("gen", "go", "--out", "api")).toEqual(
-    failed(2, 'the only language is "rust"'),
-  );
+test.concurrent("an unknown generator is refused", async () => {
+  const result = await createProject({}).cli("gen", "go", "--out", "api");
+  expect(result).toEqual(failed(2, 'got "go".\nSee "pu-239 gen --help".'));
+});
+
+test.concurrent("options may stand before the generator's name", async () => {
+  const result = await projectWith().project.cli("gen", "--manifest", "m.json", "--out", "rust", "rust");
+  expect(result.stdout).toBe("Wrote the crate rust to rust, with 0 functions.\n");
 });
 
 test.each([
