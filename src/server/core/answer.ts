@@ -2,6 +2,8 @@
 import type { Bytes } from "../../postcard/wire/writer.ts";
 import { RpcError } from "../../protocol/errors.ts";
 import { END, ERROR, ITEM, NO_PAYLOAD, RESULT } from "../../protocol/frames.ts";
+import { decodeCall } from "./decode-call.ts";
+import { encodeResult } from "./encode-result.ts";
 import type { Outbox } from "./outbox.ts";
 import type { WireCall } from "./wire-call.ts";
 
@@ -19,7 +21,7 @@ function succeed(call: WireCall, result: unknown, body: Bytes): Bytes {
 
 /** Encodes what a plain call returned, and ends the call. */
 export function finish(call: WireCall, result: unknown): Bytes | Promise<Bytes> {
-  const body = call.encode(result);
+  const body = encodeResult(call, result);
   return body instanceof Promise
     ? body.then((bytes) => succeed(call, result, bytes))
     : succeed(call, result, body);
@@ -55,7 +57,7 @@ export async function pumpStream(
       while (!signal.aborted && !outbox.ended) {
         const step = await iterator.next();
         if (step.done) break;
-        let item = call.encode(step.value);
+        let item = encodeResult(call, step.value);
         if (item instanceof Promise) item = await item;
         call.responseBytes += item.length;
         outbox.push(number, ITEM, item);
@@ -90,7 +92,7 @@ export async function answerInFrames(
   allowed?: () => Promise<void> | undefined,
 ): Promise<void> {
   try {
-    call.decode(request);
+    decodeCall(call, request);
     if (call.endpoint!.stream) {
       await pumpStream(call, await openStream(call), outbox, number, allowed);
       return;

@@ -4,8 +4,9 @@ import { afterThisTurn, CALL, decodeFrames, type Frame } from "../../protocol/fr
 import { answerInFrames, type Answering } from "./answer.ts";
 import { Outbox } from "./outbox.ts";
 import { SharedPeer, type Peer } from "./peer.ts";
+import { malformed, tooLarge } from "./request-errors.ts";
 import type { Service } from "./service.ts";
-import { malformed, tooLarge, WireCall } from "./wire-call.ts";
+import { WireCall } from "./wire-call.ts";
 
 function readBatch(service: Service, request: Uint8Array): Frame[] {
   if (request.length > service.maxSharedBytes) throw tooLarge(service.maxSharedBytes);

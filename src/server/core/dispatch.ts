@@ -6,6 +6,7 @@ import { RpcError } from "../../protocol/errors.ts";
 import { BATCH_ID } from "../../protocol/wire.ts";
 import { finish, openStream, pumpStream } from "./answer.ts";
 import { startBatch } from "./batch.ts";
+import { decodeCall } from "./decode-call.ts";
 import { Outbox } from "./outbox.ts";
 import { plainPeer, type CallSource } from "./peer.ts";
 import { decodeUpload, isUpload, oneChunk, RequestBody } from "./request-body.ts";
@@ -45,7 +46,7 @@ export async function dispatch(service: Service, request: Uint8Array, source: Ca
     if (isUpload(request)) {
       const body = new RequestBody(oneChunk(request));
       await decodeUpload(call, body, await body.head(service));
-    } else if (request[0] !== BATCH_ID) call.decode(request);
+    } else if (request[0] !== BATCH_ID) decodeCall(call, request);
     if (call.endpoint && !call.endpoint.stream) return await finish(call, await call.run(call.route!.use));
   } catch (thrown) {
     throw call.fail(thrown).error;

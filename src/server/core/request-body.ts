@@ -5,8 +5,10 @@ import { createReader, readVarint } from "../../postcard/wire/reader.ts";
 import type { Upload } from "../../protocol/calls.ts";
 import { RpcError } from "../../protocol/errors.ts";
 import { BATCH_ID, DESCRIBED_ID, FORMAT_ID, UPLOAD_ID } from "../../protocol/wire.ts";
+import { decodeCall } from "./decode-call.ts";
+import { malformed, tooLarge } from "./request-errors.ts";
 import type { Service } from "./service.ts";
-import { malformed, tooLarge, type WireCall } from "./wire-call.ts";
+import type { WireCall } from "./wire-call.ts";
 
 /** The next chunk of a body, or undefined at its end. */
 export type ReadChunk = () => Promise<Uint8Array | undefined>;
@@ -134,7 +136,7 @@ export async function decodeUpload(call: WireCall, body: RequestBody, head: Uint
   const end = reader.pos + length;
   const bytes = await body.atLeast(end);
   if (bytes.length < end) throw malformed("the upload", new Error("it ends within its arguments"));
-  call.decode(bytes.subarray(reader.pos, end), true);
+  decodeCall(call, bytes.subarray(reader.pos, end), true);
 
   const position = call.endpoint!.upload!;
   const { name, type, size } = call.args[position] as { name: string; type: string; size: bigint };

@@ -3,6 +3,7 @@ import type { Bytes } from "../../postcard/wire/writer.ts";
 import { fromBase64, toBase64Url } from "../../protocol/base64.ts";
 import { RpcError } from "../../protocol/errors.ts";
 import { POSTCARD_TYPE } from "../../protocol/wire.ts";
+import { decodeCall } from "../core/decode-call.ts";
 import type { CacheOptions } from "../core/options.ts";
 import type { WireCall } from "../core/wire-call.ts";
 import { listsTag } from "./entity-tags.ts";
@@ -14,7 +15,7 @@ export function decodeGet(call: WireCall, exchange: Exchange): boolean {
   if (text === null) return false;
   const request = fromBase64(text);
   if (!request) throw new RpcError("invalid_argument", 'cannot decode the request: "q" is not base64url');
-  call.decode(request);
+  decodeCall(call, request);
   return call.endpoint!.options.cache !== undefined && !call.endpoint!.stream;
 }
 

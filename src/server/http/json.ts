@@ -9,9 +9,11 @@ import { RpcError } from "../../protocol/errors.ts";
 import { fromJson } from "../../protocol/from-json.ts";
 import { selectByName } from "../../protocol/names.ts";
 import { spell } from "../../protocol/to-json.ts";
+import { resultToJson } from "../core/encode-result.ts";
 import { typesOf } from "../core/endpoint.ts";
 import type { RequestBody } from "../core/request-body.ts";
-import { malformed, type WireCall } from "../core/wire-call.ts";
+import { malformed } from "../core/request-errors.ts";
+import type { WireCall } from "../core/wire-call.ts";
 import { queryOf, statusOf, type Exchange, type Reply } from "./exchange.ts";
 
 export function isJson(exchange: Exchange): boolean {
@@ -88,7 +90,7 @@ export async function answerJson(call: WireCall, exchange: Exchange, body: Reque
     throw malformed(`the arguments of ${endpoint.name}`, error);
   }
   const result = await call.run(route.use);
-  const reply = jsonReply(200, await call.toJson(result));
+  const reply = jsonReply(200, await resultToJson(call, result));
   call.responseBytes = (reply.body as Uint8Array).length;
   call.report("ok", result);
   return reply;

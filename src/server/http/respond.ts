@@ -3,6 +3,7 @@ import { RpcError } from "../../protocol/errors.ts";
 import { BATCH_ID, FRAMES_TYPE, POSTCARD_TYPE } from "../../protocol/wire.ts";
 import { finish, openStream, pumpStream, type Answering } from "../core/answer.ts";
 import { startBatch } from "../core/batch.ts";
+import { decodeCall } from "../core/decode-call.ts";
 import { crossSiteRefusal, listedOrigin } from "./origin.ts";
 import { Outbox } from "../core/outbox.ts";
 import { sealHeaders } from "../core/peer.ts";
@@ -105,7 +106,7 @@ async function answer(call: WireCall, exchange: Exchange, read: ReadChunk): Prom
     else {
       const request = await body.whole(limitOf(service, head));
       if (head[0] === BATCH_ID) return framesReply(exchange, startBatch(service, exchange, request));
-      call.decode(request);
+      decodeCall(call, request);
     }
   }
   return answerDecoded(call, exchange);

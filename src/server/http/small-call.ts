@@ -5,6 +5,7 @@
 import type { Bytes } from "../../postcard/wire/writer.ts";
 import { BATCH_ID, POSTCARD_TYPE } from "../../protocol/wire.ts";
 import { finish } from "../core/answer.ts";
+import { decodeCall } from "../core/decode-call.ts";
 import { isUpload, oneChunk } from "../core/request-body.ts";
 import type { Service } from "../core/service.ts";
 import { WireCall } from "../core/wire-call.ts";
@@ -49,7 +50,7 @@ export function respondToWhole(
   };
   try {
     guardOrigin(service, exchange);
-    call.decode(request);
+    decodeCall(call, request);
     if (call.endpoint!.stream) answerDecoded(call, exchange).then(send, fail);
     else Promise.resolve(call.run(call.route!.use)).then(succeed, fail);
   } catch (thrown) {
