@@ -1,5 +1,7 @@
 /** The codes that a server sends, each with its HTTP status. */
 export const STATUS_BY_CODE = {
+  // The one 3xx status that no HTTP client follows by itself, and that none takes for a success.
+  redirect: 300,
   invalid_argument: 400,
   unauthenticated: 401,
   forbidden: 403,
@@ -15,7 +17,7 @@ export const STATUS_BY_CODE = {
 /**
  * `transport`, `cancelled` and `timeout` arise on the caller's side; the others come from the server.
  * Two say that the caller is from another build: with `unknown_function` nothing ran, and with `outdated_result`
- * the function ran, but the caller's type cannot hold what it returned.
+ * the function ran, but the caller's type cannot hold what it returned. `redirect` is what `redirect()` throws.
  */
 export type ErrorCode = keyof typeof STATUS_BY_CODE | "transport" | "cancelled" | "timeout";
 
