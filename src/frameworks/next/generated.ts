@@ -3,6 +3,7 @@ import { createHash } from "node:crypto";
 import { existsSync, readFileSync } from "node:fs";
 import type { Analysis } from "../../compiler/analysis.ts";
 import { specifierFor } from "../../compiler/emit/prelude.ts";
+import { makerName } from "../../compiler/emit/server-half.ts";
 import { API_FILE } from "../../compiler/project/api-file.ts";
 import { isInstalled } from "../../compiler/project/paths.ts";
 import { literalText } from "../../postcard/layout/type-text.ts";
@@ -59,9 +60,25 @@ export const PAGES_OFFER_MODULE = `import { offer } from ${literalText(RUNTIME)}
 export default () => offer(() => import(${literalText(OWN_API)}), true);
 `;
 
+/**
+ * Lists the functions that only server code calls. They too must run in the chosen copy: in any other, a call would
+ * run `server.setup` a second time, and see other state.
+ */
+function unlistedCode(analysis: Analysis): string {
+  const { mixed, client } = analysis.split;
+  const entries = [...mixed]
+    .filter((file) => !client.reached.has(file))
+    .flatMap((file) => analysis.functionsOf(file))
+    .map((fn) => {
+      const half = literalText(analysis.serverHalfId(fn.module.path));
+      return `  ${literalText(`${fn.id} ${fn.qualifiedName}`)}: async () => (await import(${half})).${makerName(fn)}(),\n`;
+    });
+  return `export const unlisted = {\n${entries.sort().join("")}};\n`;
+}
+
 export function ownApiModule(analysis: Analysis): string {
   try {
-    return analysis.apiModule((path) => analysis.serverHalfId(path));
+    return analysis.apiModule((path) => analysis.serverHalfId(path)) + unlistedCode(analysis);
   } catch (error) {
     // Every page can load this module. A loader's error would break those that use no function too.
     return `throw new Error(${literalText((error as Error).message)});\nexport default undefined;\n`;

@@ -17,8 +17,14 @@ import { asPageCall } from "./page.ts";
 
 type Spec = Parameters<typeof define>[0];
 
+interface Functions {
+  default: Api;
+  /** Loads a function that is no endpoint, by its id and its qualified name. */
+  unlisted: Record<string, (() => Promise<unknown>) | undefined>;
+}
+
 interface Home {
-  load(): Promise<{ default: Api }>;
+  load(): Promise<Functions>;
   isPages: boolean;
   isUsed?: boolean;
 }
@@ -35,10 +41,16 @@ function keyOf({ id, format }: Spec): string {
 
 const indexes = new WeakMap<Api, Map<string, Endpoint>>();
 
-function functionIn(api: Api, key: string): AnyServerFunction | undefined {
+/** Ids are distinct only among endpoints, so a function that may be none is also asked for by its `spec`. */
+async function functionIn(
+  { default: api, unlisted }: Functions,
+  key: string,
+  spec?: Spec,
+): Promise<AnyServerFunction | undefined> {
   if (!indexes.has(api))
     indexes.set(api, new Map(contentsOf(api).endpoints.map((each) => [keyOf(each), each])));
-  const endpoint = indexes.get(api)!.get(key);
+  const load = spec && unlisted[`${spec.id} ${spec.qualifiedName}`];
+  const endpoint = load ? endpointOf(await load()) : indexes.get(api)!.get(key);
   return endpoint && define(endpoint, () => [endpoint.body, endpoint.options]);
 }
 
@@ -80,16 +92,16 @@ interface Runtime {
 }
 
 export function bindRuntime(version: string, isDev: boolean): Runtime {
-  async function chosenApi(): Promise<Api | undefined> {
+  async function chosenFunctions(): Promise<Functions | undefined> {
     const home = homes.get(version);
     if (!home) return undefined;
     home.isUsed = true;
-    return (await home.load()).default;
+    return home.load();
   }
 
-  async function chosen(key: string): Promise<AnyServerFunction | undefined> {
-    const api = await chosenApi();
-    return api && functionIn(api, key);
+  async function chosen(key: string, spec?: Spec): Promise<AnyServerFunction | undefined> {
+    const functions = await chosenFunctions();
+    return functions && functionIn(functions, key, spec);
   }
 
   const stubOf = (isStream: boolean) => (start: number[], name: string) =>
@@ -109,14 +121,14 @@ export function bindRuntime(version: string, isDev: boolean): Runtime {
       const wins = !home || (isDev ? isPages || !home.isPages : isPages && !home.isUsed);
       if (isDev && wins) homes.clear();
       if (wins) homes.set(version, { load, isPages });
-      return deferredApi(async () => (await chosenApi()) ?? (await load()).default);
+      return deferredApi(async () => ((await chosenFunctions()) ?? (await load())).default);
     },
 
-    /** A function that is no endpoint is in no api, and runs where it is. */
+    /** A function runs where it is only while no layer has made an offer. */
     define(spec, parts) {
       const own = define(spec, parts);
       const key = keyOf(spec);
-      const fn = callable(spec.stream, async () => (await chosen(key)) ?? own);
+      const fn = callable(spec.stream, async () => (await chosen(key, spec)) ?? own);
       return Object.defineProperty(fn, ENDPOINT, { get: () => endpointOf(own) });
     },
 
