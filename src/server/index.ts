@@ -8,6 +8,7 @@ export { withContext } from "./core/define.ts";
 export { createHandler, type Handler, type HostOptions } from "./fetch/handler.ts";
 export type { CallEvent, ErrorEvent, HandlerOptions } from "./core/options.ts";
 export type { CallSource } from "./core/peer.ts";
+export { procedure, type Procedure, type ProcedureBody } from "./core/procedure.ts";
 export { validate } from "./core/validate.ts";
 
 // Only code that has imported this module can call `context()`. Other apps never pay for async-local storage.

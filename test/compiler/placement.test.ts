@@ -330,7 +330,7 @@ test("a function that wraps server() has one error, whose advice works", async (
   expect(await errorsOf(`${head} server(${wrapped})`, "authed(async () => user())")).toMatchObject([
     {
       message: expect.stringContaining('"authed" calls server() on a function that it is given'),
-      hint: expect.stringContaining("server(wrap("),
+      hint: expect.stringMatching(/server\(authed\.handler\(.*server\(wrap\(/),
     },
   ]);
   expect(await errorsOf(`${head} ${wrapped}`, "server(authed(async () => 1))")).toEqual([]);

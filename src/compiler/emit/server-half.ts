@@ -108,8 +108,8 @@ export function serverHalf(
     const maker = makerName(fn);
     if (slice.has(unit)) text.appendLeft(call.start, `${maker}()`);
     const head = `\nexport function ${maker}() {\n  return ${maker}.made ??= ${prelude.runtime("define")}(${definitionCode(prelude, settings, fn, directMembers)}, () => [`;
-    // A method is called on its object, so that it has its `this`.
-    const isMethod = unwrap(body).type === "MemberExpression";
+    // A method is called on its object, so that it has its `this`. A procedure has none, and a wrapper would hide its schema.
+    const isMethod = unwrap(body).type === "MemberExpression" && !fn.types.procedure;
     editor.replace(
       { start: call.start, end: body.start },
       isMethod ? `${head}(...${PREFIX}args) => (` : head,

@@ -97,7 +97,7 @@ function checkCaptures(definition: Definition, fail: Fail): void {
     return fail(
       definition.call.callee,
       `${JSON.stringify(ownerName(factory) ?? "a function")} calls server() on a function that it is given, but the build can move only code that it sees in the call.`,
-      "Turn it inside out: let it return the wrapped function, and write server(wrap(async (…) => { … })) for each one. Or make it middleware: server(async (…) => { … }, { use: signedIn }).",
+      'Make it a procedure, from "pu-239/server": const authed = procedure.use(async () => ({ user: await requireUser() })), and write server(authed.handler(async ({ user }) => { … })) for each function. Or let it return the wrapped function, and write server(wrap(async (…) => { … })).',
     );
   }
   for (const { name, node, scope, use } of definition.references) {

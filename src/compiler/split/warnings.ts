@@ -173,7 +173,7 @@ function wrappedStubs(sides: Sides, file: FileFacts): Diagnostic[] {
       source: file.module,
       span: wrapper.callee,
       message: `${JSON.stringify(root)} wraps only the browser's stub, so it does not guard the endpoint ${JSON.stringify(name)}.`,
-      hint: `To run it on the server, write server(${root}(async (…) => { … })), or use middleware. If it is for the browser, put the stub in a const of its own, and wrap that.`,
+      hint: `To guard the endpoint, make a procedure, const authed = procedure.use(…), and write server(authed.handler(async (…) => { … })). To run this wrapper on the server, write server(${root}(async (…) => { … })). If it is for the browser, put the stub in a const of its own, and wrap that.`,
     };
   });
 }

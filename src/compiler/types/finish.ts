@@ -36,7 +36,7 @@ export function finishSignatures(drafts: readonly Draft[]): Omit<FunctionTypes, 
   const exactRoots = exacts.flatMap(({ exact }) => [exact.args ?? [], exact.result ?? []].flat());
   const ranks = canonicalize(roots);
   canonicalize(exactRoots);
-  const types = drafts.map(({ args, result, stream, faults, inferred, passedOn }, i) => {
+  const types = drafts.map(({ args, result, stream, faults, inferred, passedOn, procedure }, i) => {
     const traits = `${stream ? "stream" : "call"}${uploads[i] === undefined ? "" : " upload"}`;
     const whole = stream ? "item" : "result";
     return {
@@ -46,6 +46,7 @@ export function finishSignatures(drafts: readonly Draft[]): Omit<FunctionTypes, 
       upload: uploads[i],
       fingerprint: `${traits}\n${fingerprint(args, ranks)}\n${fingerprint(result, ranks)}`,
       resultType: inferred ? ("inferred" as const) : passedOn ? ("passed on" as const) : ("written" as const),
+      procedure,
       faults,
       lostKeys: lostKeyWarnings(result, whole),
       exact: exacts[i]!.exact,

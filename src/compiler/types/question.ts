@@ -40,6 +40,8 @@ export interface FunctionTypes {
   fingerprint: string;
   /** Whether the result's type is TypeScript's guess. With `passed on`, a generic wrapper has it from what it was given. */
   resultType: "written" | "inferred" | "passed on";
+  /** The function is what a procedure's `handler` returns. */
+  procedure: boolean;
   /** The layouts with the type arguments of registered classes in their places, where they have any. */
   exact: { args: Layout | undefined; result: Layout | undefined };
   faults: TypeFault[];

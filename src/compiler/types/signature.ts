@@ -5,6 +5,7 @@ import {
   TypeFlags,
   type APIRequestGenerator as Asking,
   type Checker,
+  type Signature,
   type Symbol as TsSymbol,
   type Type,
   type TypeReference,
@@ -38,6 +39,7 @@ export interface Draft {
   inferred: boolean;
   /** The written type of the result depends on a type parameter that has been filled in, as a wrapper's does. */
   passedOn: boolean;
+  procedure: boolean;
   faults: TypeFault[];
 }
 
@@ -78,6 +80,15 @@ function* resultOf(
   };
 }
 
+/** If the function is a procedure, the signature of its handler, which is where the user writes or omits the result's type. */
+function* handlerOf(checker: Checker, type: Type): Asking<Signature | undefined> {
+  const mark = yield* checker.getPropertyOfType.gen(type, "~pu239.handler");
+  if (!mark) return undefined;
+  const [optional] = yield* checker.getTypeOfSymbol.gen([mark]);
+  const handler = yield* optional!.getNonNullableType.gen();
+  return (yield* handler.getCallSignatures.gen()).at(-1);
+}
+
 function refusedDraft(message: string, hint: string): Draft {
   return {
     args: { kind: "tuple", elements: [], parameters: true },
@@ -86,6 +97,7 @@ function refusedDraft(message: string, hint: string): Draft {
     untyped: [],
     inferred: false,
     passedOn: false,
+    procedure: false,
     faults: [{ message, hint }],
   };
 }
@@ -109,7 +121,10 @@ export function* draftSignature(checker: Checker, deriver: Deriver, type: Type):
       "A server function has one signature. Take a union, or make one function for each.",
     );
 
-  const [parameters, returned] = yield* all(signature.getParameters.gen(), signature.getReturnType.gen());
+  // A procedure's parameters are always a rest, so most functions are spared the question.
+  const handler = signature.hasRestParameter ? yield* handlerOf(checker, type) : undefined;
+  const returning = handler ?? signature;
+  const [parameters, returned] = yield* all(signature.getParameters.gen(), returning.getReturnType.gen());
   const types = parameters.length > 0 ? yield* checker.getTypeOfSymbol.gen(parameters) : [];
   const elements: TupleElement[] = [];
   const untyped: number[] = [];
@@ -125,10 +140,11 @@ export function* draftSignature(checker: Checker, deriver: Deriver, type: Type):
     } else elements.push({ name, layout: deriver.layoutOf(types[i]!) });
   }
   const args: TupleLayout = { kind: "tuple", elements, parameters: true };
-  const inferred = !(signature.declaration?.resolve() as { type?: Node } | undefined)?.type;
-  const general = inferred ? undefined : yield* signature.getTarget.gen();
+  const inferred = !(returning.declaration?.resolve() as { type?: Node } | undefined)?.type;
+  const general = inferred ? undefined : yield* returning.getTarget.gen();
   const passedOn = general !== undefined && (yield* general.getReturnType.gen()).id !== returned.id;
-  return { args, ...(yield* resultOf(checker, deriver, returned)), untyped, inferred, passedOn, faults: [] };
+  const result = yield* resultOf(checker, deriver, returned);
+  return { args, ...result, untyped, inferred, passedOn, procedure: handler !== undefined, faults: [] };
 }
 
 /** Once the layouts are filled in: takes out an `Upload`, whose position it returns, lists what cannot be sent, and widens the result. */
