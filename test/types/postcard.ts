@@ -205,3 +205,11 @@ export function send<T>(schema: p.SchemaOf<T>, value: T): T {
 export function loose(schema: p.Schema, value: unknown): Uint8Array {
   return p.serialize(schema, value);
 }
+
+// A bound leaves the type of the values as it is.
+const bounded = p.struct({ names: p.maxLength(p.seq(p.string()), 4), id: p.nonZero(p.u64()) });
+expectTypeOf<p.InferType<typeof bounded>>().toEqualTypeOf<{ names: string[]; id: bigint }>();
+// @ts-expect-error a number has no length
+p.maxLength(p.u8(), 4);
+// @ts-expect-error only an integer can be non-zero
+p.nonZero(p.f32());

@@ -5,6 +5,8 @@ import { describe, explain, Misfit } from "../wire/misfit.ts";
 import type { Read, Reader } from "../wire/reader.ts";
 
 function refusal(name: string, cause: unknown): Misfit {
+  // Our own conversions, such as a bound, say all that there is to say.
+  if (cause instanceof Misfit) return cause;
   return new Misfit(
     `expected ${shownName(name)}, but its conversion threw ${JSON.stringify(explain(cause))}`,
     {
