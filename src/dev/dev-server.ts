@@ -12,7 +12,8 @@ import { RpcError } from "../protocol/errors.ts";
 import type { Api } from "../server/core/api.ts";
 import { trackContext } from "../server/core/context.ts";
 import { failureReply } from "../server/http/respond.ts";
-import { NodeExchange, pathOf } from "../server/node/exchange.ts";
+import { isCallTo } from "../server/node/endpoint-paths.ts";
+import { NodeExchange } from "../server/node/exchange.ts";
 import { createNodeHandler, serveRequest } from "../server/node/handler.ts";
 import { asksForWebSocket, serveWithoutUpgrade } from "../server/node/other-upgrades.ts";
 import { refuseUpgrade, Sockets } from "../server/node/sockets.ts";
@@ -37,7 +38,7 @@ export function serveInDev(server: ViteDevServer, compiler: Compiler, modules: D
   trackContext();
   makeImportsStrict(server.environments.ssr, compiler);
   const endpoint = endpointPath(settings);
-  const isCall = (request: IncomingMessage): boolean => pathOf(request) === endpoint;
+  const isCall = (request: IncomingMessage): boolean => isCallTo(endpoint, request);
   skipViteCors(server.middlewares, isCall);
   skipViteProxy(server.config.server, isCall);
   const inspector = mountInspector(server, settings, modules);
@@ -87,8 +88,9 @@ export function serveInDev(server: ViteDevServer, compiler: Compiler, modules: D
 export async function serveInPreview(server: PreviewServer, settings: Settings): Promise<void> {
   const file = `${serverFolder(settings)}/api.js`;
   if (!existsSync(file)) throw new UserError(`cannot find ${file}. Run vite build first.`);
+  const endpoint = endpointPath(settings);
   const handler = createNodeHandler(((await import(pathToFileURL(file).href)) as { default: Api }).default);
-  const isCall = (request: IncomingMessage): boolean => pathOf(request) === endpointPath(settings);
+  const isCall = (request: IncomingMessage): boolean => isCallTo(endpoint, request);
   skipViteCors(server.middlewares, isCall);
   skipViteProxy(server.config.preview, isCall);
   answerOn(server.middlewares, server.config.preview, isCall, handler);

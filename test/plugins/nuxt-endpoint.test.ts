@@ -12,8 +12,9 @@ function routesAfter({ functions = 2, route = "/api", isStatic = false, scanned 
 }
 
 test("the endpoint is mounted once, and only where the browser has functions to call on this server", () => {
-  expect(routesAfter({})).toEqual(["/api"]);
-  expect(routesAfter({ route: "/rpc", scanned: [OWN_ROUTE] })).toEqual(["/rpc"]);
+  expect(routesAfter({})).toEqual(["/api", "/api/fn/:name"]);
+  expect(routesAfter({ scanned: [{ route: "/api/fn/:id", handler: "/shop/own.ts" }] })).toEqual(["/api"]);
+  expect(routesAfter({ route: "/rpc", scanned: [OWN_ROUTE] })).toEqual(["/rpc", "/rpc/fn/:name"]);
   expect(routesAfter({ functions: 0, isStatic: true, scanned: [OWN_ROUTE] })).toEqual([]);
   expect(routesAfter({ route: "https://api.example/rpc", isStatic: true })).toEqual([]);
 });

@@ -10,6 +10,7 @@ import { loadSettings } from "../../compiler/project/load-config.ts";
 import { absolute, isSourceFile } from "../../compiler/project/paths.ts";
 import { devPlugins } from "../../dev/index.ts";
 import { realPath } from "../../compiler/project/real-paths.ts";
+import { namedCallsPath } from "../../protocol/named-calls.ts";
 import { AstroApp, type Site } from "./app.ts";
 import type { Integration } from "./integration.ts";
 import { addressOf, mayDefineFunctions, whyNotMounted } from "./mount.ts";
@@ -66,8 +67,8 @@ export default function pu239(options: IntegrationOptions = {}): Integration {
         // In dev, the app's first function may be written at any moment.
         const hasFunctions = command !== "build" || (await mayDefineFunctions(settings, srcDir));
         site.endpointHint = whyNotMounted(settings, { srcDir, hasAdapter: !!config.adapter, hasFunctions });
-        if (route && !site.endpointHint)
-          injectRoute({ pattern: route, entrypoint: new URL("route.js", import.meta.url), prerender: false });
+        for (const pattern of route && !site.endpointHint ? [route, `${namedCallsPath(route)}[name]`] : [])
+          injectRoute({ pattern, entrypoint: new URL("route.js", import.meta.url), prerender: false });
         if (hasFunctions) addMiddleware({ order: "pre", entrypoint: new URL("page.js", import.meta.url) });
         for (const name of CONFIG_FILES) addWatchFile(`${root}/${name}`);
         const plugins = [

@@ -3,6 +3,7 @@ import type { Analysis } from "../../compiler/analysis.ts";
 import { counted, UserError } from "../../compiler/diagnostics.ts";
 import type { Settings } from "../../compiler/project/config.ts";
 import { relativeTo, toPosix } from "../../compiler/project/paths.ts";
+import { namedCallsPath } from "../../protocol/named-calls.ts";
 import type { Nitro } from "./nuxt-api.ts";
 
 const HANDLER = toPosix(fileURLToPath(new URL("./handler.js", import.meta.url)));
@@ -27,13 +28,16 @@ export function mountEndpoint(
       `${calls}, but a static site has no server for ${route}. Use nuxt build with a preset that has a server, or set "endpoint" in pu-239.config.ts to the URL of one.`,
     );
   }
-  const taken = [...scannedHandlers, ...options.handlers].find(
-    (handler) => !handler.middleware && handler.route?.replace(/(?<=.)\/$/, "") === route,
-  );
+  const own = [...scannedHandlers, ...options.handlers].filter((handler) => !handler.middleware);
+  const taken = own.find((handler) => handler.route?.replace(/(?<=.)\/$/, "") === route);
   if (taken) {
     throw new UserError(
       `${calls} at ${route}, but ${relativeTo(root, taken.handler)} serves that path. Set "endpoint" in pu-239.config.ts to another, such as "/rpc".`,
     );
   }
   options.handlers.push({ route, handler: HANDLER, lazy: true });
+  // Named JSON calls are optional, so routes that the app already has there keep the folder.
+  const folder = namedCallsPath(route);
+  if (!own.some((handler) => handler.route?.startsWith(folder)))
+    options.handlers.push({ route: `${folder}:name`, handler: HANDLER, lazy: true });
 }

@@ -13,6 +13,7 @@ import { WireCall } from "../core/wire-call.ts";
 import { cachedReply, decodeGet } from "./cache.ts";
 import { bodyAlreadyRead, statusOf, type Exchange, type Reply } from "./exchange.ts";
 import { answerJson, isJson, jsonFailure } from "./json.ts";
+import { pathNamesFunction } from "./named-path.ts";
 
 /** Refuses a cross-site request, and gives a listed origin its CORS headers. */
 export function guardOrigin({ options }: Service, exchange: Exchange): void {
@@ -42,7 +43,9 @@ export function failureReply(call: WireCall, exchange: Exchange, thrown: unknown
   try {
     const { error, body } = call.fail(thrown);
     if (exchange.method !== "POST") exchange.responseHeaders().set("cache-control", "no-store");
-    return isJson(exchange) ? jsonFailure(error) : { status: statusOf(error), type: POSTCARD_TYPE, body };
+    return isJson(exchange) || pathNamesFunction(call.service, exchange)
+      ? jsonFailure(error)
+      : { status: statusOf(error), type: POSTCARD_TYPE, body };
   } catch (error) {
     console.error("pu-239: cannot report a failure:", error);
     return { status: 500, type: undefined, body: undefined };
@@ -85,6 +88,11 @@ async function answer(call: WireCall, exchange: Exchange, read: ReadChunk): Prom
   const { method } = exchange;
   guardOrigin(service, exchange);
   if (method === "OPTIONS") return preflight(exchange);
+  if (pathNamesFunction(service, exchange) && !(method === "POST" && isJson(exchange))) {
+    if (method !== "POST") exchange.responseHeaders().set("allow", "POST");
+    const message = 'a call to /fn/NAME is a POST request with "content-type: application/json".';
+    return refusalReply(call, exchange, method === "POST" ? 415 : 405, message);
+  }
   if (method !== "POST" && !((method === "GET" || method === "HEAD") && decodeGet(call, exchange))) {
     exchange.responseHeaders().set("allow", "POST");
     const message = 'calls are POST requests. GET is only for functions with the "cache" option.';

@@ -11,6 +11,7 @@ import type { Service } from "../core/service.ts";
 import { WireCall } from "../core/wire-call.ts";
 import { bodyCut, type Exchange, type Reply } from "./exchange.ts";
 import { isJson } from "./json.ts";
+import { pathNamesFunction } from "./named-path.ts";
 import { answerDecoded, failureReply, guardOrigin, respond } from "./respond.ts";
 
 /** A body up to this size is read before it is checked against any limit. Sockets buffer more than that anyway. */
@@ -33,7 +34,7 @@ export function respondToWhole(
   send: (reply: Reply) => void,
 ): void {
   if (!request) return send(failureReply(new WireCall(service, exchange), exchange, bodyCut()));
-  if (request[0] === BATCH_ID || isUpload(request)) {
+  if (request[0] === BATCH_ID || isUpload(request) || pathNamesFunction(service, exchange)) {
     return void respond(service, exchange, oneChunk(request)).then(send);
   }
   const call = new WireCall(service, exchange);

@@ -4,6 +4,7 @@ import { join } from "node:path";
 import { HASHED_FILES } from "../../protocol/hashed-files.ts";
 import { contentsOf, type Api } from "../core/api.ts";
 import type { HandlerOptions } from "../core/options.ts";
+import { isCallTo } from "./endpoint-paths.ts";
 import { pathOf } from "./exchange.ts";
 import { GracefulStop } from "./graceful.ts";
 import { createNodeHandler } from "./handler.ts";
@@ -54,7 +55,7 @@ export function createAppServer(api: Api, options: AppServerOptions): AppServer 
   };
   const server = createServer(timeouts, (request, response) => {
     graceful.note(request, response);
-    if (pathOf(request) === endpoint) handler(request, response);
+    if (isCallTo(endpoint, request)) handler(request, response);
     else files(request, response);
   });
   const graceful = new GracefulStop(server);
