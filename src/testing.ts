@@ -74,7 +74,8 @@ export function createTestClient(
   { headers, values, ...options }: TestClientOptions = {},
 ): TestClient {
   const api = "dispatch" in functions ? functions : createApi(functions);
-  const handler = createHandler(api, { exposeErrors: true, ...options });
+  // No network stands between the two sides, so nothing would undo a compression.
+  const handler = createHandler(api, { exposeErrors: true, ...options, compress: false });
   const { path = "/api" } = contentsOf(api);
   const jar = new CookieJar(path);
   let responseHeaders = new Headers();

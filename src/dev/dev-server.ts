@@ -12,6 +12,7 @@ import { RpcError } from "../protocol/errors.ts";
 import type { Api } from "../server/core/api.ts";
 import { trackContext } from "../server/core/context.ts";
 import { failureReply } from "../server/http/respond.ts";
+import { ownServerOptions } from "../server/node/app-server.ts";
 import { isCallTo } from "../server/node/endpoint-paths.ts";
 import { NodeExchange } from "../server/node/exchange.ts";
 import { createNodeHandler, serveRequest } from "../server/node/handler.ts";
@@ -89,7 +90,8 @@ export async function serveInPreview(server: PreviewServer, settings: Settings):
   const file = `${serverFolder(settings)}/api.js`;
   if (!existsSync(file)) throw new UserError(`cannot find ${file}. Run vite build first.`);
   const endpoint = endpointPath(settings);
-  const handler = createNodeHandler(((await import(pathToFileURL(file).href)) as { default: Api }).default);
+  const { default: api } = (await import(pathToFileURL(file).href)) as { default: Api };
+  const handler = createNodeHandler(api, ownServerOptions(api));
   const isCall = (request: IncomingMessage): boolean => isCallTo(endpoint, request);
   skipViteCors(server.middlewares, isCall);
   skipViteProxy(server.config.preview, isCall);

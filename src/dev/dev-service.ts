@@ -7,6 +7,7 @@ import { createApi, serviceOf } from "../server/core/api.ts";
 import type { CallEvent, HandlerOptions } from "../server/core/options.ts";
 import type { Service } from "../server/core/service.ts";
 import { setupGate, stopSetup, type FileSetup, type SetupGate } from "../server/core/setup.ts";
+import { ownServerOptions } from "../server/node/app-server.ts";
 import type { DevModules } from "./reload/dev-modules.ts";
 
 type Exports = Record<string, unknown>;
@@ -77,6 +78,7 @@ export class DevService {
     };
     const api = createApi(functions, { options, setup });
     return serviceOf(api, {
+      ...ownServerOptions(api),
       json: true,
       exposeErrors: options.exposeErrors ?? true,
       onError,

@@ -21,6 +21,7 @@ export const HANDLER_RULES = {
     (value) => Array.isArray(value) && value.every(isOrigin),
   ],
   json: FLAG,
+  compress: FLAG,
   maxCalls: COUNT,
   heartbeatMs: [
     "a whole number from 1 to 2^30",

@@ -11,6 +11,7 @@ export const CONFIG_FILES = ["ts", "mts", "js", "mjs"].map((extension) => `pu-23
 export interface PlainHandlerOptions {
   origins?: readonly string[];
   json?: boolean;
+  compress?: boolean;
   maxBodyBytes?: number;
   maxDecodedBytes?: number;
   maxCalls?: number;

@@ -60,6 +60,11 @@ export interface HandlerOptions extends CodecLimits {
   origins?: readonly string[] | undefined;
   /** Also accepts calls in JSON. Default false, and true under the dev server. */
   json?: boolean | undefined;
+  /**
+   * Compresses results of 4 KiB or more, for clients that accept Brotli or gzip. Default false, and true under
+   * `pu-239 serve` and Vite's servers.
+   */
+  compress?: boolean | undefined;
   /** Default 16 MiB. */
   maxBodyBytes?: number | undefined;
   /**

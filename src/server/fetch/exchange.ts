@@ -1,7 +1,6 @@
 import type { Values } from "../core/context.ts";
-import { bodyCut, DISCARD_MS, type Exchange, type Reply } from "../http/exchange.ts";
+import { bodyCut, DISCARD_MS, isChunked, type Chunks, type Exchange, type Reply } from "../http/exchange.ts";
 import { headersSent } from "../http/respond.ts";
-import { Outbox } from "../core/outbox.ts";
 
 /** A standard `Request`, and the making of its `Response`. */
 export class FetchExchange implements Exchange {
@@ -88,7 +87,7 @@ export class FetchExchange implements Exchange {
   }
 
   async response({ status, type, body }: Reply): Promise<Response> {
-    const isFrames = body instanceof Outbox;
+    const isFrames = isChunked(body);
     if (!isFrames && this.#mayHaveMore && this.header("connection")?.toLowerCase() === "close")
       await this.#discardUnread();
     const content = isFrames ? await this.#streamOf(body) : body;
@@ -104,7 +103,7 @@ export class FetchExchange implements Exchange {
   }
 
   /** The first chunk is awaited before the headers go, so that a stream can set them until its first item. */
-  async #streamOf(outbox: Outbox): Promise<ReadableStream<Uint8Array>> {
+  async #streamOf(outbox: Chunks): Promise<ReadableStream<Uint8Array>> {
     let first = await outbox.take();
     const source: UnderlyingDefaultSource<Uint8Array> = {
       pull: async (controller) => {

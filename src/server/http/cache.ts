@@ -40,6 +40,6 @@ export async function cachedReply(exchange: Exchange, cache: CacheOptions, body:
   headers.set("etag", tag);
   headers.set("x-content-type-options", "nosniff");
   if (listsTag(exchange.header("if-none-match") ?? "", tag, "weak"))
-    return { status: 304, type: undefined, body: undefined };
+    return { status: 304, type: undefined, body: undefined, unchanged: body };
   return { status: 200, type: POSTCARD_TYPE, body };
 }

@@ -1,6 +1,5 @@
 import type { Bytes } from "../../postcard/wire/writer.ts";
 import { RpcError, STATUS_BY_CODE } from "../../protocol/errors.ts";
-import type { Outbox } from "../core/outbox.ts";
 import type { Peer } from "../core/peer.ts";
 import type { ReadChunk } from "../core/request-body.ts";
 
@@ -18,15 +17,31 @@ export interface Exchange extends Peer {
   responseHeaders(): Headers;
   /** The response headers, if anything has asked for them. */
   readonly madeHeaders: Headers | undefined;
+  /** A header that the host's own middleware has already set on the response. */
+  hostHeader?(name: string): string | undefined;
+}
+
+/** A body that is sent as it comes, such as an `Outbox` of frames. */
+export interface Chunks {
+  /** The next chunk, or undefined after the last. */
+  take(): Promise<Bytes | undefined>;
+  /** Whether the last chunk has been taken. */
+  readonly drained: boolean;
 }
 
 /** What the host is to send, with the exchange's response headers. */
 export interface Reply {
   status: number;
   type: string | undefined;
-  body: Bytes | Outbox | undefined;
-  /** With an outbox: resolves when its calls have ended. */
+  body: Bytes | Chunks | undefined;
+  /** With frames: resolves when their calls have ended. */
   done?: Promise<unknown>;
+  /** With a 304: the body that the caller already has. */
+  unchanged?: Bytes;
+}
+
+export function isChunked(body: Reply["body"]): body is Chunks {
+  return body !== undefined && "take" in body;
 }
 
 export function queryOf({ url }: Exchange): URLSearchParams {

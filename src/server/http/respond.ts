@@ -1,7 +1,7 @@
 /** From an HTTP request to its reply, whatever the host. */
 import { RpcError } from "../../protocol/errors.ts";
 import { BATCH_ID, FRAMES_TYPE, POSTCARD_TYPE } from "../../protocol/wire.ts";
-import { finish, openStream, pumpStream, type Answering } from "../core/answer.ts";
+import { finish, openStream, pumpStream } from "../core/answer.ts";
 import { startBatch } from "../core/batch.ts";
 import { decodeCall } from "../core/decode-call.ts";
 import { crossSiteRefusal, listedOrigin } from "./origin.ts";
@@ -11,7 +11,8 @@ import { decodeUpload, isUpload, limitOf, RequestBody, type ReadChunk } from "..
 import type { Service } from "../core/service.ts";
 import { WireCall } from "../core/wire-call.ts";
 import { cachedReply, decodeGet } from "./cache.ts";
-import { bodyAlreadyRead, statusOf, type Exchange, type Reply } from "./exchange.ts";
+import { compressBatch, compressReply } from "./compression/index.ts";
+import { bodyAlreadyRead, statusOf, type Chunks, type Exchange, type Reply } from "./exchange.ts";
 import { answerJson, isJson, jsonFailure } from "./json.ts";
 import { pathNamesFunction } from "./named-path.ts";
 
@@ -57,12 +58,17 @@ function refusalReply(call: WireCall, exchange: Exchange, status: number, messag
   return { ...failureReply(call, exchange, new RpcError("invalid_argument", message)), status };
 }
 
-function framesReply(exchange: Exchange, { outbox, done }: Answering): Reply {
+function framesReply(exchange: Exchange, body: Chunks, done: Promise<unknown>): Reply {
   // Without these, nginx and compressing middleware hold frames back until a buffer fills.
   const headers = exchange.responseHeaders();
   headers.set("x-accel-buffering", "no");
   headers.set("cache-control", "no-store, no-transform");
-  return { status: 200, type: FRAMES_TYPE, body: outbox, done };
+  return { status: 200, type: FRAMES_TYPE, body, done };
+}
+
+function batchReply(service: Service, exchange: Exchange, request: Uint8Array): Reply {
+  const { outbox, done } = startBatch(service, exchange, request);
+  return framesReply(exchange, service.options.compress ? compressBatch(exchange, outbox) : outbox, done);
 }
 
 async function streamReply(call: WireCall, exchange: Exchange): Promise<Reply> {
@@ -72,7 +78,7 @@ async function streamReply(call: WireCall, exchange: Exchange): Promise<Reply> {
   exchange.signal().addEventListener("abort", () => outbox.end());
   outbox.beatEvery(call.service.heartbeatMs);
   const done = pumpStream(call, iterator, outbox, 0).then(() => outbox.end());
-  return framesReply(exchange, { outbox, done });
+  return framesReply(exchange, outbox, done);
 }
 
 /** To be called by the host when it has copied the response headers of a reply that goes on. */
@@ -113,7 +119,7 @@ async function answer(call: WireCall, exchange: Exchange, read: ReadChunk): Prom
     if (isUpload(head)) await decodeUpload(call, body, head);
     else {
       const request = await body.whole(limitOf(service, head));
-      if (head[0] === BATCH_ID) return framesReply(exchange, startBatch(service, exchange, request));
+      if (head[0] === BATCH_ID) return batchReply(service, exchange, request);
       decodeCall(call, request);
     }
   }
@@ -135,5 +141,8 @@ export function respond(
   read: ReadChunk = () => exchange.read(),
 ): Promise<Reply> {
   const call = new WireCall(service, exchange);
-  return answer(call, exchange, read).catch((thrown: unknown) => failureReply(call, exchange, thrown));
+  return answer(call, exchange, read).then(
+    (reply) => (service.options.compress ? compressReply(exchange, reply) : reply),
+    (thrown: unknown) => failureReply(call, exchange, thrown),
+  );
 }

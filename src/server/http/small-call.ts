@@ -9,6 +9,8 @@ import { decodeCall } from "../core/decode-call.ts";
 import { isUpload, oneChunk } from "../core/request-body.ts";
 import type { Service } from "../core/service.ts";
 import { WireCall } from "../core/wire-call.ts";
+import { compressReply } from "./compression/index.ts";
+import { MIN_COMPRESSED_BYTES } from "./compression/worthwhile.ts";
 import { bodyCut, type Exchange, type Reply } from "./exchange.ts";
 import { isJson } from "./json.ts";
 import { pathNamesFunction } from "./named-path.ts";
@@ -39,7 +41,11 @@ export function respondToWhole(
   }
   const call = new WireCall(service, exchange);
   const fail = (thrown: unknown): void => send(failureReply(call, exchange, thrown));
-  const sendBody = (body: Bytes): void => send({ status: 200, type: POSTCARD_TYPE, body });
+  const sendBody = (body: Bytes): void => {
+    const reply = { status: 200, type: POSTCARD_TYPE, body };
+    if (body.length < MIN_COMPRESSED_BYTES || !service.options.compress) send(reply);
+    else void compressReply(exchange, reply).then(send);
+  };
   const succeed = (result: unknown): void => {
     try {
       const body = finish(call, result);

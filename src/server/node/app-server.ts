@@ -38,10 +38,15 @@ export interface AppServer {
   stop: (graceMs: number) => Promise<boolean>;
 }
 
+/** What our own servers add to a build's options. Unlike a handler in someone else's, they compress unless told not to. */
+export function ownServerOptions(api: Api): HandlerOptions {
+  return { compress: contentsOf(api).options?.compress ?? true };
+}
+
 /** Serves a build: its functions, their socket, and the client's files. */
 export function createAppServer(api: Api, options: AppServerOptions): AppServer {
   const { path: endpoint = "/api", endpoints } = contentsOf(api);
-  const handler = createNodeHandler(api, options.handler);
+  const handler = createNodeHandler(api, { ...ownServerOptions(api), ...options.handler });
   const files = staticFiles({
     folder: options.clientFolder,
     base: options.base,

@@ -2,9 +2,8 @@ import { ServerResponse, type IncomingMessage } from "node:http";
 import { Socket } from "node:net";
 
 import type { Values } from "../core/context.ts";
-import { bodyCut, type Exchange, type Reply } from "../http/exchange.ts";
+import { bodyCut, isChunked, type Chunks, type Exchange, type Reply } from "../http/exchange.ts";
 import { headersSent } from "../http/respond.ts";
-import { Outbox } from "../core/outbox.ts";
 import { keepCookiesPrivate } from "./host-cookies.ts";
 import { discardUnread } from "./unread-body.ts";
 
@@ -120,6 +119,10 @@ export class NodeExchange implements Exchange {
     return (this.madeHeaders ??= new Headers());
   }
 
+  hostHeader(name: string): string | undefined {
+    return this.#response.getHeader(name)?.toString();
+  }
+
   async read(): Promise<Uint8Array | undefined> {
     const request = this.#request;
     for (;;) {
@@ -169,7 +172,7 @@ export class NodeExchange implements Exchange {
   }
 
   send({ status, type, body }: Reply): void {
-    if (body instanceof Outbox) {
+    if (isChunked(body)) {
       this.#sendFrames(type, body).catch((error: unknown) => this.#abandon(error));
       return;
     }
@@ -206,7 +209,7 @@ export class NodeExchange implements Exchange {
   }
 
   /** The first chunk is awaited before the headers go, so that a stream can set them until its first item. */
-  async #sendFrames(type: string | undefined, outbox: Outbox): Promise<void> {
+  async #sendFrames(type: string | undefined, outbox: Chunks): Promise<void> {
     const response = this.#response;
     let chunk = await outbox.take();
     if (this.gone()) return;
