@@ -5,6 +5,7 @@ import type { SetupWork } from "./server/core/setup.ts";
 export type { CallOptions, ServerFunction, Upload } from "./protocol/calls.ts";
 export { RpcError, type ErrorCode } from "./protocol/errors.ts";
 export { isRedirect, redirect, type Redirect, type RedirectOptions } from "./protocol/redirect.ts";
+export { fieldErrors, type Issue } from "./protocol/issues.ts";
 export { wireType, type WireType } from "./wire-type.ts";
 export type { CacheOptions, ServerOptions } from "./server/core/options.ts";
 

@@ -2,8 +2,8 @@
 import { http } from "./client/transports/http.ts";
 import { layoutCodecs } from "./client/layout-codecs.ts";
 import { sendCached, sendUpload, writeUploadArguments } from "./client/sends.ts";
-import { streamStub } from "./client/stream-stub.ts";
-import { stub } from "./client/stub.ts";
+import { codecStreamStub } from "./client/stream-stub.ts";
+import { codecStub } from "./client/stub.ts";
 import type { Transport } from "./client/transport.ts";
 import { closureCodec } from "./postcard/codegen/closures.ts";
 import { layoutToJson } from "./postcard/layout/layout-json.ts";
@@ -49,12 +49,16 @@ function stubOf(endpoint: Endpoint, transport: Transport): AnyServerFunction {
   const start = format ? formatPrefix(idBytes(id), format.name) : idBytes(id);
   const { write: writeArguments, read } = layoutCodecs(args, result, conversions, codecOf);
   const write = upload === undefined ? writeArguments : writeUploadArguments(writeArguments, upload);
-  if (endpoint.stream) return streamStub(start, name, write, read, { upload }, transport);
-  return stub(
+  // The entry lists the parameters, on which the path of an issue depends.
+  const argsCodec = { write, entry: closureCodec(args, conversions).entry };
+  if (endpoint.stream)
+    return codecStreamStub(start, name, argsCodec, { read }, undefined, { upload }, transport);
+  return codecStub(
     start,
     name,
-    write,
-    read,
+    argsCodec,
+    { read },
+    undefined,
     upload !== undefined ? sendUpload(upload) : endpoint.options.cache && sendCached,
     transport,
   );

@@ -93,14 +93,14 @@ export function codecStreamStub(
     } catch (error) {
       if (watch.signal.aborted) throw watch.signal.reason;
       // After `return()`, the aborted request is no failure.
-      if (!leaving.signal.aborted) throw failure(step, name, error, described);
+      if (!leaving.signal.aborted) throw failure(step, name, error, argsCodec, described);
     } finally {
       watch.stop();
       leave();
     }
   }
 
-  return withOptions((args, options) => {
+  return withOptions([name, id], (args, options) => {
     // The arguments are read now, as in a local call. A failure waits for the first `next()`.
     const encoded = (async () => encode(argsCodec.write, args, settings, id))();
     encoded.catch(() => {});

@@ -1,9 +1,10 @@
-import { explain } from "../postcard/wire/misfit.ts";
+import { explain, Misfit } from "../postcard/wire/misfit.ts";
 import { createReader, type Read } from "../postcard/wire/reader.ts";
 import { encode, type Bytes, type Write } from "../postcard/wire/writer.ts";
 import { watchCall, withOptions, type AnyServerFunction } from "../protocol/calls.ts";
 import { isRpcError, RpcError } from "../protocol/errors.ts";
 import type { FormatCodec } from "../protocol/format.ts";
+import { issueOf } from "../protocol/issues.ts";
 import { readEitherForm } from "../protocol/loose-result.ts";
 import { asksAgain, describeRequest, type Place } from "./outdated.ts";
 import { http } from "./transports/http.ts";
@@ -26,12 +27,22 @@ export function currentTransport(): RichTransport {
 }
 
 /** Every failure of a call is an `RpcError`. `step` says what was being done. */
-export function failure(step: string, name: string, cause: unknown, described?: boolean): RpcError {
+export function failure(
+  step: string,
+  name: string,
+  cause: unknown,
+  args: ArgumentsCodec,
+  described?: boolean,
+): RpcError {
   if (isRpcError(cause)) return cause;
   // The server cannot test a value against a template literal type or a class that only our build has.
   const code =
     step === ENCODING ? "invalid_argument" : described && step === DECODING ? "outdated_result" : "transport";
-  return new RpcError(code, `cannot ${step} ${name}: ${explain(cause)}`, undefined, { cause });
+  const data =
+    step === ENCODING && cause instanceof Misfit
+      ? { issues: [issueOf(cause, args.entry?.[1] as unknown[] | undefined)] }
+      : undefined;
+  return new RpcError(code, `cannot ${step} ${name}: ${explain(cause)}`, data, { cause });
 }
 
 /** The codecs of a stub. Those of a compiled one have an `entry`, from which `describeCodecs` makes its description. */
@@ -52,7 +63,7 @@ export function codecStub(
   send?: Send,
   own?: RichTransport,
 ): AnyServerFunction {
-  return withOptions(async (args, options) => {
+  return withOptions([name, id], async (args, options) => {
     // A call that nothing can cancel does without a controller, which is costly on Node.
     const watch = options.signal || options.timeoutMs != null ? watchCall(name, options) : undefined;
     const call = { name, signal: watch?.signal, headers: options.headers };
@@ -76,7 +87,7 @@ export function codecStub(
         }
       }
     } catch (error) {
-      throw failure(step, name, error, described);
+      throw failure(step, name, error, argsCodec, described);
     } finally {
       watch?.stop();
     }

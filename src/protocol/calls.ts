@@ -30,10 +30,14 @@ export interface ServerFunction<Args extends readonly unknown[], Result> {
   with(options: CallOptions): ServerFunction<Args, Result>;
 }
 
+/** A function's name, and its id. A stub knows the id only as the bytes that start its requests. */
+export type Label = readonly [name: string, id: bigint | readonly number[]];
+
 /** A server function whose types the runtime does not know. */
 export interface AnyServerFunction {
   (...args: unknown[]): unknown;
   with(options: CallOptions): AnyServerFunction;
+  "~pu239": Label;
 }
 
 /**
@@ -52,14 +56,16 @@ export interface Upload {
   readonly "~pu239.upload"?: never;
 }
 
-/** Gives `run` its `with` method. */
+/** Gives `run` its `with` method, and the label that `functionInfo` reads. */
 export function withOptions(
+  label: Label,
   run: (args: unknown[], options: CallOptions) => unknown,
   options: CallOptions = {},
 ): AnyServerFunction {
   const call = (...args: unknown[]): unknown => run(args, options);
+  call["~pu239"] = label;
   call.with = (more: CallOptions): AnyServerFunction =>
-    withOptions(run, {
+    withOptions(label, run, {
       ...options,
       ...more,
       headers: options.headers

@@ -5,7 +5,7 @@
  * Each layer that has the functions offers its copy, one copy is chosen for the process, and all calls go there. The
  * choice is the Server Components' copy, so that a page which imports a module sees what the functions see.
  */
-import { withOptions, type AnyServerFunction, type CallOptions } from "../../protocol/calls.ts";
+import { withOptions, type AnyServerFunction, type CallOptions, type Label } from "../../protocol/calls.ts";
 import { isRpcError, RpcError } from "../../protocol/errors.ts";
 import { formatPrefix } from "../../protocol/format.ts";
 import { idBytes } from "../../protocol/wire.ts";
@@ -61,7 +61,11 @@ function ownError(error: unknown): never {
   throw error;
 }
 
-function callable(isStream: boolean | undefined, find: () => Promise<AnyServerFunction>): AnyServerFunction {
+function callable(
+  label: Label,
+  isStream: boolean | undefined,
+  find: () => Promise<AnyServerFunction>,
+): AnyServerFunction {
   async function* items(open: Promise<unknown>, wait: <T>(step: Promise<T>) => Promise<T>): AsyncGenerator {
     const iterator = (await open) as AsyncGenerator;
     try {
@@ -70,7 +74,7 @@ function callable(isStream: boolean | undefined, find: () => Promise<AnyServerFu
       await iterator.return(undefined);
     }
   }
-  return withOptions((args, options: CallOptions) =>
+  return withOptions(label, (args, options: CallOptions) =>
     asPageCall((wait) => {
       const started = find().then((fn) => fn.with(options)(...args) as unknown);
       if (!isStream) return wait(started).catch(ownError);
@@ -105,7 +109,7 @@ export function bindRuntime(version: string, isDev: boolean): Runtime {
   }
 
   const stubOf = (isStream: boolean) => (start: number[], name: string) =>
-    callable(isStream, async () => {
+    callable([name, start], isStream, async () => {
       const fn = await chosen(start.join());
       if (fn) return fn;
       throw new Error(
@@ -128,7 +132,7 @@ export function bindRuntime(version: string, isDev: boolean): Runtime {
     define(spec, parts) {
       const own = define(spec, parts);
       const key = keyOf(spec);
-      const fn = callable(spec.stream, async () => (await chosen(key, spec)) ?? own);
+      const fn = callable([spec.name, spec.id], spec.stream, async () => (await chosen(key, spec)) ?? own);
       return Object.defineProperty(fn, ENDPOINT, { get: () => endpointOf(own) });
     },
 

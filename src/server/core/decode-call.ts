@@ -8,7 +8,7 @@ import { DESCRIBED_ID, FORMAT_ID } from "../../protocol/wire.ts";
 import { adaptArguments, changed, refusal } from "./adaptation.ts";
 import { readArguments } from "./arguments.ts";
 import { readDescribedCall } from "./described-call.ts";
-import { malformed } from "./request-errors.ts";
+import { badArguments, malformed } from "./request-errors.ts";
 import type { WireCall } from "./wire-call.ts";
 
 /** "[" and "{". As ids they are reserved, so no client sends them. */
@@ -21,7 +21,7 @@ export function decodeCall(call: WireCall, request: Uint8Array, withUpload = fal
     if (request[0] === DESCRIBED_ID) decodeDescribed(call, request, withUpload);
     else decodePlain(call, request, withUpload);
   } catch (error) {
-    throw malformed(call.endpoint ? `the arguments of ${call.name}` : "the request", error);
+    throw call.endpoint ? badArguments(call.endpoint, error) : malformed("the request", error);
   }
 }
 

@@ -120,7 +120,7 @@ export function define(spec: EndpointSpec, parts: () => Parts): AnyServerFunctio
   if (spec.mayHaveMiddleware || spec.loadHandler) trackContext();
   let made: Endpoint | undefined;
   const endpoint = (): Endpoint => (made ??= endpointFrom(spec, parts()));
-  const fn = withOptions((args, given) =>
+  const fn = withOptions([spec.name, spec.id], (args, given) =>
     spec.stream
       ? streamDirectly(endpoint, args, given, currentContext())
       : callDirectly(endpoint, args, given),

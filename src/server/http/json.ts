@@ -13,7 +13,7 @@ import { spell } from "../../protocol/to-json.ts";
 import { resultToJson } from "../core/encode-result.ts";
 import { typesOf } from "../core/endpoint.ts";
 import type { RequestBody } from "../core/request-body.ts";
-import { malformed } from "../core/request-errors.ts";
+import { badArguments } from "../core/request-errors.ts";
 import type { Route, Service } from "../core/service.ts";
 import type { WireCall } from "../core/wire-call.ts";
 import { queryOf, statusOf, type Exchange, type Reply } from "./exchange.ts";
@@ -110,7 +110,7 @@ export async function answerJson(call: WireCall, exchange: Exchange, body: Reque
   try {
     call.accept(readArguments(route, bytes, named));
   } catch (error) {
-    throw malformed(`the arguments of ${endpoint.name}`, error);
+    throw badArguments(endpoint, error);
   }
   const result = await call.run(route.use);
   const reply = jsonReply(200, await resultToJson(call, result));
