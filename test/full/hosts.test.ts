@@ -5,6 +5,7 @@ import { configure, http } from "pu-239/client";
 import { build } from "rolldown";
 import { beforeAll, describe, expect, test } from "vitest";
 import { buildApp, TRANSPORTS } from "../runtime/app.ts";
+import { compressionContract } from "../runtime/compression.ts";
 import { contract } from "../runtime/contract.ts";
 import { rawSocket } from "../runtime/wire.ts";
 import { buildBoth, type Built } from "../support/compile.ts";
@@ -65,6 +66,8 @@ describe.each([
   for (const transport of TRANSPORTS)
     if (sockets || transport !== "websocket")
       contract(transport, () => ({ app, url: `${running.url}/api`, missesDisconnects: name === "workerd" }));
+
+  compressionContract(() => `${running.url}/api`, { hostEncodes: name === "workerd" });
 
   if (sockets) {
     test("a cross-site upgrade is refused, and a malformed frame closes its socket", async () => {

@@ -219,6 +219,16 @@ export const CASES: Case[] = [
     answer: [403, null, null],
   },
   {
+    name: "a large result is compressed, once",
+    module: `export const run = server(async () => "row ".repeat(5000), { id: 300n });`,
+    ask: async (url) => {
+      const init = { method: "POST", headers: { "accept-encoding": "br" }, body: Uint8Array.of(172, 2) };
+      const response = await fetch(`${url}/api`, init);
+      return [response.headers.get("content-encoding"), (await response.arrayBuffer()).byteLength];
+    },
+    answer: ["br", 20_003],
+  },
+  {
     name: "a socket opens at the endpoint, though Vite's proxy has that path",
     ask: async (url) => {
       const socket = new WebSocket(`${url.replace("http", "ws")}/api`);

@@ -25,6 +25,9 @@ export const IDS = {
   upload: 210,
   small: 211,
   lookUp: 212,
+  page: 220,
+  bytes: 221,
+  release: 222,
 };
 
 export const varint = (value: number): number[] => idBytes(BigInt(value));
