@@ -44,6 +44,41 @@ pub async fn add_note<T: Transport>(transport: &T, text: &str) -> Result<Note, E
 }`);
 });
 
+test.concurrent("a numeric enum's variants have its members' names, and their values' names as constants", async () => {
+  const project = createProject({
+    "main.ts": `import { server } from "pu-239";
+      enum Level { Low, NOT_SO_LOW, "not so low" = -1 }
+      enum Color { Red, Green }
+      enum Version { V1, V2 }
+      enum Size { Small = 5, Large }
+      export const f = server(async (level: Level, color: Color, version: Version, size: Size | null) => {});`,
+  });
+  const manifest = (await project.cli("list", "main.ts", "--json")).stdout;
+  project.write({ "new.json": manifest, "old.json": manifest.replace(/,\s*"member": .*/g, "") });
+  const itemsFrom = async (name: string) => {
+    expect(await project.cli("gen", "rust", "--manifest", `${name}.json`, "--out", name)).toMatchObject({
+      code: 0,
+    });
+    const code = project.read(`${name}/src/types.rs`).replace(/\/\/.*|pub |: Self|Self::/g, "");
+    return code.match(/^(enum|impl)[^}]*\}/gm)!.map((item) => item.replace(/\s+/g, " "));
+  };
+  expect(await itemsFrom("new")).toEqual([
+    "enum Level { NotSoLow, Low, NotSoLow2, }",
+    "impl Level { const Minus1 = NotSoLow; const V0 = Low; const V1 = NotSoLow2; }",
+    "enum Color { Red, Green, }",
+    "impl Color { const V0 = Red; const V1 = Green; }",
+    "enum Version { V0, V1, }",
+    "enum FSize { Small, Large, }",
+    "impl FSize { const V5 = Small; const V6 = Large; }",
+  ]);
+  expect(await itemsFrom("old")).toEqual([
+    "enum Level { Minus1, V0, V1, }",
+    "enum Color { V0, V1, }",
+    "enum Version { V0, V1, }",
+    "enum FSize { V5, V6, }",
+  ]);
+});
+
 test.concurrent("a second run replaces its own files that differ, and touches no other", async () => {
   const { project, gen } = projectWith({}, { "api/src/mine.rs": "// mine" });
   expect(await gen("--out", "api")).toMatchObject({ code: 0 });

@@ -68,8 +68,8 @@ export function manifestOf(functions: readonly CompiledFunction[], settings: Set
 export function manifestText(manifest: Manifest): string {
   const functions = manifest.functions.map((fn) => ({
     ...fn,
-    arguments: layoutToJson(fn.arguments),
-    result: layoutToJson(fn.result),
+    arguments: layoutToJson(fn.arguments, { withMembers: true }),
+    result: layoutToJson(fn.result, { withMembers: true }),
   }));
   return `${JSON.stringify({ ...manifest, functions }, null, 2)}\n`;
 }

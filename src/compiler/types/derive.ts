@@ -104,6 +104,10 @@ export class Deriver implements LayoutSource {
       const regular = (yield* type.getRegularType.gen()) ?? type;
       if (regular.id !== type.id) fromExpression.add(this.layoutOf(type));
     }
+    if (type.isLiteralType() && type.flags & TypeFlags.EnumLiteral && typeof type.value === "number") {
+      const symbol = yield* type.getSymbol.gen();
+      if (symbol) return { kind: "literal", value: type.value, member: symbol.name };
+    }
     if (primitive) return primitive;
     if (type.isUnionType()) return yield* this.#union(type, 0);
     if (type.isIntersectionType()) return yield* this.#intersection(type, yield* type.getTypes.gen());

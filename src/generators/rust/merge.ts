@@ -1,7 +1,7 @@
 /** A manifest spells a type out again for each function. A crate must declare it once. */
 import { shownName } from "../../postcard/layout/type-text.ts";
 import { getOrCreate } from "../../postcard/layout/get-or-create.ts";
-import { reachable, type Layout } from "../../postcard/layout/layout.ts";
+import { reachable, type Layout, type UnionLayout } from "../../postcard/layout/layout.ts";
 import { labelOf, rank, type Key } from "../../compiler/types/ranks.ts";
 
 /** The name that the type has in TypeScript. */
@@ -13,6 +13,17 @@ export function givenName(layout: Layout): string | undefined {
 function rustLabelOf(layout: Layout): Key {
   if (layout.kind === "tuple") return layout.elements.map(({ mode = "" }) => mode);
   return layout.kind === "option" ? [] : [layout.kind, ...labelOf(layout)];
+}
+
+/** The names that enums give to the members of unions which are one Rust type, unless two of them disagree. */
+function memberNames(unions: readonly UnionLayout[]): (string | undefined)[] {
+  const names = unions[0]!.members.map(
+    (_, i) =>
+      new Set(
+        unions.flatMap(({ members }) => (members[i]!.kind === "literal" ? (members[i].member ?? []) : [])),
+      ),
+  );
+  return names.every(({ size }) => size <= 1) ? names.map(([name]) => name) : [];
 }
 
 /**
@@ -34,6 +45,19 @@ export function mergeLayouts(roots: readonly Layout[]): (layout: Layout) => Layo
   };
   const classes = rank(layouts, (layout) => [shapes.get(layout)!, nameOf(layout) ?? ""], "in order");
 
+  const unionsByClass = new Map<number, UnionLayout[]>();
+  for (const layout of layouts)
+    if (layout.kind === "union") getOrCreate(unionsByClass, classes.get(layout)!, () => []).push(layout);
+  // Equal literals are one object, though `Level.Low` and `Color.Red` may both be 0. So each union gets its own.
+  const ownMembers = (unions: UnionLayout[]): Pick<UnionLayout, "members"> => {
+    const names = memberNames(unions);
+    return {
+      members: unions[0]!.members.map((member, i) =>
+        member.kind === "literal" ? { ...member, member: names[i] } : (copy(member) as Layout),
+      ),
+    };
+  };
+
   const copies = new Map<number, object>();
   const copyProperties = (from: object): object =>
     Object.fromEntries(Object.entries(from).map(([key, value]) => [key, copy(value)]));
@@ -45,7 +69,13 @@ export function mergeLayouts(roots: readonly Layout[]): (layout: Layout) => Layo
     if (!copies.has(number)) {
       const made = {};
       copies.set(number, made);
-      Object.assign(made, copyProperties(part), { name: nameOf(part as Layout) });
+      const unions = unionsByClass.get(number);
+      Object.assign(
+        made,
+        copyProperties(part),
+        { name: nameOf(part as Layout) },
+        unions && ownMembers(unions),
+      );
     }
     return copies.get(number);
   };

@@ -14,7 +14,7 @@ import { UserError } from "../../compiler/diagnostics.ts";
 import { givenName } from "./merge.ts";
 import { declaredLayouts, holdsInline, isConstant, isOrdered, isUnitEnum, recordIndex } from "./shapes.ts";
 import { codeSpan, indent, pascalCase, Scope, tupleOf } from "./syntax.ts";
-import { variantNames } from "./variants.ts";
+import { aliasLines, variantNames } from "./variants.ts";
 
 /** The scalars whose Rust type is not their own name. */
 const SCALARS: Partial<Record<ScalarKind, string>> = {
@@ -201,12 +201,14 @@ export class RustTypes {
   }
 
   #variants(union: UnionLayout, place: Place): string[] {
-    return variantNames(union).flatMap((name, i) => {
+    return variantNames(union).flatMap(({ name }, i) => {
       const member = union.members[i]!;
       const here = { ...place, hint: place.hint + name };
       if (member.kind !== "struct" || recordIndex(member)) {
         const payload = isConstant(member) ? "" : `(${this.typeOf(member, here)})`;
-        return [...docs(ruleOf(member)), `${name}${payload},`];
+        const given = member.kind === "literal" ? member.member : undefined;
+        const notes = given === undefined || given === name ? [] : [`${codeSpan(given)} in TypeScript.`];
+        return [...docs([...ruleOf(member), ...notes]), `${name}${payload},`];
       }
       const isEmpty =
         !member.indexes && member.fields.every(({ layout, optional }) => !optional && isConstant(layout));
@@ -231,7 +233,18 @@ export class RustTypes {
     ];
     if (layout.kind === "union") {
       const traits = isUnitEnum(layout) ? "Copy, PartialEq, Eq, PartialOrd, Ord, Hash" : "PartialEq";
-      return [...head(traits), ...block(`pub enum ${name}`, this.#variants(layout, place))];
+      const aliases = aliasLines(layout);
+      const byValue = [
+        "",
+        "/// The variants by their values.",
+        "#[allow(non_upper_case_globals)]",
+        ...block(`impl ${name}`, aliases),
+      ];
+      return [
+        ...head(traits),
+        ...block(`pub enum ${name}`, this.#variants(layout, place)),
+        ...(aliases.length > 0 ? byValue : []),
+      ];
     }
     const plain = layout.kind === "custom" && givenName(layout.inner) === undefined ? layout.inner : layout;
     if (plain.kind === "struct" && !recordIndex(plain)) {

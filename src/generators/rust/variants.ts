@@ -48,7 +48,7 @@ function memberWords(member: Layout): string {
 }
 
 /** One name for each member: its tag, or else its type's name, or else what it holds. */
-export function variantNames({ members }: UnionLayout): string[] {
+function namesByValue({ members }: UnionLayout): string[] {
   const structs = members.filter((member) => member.kind === "struct");
   const withTextTags = structs.map((struct) => ({
     ...struct,
@@ -71,4 +71,34 @@ export function variantNames({ members }: UnionLayout): string[] {
     const item = isShared && member.kind === "seq" ? `${memberWords(member.item)} ` : "";
     return scope.claim(pascalCase(item + words[i]!, "V"));
   });
+}
+
+export interface VariantName {
+  name: string;
+  /** For a member of a numeric enum, the name that its value gives it, such as `V0`. Code may use either. */
+  alias?: string;
+}
+
+/**
+ * A member of a numeric enum has its own name. In `enum Version { V1, V2 }`, though, `V1` is also the name that the
+ * value 1 gives to the other member. Code that says `V1` must keep its meaning, so such an enum goes by its values alone.
+ */
+export function variantNames(union: UnionLayout): VariantName[] {
+  const byValue = namesByValue(union);
+  const own = union.members.map((member, i) =>
+    member.kind === "literal" && member.member !== undefined ? pascalCase(member.member, "V") : byValue[i]!,
+  );
+  if (own.some((name, i) => name !== byValue[i] && byValue.includes(name)))
+    return byValue.map((name) => ({ name }));
+  const scope = new Scope("", byValue);
+  return byValue.map((alias, i) =>
+    own[i] === alias ? { name: alias } : { name: scope.claim(own[i]!), alias },
+  );
+}
+
+/** The associated constants that stand for the aliases. They work in patterns too. */
+export function aliasLines(union: UnionLayout): string[] {
+  return variantNames(union).flatMap(({ name, alias }) =>
+    alias ? [`pub const ${alias}: Self = Self::${name};`] : [],
+  );
 }

@@ -8,13 +8,15 @@ import { partsOf, type Layout, type LiteralLayout } from "./layout.ts";
  */
 export type LayoutJson = { readonly [key: string]: unknown };
 
-function literalToJson({ value }: LiteralLayout): LayoutJson {
+function literalToJson({ value, member }: LiteralLayout, withMembers: boolean): LayoutJson {
   if (typeof value === "bigint") return { kind: "literal", bigint: String(value) };
   if (typeof value === "number" && !Number.isFinite(value)) return { kind: "literal", number: String(value) };
+  if (withMembers && member !== undefined) return { kind: "literal", value, member };
   return value === undefined ? { kind: "literal" } : { kind: "literal", value };
 }
 
-export function layoutToJson(root: Layout): LayoutJson {
+/** Only a manifest asks for the names of enums' members. Generated code has no use for them. */
+export function layoutToJson(root: Layout, { withMembers = false } = {}): LayoutJson {
   const uses = new Map<Layout, number>();
   const count = (layout: Layout): void => {
     uses.set(layout, (uses.get(layout) ?? 0) + 1);
@@ -27,7 +29,7 @@ export function layoutToJson(root: Layout): LayoutJson {
     if (typeof part !== "object" || part === null) return part;
     if (Array.isArray(part)) return part.map(convert);
     const layout = part as Layout;
-    if (layout.kind === "literal") return literalToJson(layout);
+    if (layout.kind === "literal") return literalToJson(layout, withMembers);
     if (numbers.has(layout)) return { ref: numbers.get(layout) };
     const json: Record<string, unknown> = {};
     if ((uses.get(layout) ?? 0) > 1 && partsOf(layout).length > 0) {

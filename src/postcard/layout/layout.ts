@@ -66,6 +66,8 @@ export interface FixedIntLayout {
 export interface LiteralLayout {
   kind: "literal";
   value: Literal;
+  /** Its name in the source, if it is a member of a numeric enum. It never affects bytes or ids. */
+  member?: string;
 }
 
 /** A string that must match the regular expression `source`; `text` is the type as written. */
