@@ -16,6 +16,7 @@ const MAY_IMPORT = {
   dev: ["bundlers", "compiler", "server", "protocol", "postcard"],
   frameworks: ["dev", "bundlers", "compiler", "server", "protocol", "postcard"],
   cli: ["frameworks", "generators", "compiler", "server", "client", "protocol", "postcard"],
+  integrations: ["client", "server", undefined],
   internal: ["client", "server", "protocol", "postcard"],
 };
 
@@ -66,6 +67,14 @@ test("the client, the server and the codec import no package and nothing of Node
   );
   expect(portable.length).toBeGreaterThan(0);
   expect(foreign).toEqual([]);
+});
+
+test("integrations import only the package's public entry points", () => {
+  const leaving = imports.filter(
+    ({ file, target }) => folderOf(file) === "integrations" && target && folderOf(target) !== "integrations",
+  );
+  expect(leaving.length).toBeGreaterThan(0);
+  expect(leaving.filter(({ target }) => !/^((client|server)\/)?index\.ts$/.test(target!))).toEqual([]);
 });
 
 test("only compiler/types knows the TypeScript checker", () => {

@@ -1,4 +1,5 @@
 export { batch, type BatchOptions } from "./transports/batch.ts";
+export { formTarget, readForm } from "./form.ts";
 export { functionInfo, type FunctionInfo } from "./function-info.ts";
 export { http, type HttpOptions } from "./transports/http.ts";
 export { remote, type RemoteOptions } from "./remote.ts";

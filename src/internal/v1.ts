@@ -20,6 +20,7 @@ export {
   formDataConversion,
   searchParamsConversion,
 } from "../protocol/built-in-types.ts";
+export { withForm } from "../protocol/form/mark.ts";
 export { formatCodec } from "../protocol/format.ts";
 export { idBytes } from "../protocol/wire.ts";
 export { createApi } from "../server/core/api.ts";

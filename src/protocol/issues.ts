@@ -1,12 +1,23 @@
 /** What an `invalid_argument` says about the values that it refuses. */
 import type { Misfit } from "../postcard/wire/misfit.ts";
-import { isRpcError } from "./errors.ts";
+import { isRpcError, RpcError } from "./errors.ts";
 
 /** One entry of an error's `data.issues`. */
 export interface Issue {
   message: string;
   /** The keys and positions that lead to the value, such as `["links", 0, "url"]`. */
   path: (string | number)[];
+}
+
+/** Keeps a small request with many bad elements from drawing a huge answer. */
+export const MAX_ISSUES = 100;
+
+/** The error for a schema's or a form's issues. Its message has the first few. */
+export function invalidFields(issues: Issue[]): RpcError {
+  const lines = issues
+    .slice(0, 5)
+    .map(({ message, path }) => (path.length > 0 ? `${path.join(".")}: ${message}` : message));
+  return new RpcError("invalid_argument", lines.join("; "), { issues });
 }
 
 /**

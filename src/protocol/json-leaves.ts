@@ -25,7 +25,7 @@ export function at<T>(step: string | number, read: () => T): T {
   }
 }
 
-function readDate(json: unknown): Date {
+export function readDate(json: unknown): Date {
   if (typeof json === "string" && PLAIN_DATE.test(json)) {
     const date = new Date(json);
     if (date.getUTCDate() === Number(json.slice(8, 10))) return date;
@@ -124,8 +124,8 @@ export function isPlainJson(json: unknown, depthLeft: number): boolean {
   );
 }
 
-/** What it weighs to read a string as a value of this class. */
-function spellingWeight(type: string | undefined, layout: Layout, text: string): number {
+/** What it weighs to read a string as a value of this layout, whose class is `type`. */
+export function spellingWeight(layout: Layout, text: string, type = classOf(layout)): number {
   if (layout.kind === "pattern") return patternWeight(layout, text.length);
   if (type === "URL") return 2 * (ownWeight(layout) + urlWeight(text));
   if (type === "bigint") return 64 + bigintWeight(Math.min(text.length, MAX_BIGINT_DIGITS));
@@ -136,7 +136,7 @@ function spellingWeight(type: string | undefined, layout: Layout, text: string):
 /** The value that a leaf's JSON stands for. It is checked afterwards. */
 export function unspell(layout: Layout, json: unknown, budget: Budget): unknown {
   const type = layout.kind === "literal" ? typeof layout.value : classOf(layout);
-  if (typeof json === "string") budget.charge(spellingWeight(type, layout, json));
+  if (typeof json === "string") budget.charge(spellingWeight(layout, json, type));
   if (type === "undefined") return json ?? undefined;
   if (type === "number") return readNumber(json);
   if (type === "Date") return readDate(json);

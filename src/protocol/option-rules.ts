@@ -52,4 +52,5 @@ export const SERVER_RULES = {
   meta: ["an object", (value) => typeof value === "object" && value !== null],
   cache: ["{ maxAge, public?, staleWhileRevalidate? }, in whole seconds", isCache],
   batch: FLAG,
+  form: FLAG,
 } satisfies Record<string, Rule>;

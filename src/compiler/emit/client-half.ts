@@ -9,6 +9,7 @@ import type { Slice } from "../split/reach.ts";
 import { holderOf, type Node } from "../syntax/ast.ts";
 import type { Unit } from "../syntax/units.ts";
 import { Editor, type Half } from "./editor.ts";
+import { formWrapper } from "./form-spec.ts";
 import { PREFIX, Prelude, preludePosition } from "./prelude.ts";
 
 function stubCode(
@@ -109,8 +110,9 @@ export function clientHalf(
     const { call, nested, index, unit } = fn.definition;
     // A nested stub is made once, so that it can be a hook's dependency.
     const name = `${PREFIX}stub_${index}`;
-    if (nested) prelude.add(`const ${name} = ${stubCode(prelude, settings, fn)};`);
-    editor.replace(call, nested ? name : stubCode(prelude, settings, fn));
+    const stub = formWrapper(prelude, settings, fn).join(stubCode(prelude, settings, fn));
+    if (nested) prelude.add(`const ${name} = ${stub};`);
+    editor.replace(call, nested ? name : stub);
     const holder = holderOf(call);
     if (holder === unit.node || holder === unit.statement) editor.cutComments(unit.statement);
     else if (holder.type === "VariableDeclarator") editor.cutCommentsAbove(holder.parent!);

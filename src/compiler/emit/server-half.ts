@@ -11,6 +11,7 @@ import type { Unit } from "../syntax/units.ts";
 import { keepUnits } from "./client-half.ts";
 import { directCallMembers, SETUP_EXPORT } from "./direct-calls.ts";
 import { Editor, type Half } from "./editor.ts";
+import { formWrapper } from "./form-spec.ts";
 import { PREFIX, Prelude, preludePosition, specifierFor } from "./prelude.ts";
 
 /** The export of a server half that lists its functions. */
@@ -63,6 +64,7 @@ function definitionCode(
       : []),
     ...(types.stream ? ["stream: true"] : []),
     ...(types.upload === undefined ? [] : [`upload: ${types.upload}`]),
+    ...(options.form ? ["form: true"] : []),
     ...(options.mayHaveMiddleware ? ["mayHaveMiddleware: true"] : []),
     ...directMembers,
   ];
@@ -107,7 +109,8 @@ export function serverHalf(
     const { call, body, options, unit } = fn.definition;
     const maker = makerName(fn);
     if (slice.has(unit)) text.appendLeft(call.start, `${maker}()`);
-    const head = `\nexport function ${maker}() {\n  return ${maker}.made ??= ${prelude.runtime("define")}(${definitionCode(prelude, settings, fn, directMembers)}, () => [`;
+    const [beforeForm, afterForm] = formWrapper(prelude, settings, fn);
+    const head = `\nexport function ${maker}() {\n  return ${maker}.made ??= ${beforeForm}${prelude.runtime("define")}(${definitionCode(prelude, settings, fn, directMembers)}, () => [`;
     // A method is called on its object, so that it has its `this`. A procedure has none, and a wrapper would hide its schema.
     const isMethod = unwrap(body).type === "MemberExpression" && !fn.types.procedure;
     editor.replace(
@@ -118,7 +121,7 @@ export function serverHalf(
     // The closing parenthesis may carry the semicolon of the statement that it ended.
     const end = { start: (options ?? body).end, end: call.end };
     const semicolon = text.slice(end.start, end.end).length > end.end - end.start;
-    text.overwrite(end.start, end.end, "]);\n}\n");
+    text.overwrite(end.start, end.end, `])${afterForm};\n}\n`);
     if (semicolon) text.appendLeft(call.start, ";");
     text.move(call.start, call.end, module.code.length + 1);
   }

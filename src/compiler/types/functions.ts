@@ -111,6 +111,13 @@ export function compileFile(
       );
     }
     const options = stubOptions(written[i]!, types, subject, fail);
+    if (options.form && module.markup?.serverOnly) {
+      fail(
+        call.callee,
+        `${subject} has form: true, but a function in front matter exists only while its page renders.`,
+        "Move it to a module, and import it here.",
+      );
+    }
     const hashed = typeof options.id === "string" ? [options.id] : [pack?.name ?? "", path, scopedName];
     const namesakes = byName.get(scopedName)!;
     const isNameless = anonymous || (borrowed && namesakes.length > 1);

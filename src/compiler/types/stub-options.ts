@@ -7,6 +7,7 @@ import type { Definition } from "../graph/definitions.ts";
 import { suggest } from "../project/suggest.ts";
 import { isConst, isFunction, keyName, stringOf, unwrap, type Node } from "../syntax/ast.ts";
 import type { Module } from "../syntax/module.ts";
+import { formFaults } from "./forms.ts";
 import type { FunctionTypes } from "./question.ts";
 
 const STUB_KEYS = ["id", "cache", "batch"];
@@ -16,6 +17,7 @@ export interface StubOptions {
   id: string | bigint | undefined;
   cache: boolean;
   batch: boolean;
+  form: boolean;
   /** It has `use`, or options that the build cannot read. */
   mayHaveMiddleware: boolean;
 }
@@ -56,7 +58,7 @@ export function writtenOptions(module: Module, { options }: Definition): Written
     }
   };
   if (options) read(options);
-  written.values = ["id", "batch"]
+  written.values = ["id", "batch", "form"]
     .flatMap((key) => written.properties.get(key)?.value ?? [])
     .filter((value) => !literalOf(value));
   const cache = written.properties.get("cache")?.value;
@@ -136,5 +138,9 @@ export function stubOptions(
     );
   }
   const mayHaveMiddleware = properties.has("use") || objects.some((node) => node !== cache);
-  return { id, cache: cached, batch, mayHaveMiddleware };
+  const form = literal("form", "true or false", (value) => typeof value === "boolean") === true;
+  // A type that cannot be sent at all has been reported, and is not whole enough to judge.
+  for (const { message, hint } of form && types.faults.length === 0 ? formFaults(types) : [])
+    fail(properties.get("form")!.key, `${subject} has form: true, but ${message}`, hint);
+  return { id, cache: cached, batch, form, mayHaveMiddleware };
 }

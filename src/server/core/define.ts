@@ -108,6 +108,10 @@ function endpointFrom(spec: EndpointSpec, parts: Parts): Endpoint {
       `the body of server function ${JSON.stringify(spec.name)} is not a function. ${CYCLE_HINT}`,
     );
   checkServerOptions(options, spec.name);
+  if (options.form && !spec.form)
+    throw new TypeError(
+      `server function ${JSON.stringify(spec.name)} gets its "form" option from where the build cannot read it. Write form: true in the server() call itself.`,
+    );
   return { ...spec, body, options, use: middlewareList(options.use), meta: options.meta ?? {} };
 }
 

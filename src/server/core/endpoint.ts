@@ -28,6 +28,8 @@ export interface EndpointSpec extends Named {
   stream?: boolean;
   /** The position of an `Upload` parameter. */
   upload?: number;
+  /** It has the option `form`, and the build has found that a form can carry its parameter. */
+  form?: boolean;
   /** Its options may have `use`. That must be known before they are evaluated. */
   mayHaveMiddleware?: boolean;
   /** Waits for the `server.setup` calls of its file, and of the files that its server code imports. */

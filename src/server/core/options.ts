@@ -23,6 +23,8 @@ export interface ServerOptions extends CodecLimits {
   cache?: CacheOptions;
   /** `false` gives each call an HTTP request of its own on every transport, so that it can set headers. */
   batch?: boolean;
+  /** The function also takes a browser's own form post, and works with `pu-239/form`. It must have one object parameter. */
+  form?: boolean;
   /** Replaces the handler's limit, upwards or downwards. It covers an `Upload` too. */
   maxBodyBytes?: number;
   /** Replaces the handler's limit, upwards or downwards. If neither is set, it follows this function's `maxBodyBytes`. */

@@ -1,4 +1,4 @@
-import { RpcError } from "../../protocol/errors.ts";
+import { invalidFields, MAX_ISSUES } from "../../protocol/issues.ts";
 
 interface Issue {
   readonly message: string;
@@ -16,9 +16,6 @@ export interface StandardSchema<Output> {
   };
 }
 
-/** Keeps a small request with many bad elements from drawing a huge answer. */
-const MAX_ISSUES = 100;
-
 function accept<Output>(verdict: Verdict<Output>): Output {
   if (!verdict.issues) return verdict.value;
   // `Array.from`, since some libraries' arrays are subclasses.
@@ -31,10 +28,7 @@ function accept<Output>(verdict: Verdict<Output>): Output {
         return typeof key === "number" ? key : String(key);
       }),
     }));
-  const lines = issues
-    .slice(0, 5)
-    .map(({ message, path }) => (path.length > 0 ? `${path.join(".")}: ${message}` : message));
-  throw new RpcError("invalid_argument", lines.join("; "), { issues });
+  throw invalidFields(issues);
 }
 
 /**

@@ -4,7 +4,7 @@ import type { HandlerOptions } from "../core/options.ts";
 
 type Header = (name: string) => string | undefined;
 
-function isOwnHost(origin: string, host: string | undefined): boolean {
+export function isOwnHost(origin: string, host: string | undefined): boolean {
   if (!host || !URL.canParse(origin)) return false;
   const url = new URL(origin);
   const given = host.split(",")[0]!.trim().toLowerCase();

@@ -13,6 +13,7 @@ import { WireCall } from "../core/wire-call.ts";
 import { cachedReply, decodeGet } from "./cache.ts";
 import { compressBatch, compressReply } from "./compression/index.ts";
 import { bodyAlreadyRead, statusOf, type Chunks, type Exchange, type Reply } from "./exchange.ts";
+import { answerForm, formFailure, isFormPost } from "./form/post.ts";
 import { answerJson, isJson, jsonFailure } from "./json.ts";
 import { pathNamesFunction } from "./named-path.ts";
 
@@ -44,6 +45,7 @@ export function failureReply(call: WireCall, exchange: Exchange, thrown: unknown
   try {
     const { error, body } = call.fail(thrown);
     if (exchange.method !== "POST") exchange.responseHeaders().set("cache-control", "no-store");
+    if (isFormPost(exchange)) return formFailure(call, exchange, error);
     return isJson(exchange) || pathNamesFunction(call.service, exchange)
       ? jsonFailure(error)
       : { status: statusOf(error), type: POSTCARD_TYPE, body };
@@ -115,6 +117,7 @@ async function answer(call: WireCall, exchange: Exchange, read: ReadChunk): Prom
     const declared = exchange.header("content-length");
     const body = new RequestBody(read, declared === undefined ? undefined : Number(declared));
     if (isJson(exchange)) return answerJson(call, exchange, body);
+    if (isFormPost(exchange)) return answerForm(call, exchange, body);
     const head = await body.head(service);
     if (isUpload(head)) await decodeUpload(call, body, head);
     else {

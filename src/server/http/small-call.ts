@@ -12,6 +12,7 @@ import { WireCall } from "../core/wire-call.ts";
 import { compressReply } from "./compression/index.ts";
 import { MIN_COMPRESSED_BYTES } from "./compression/worthwhile.ts";
 import { bodyCut, type Exchange, type Reply } from "./exchange.ts";
+import { isFormPost } from "./form/post.ts";
 import { isJson } from "./json.ts";
 import { pathNamesFunction } from "./named-path.ts";
 import { answerDecoded, failureReply, guardOrigin, respond } from "./respond.ts";
@@ -24,7 +25,7 @@ export function smallBodyLength(exchange: Exchange): number {
   if (exchange.method !== "POST" || exchange.bodyUsed || exchange.header("content-encoding")) return 0;
   const length = Number(exchange.header("content-length"));
   return length <= SMALL_BODY_BYTES &&
-    (exchange.header("content-type") === POSTCARD_TYPE || !isJson(exchange))
+    (exchange.header("content-type") === POSTCARD_TYPE || !(isJson(exchange) || isFormPost(exchange)))
     ? length
     : 0;
 }

@@ -1,0 +1,25 @@
+/** What both halves add to a function with `form: true`. They hold the same text, so a page renders alike on both sides. */
+import { layoutCode } from "../../postcard/codegen/embed.ts";
+import { reachable } from "../../postcard/layout/layout.ts";
+import { literalText } from "../../postcard/layout/type-text.ts";
+import { formQuery } from "../../protocol/form/address.ts";
+import type { Settings } from "../project/config.ts";
+import type { CompiledFunction } from "../types/functions.ts";
+import type { Prelude } from "./prelude.ts";
+
+/** The code that goes before and after the expression that makes a function. Both are empty if it takes no form. */
+export function formWrapper(
+  prelude: Prelude,
+  { endpoint }: Settings,
+  fn: CompiledFunction,
+): [before: string, after: string] {
+  if (!fn.options.form) return ["", ""];
+  const { layout } = fn.types.args.elements[0]!;
+  const url = `${endpoint}${endpoint.includes("?") ? "&" : "?"}${formQuery(fn, layout)}`;
+  const hasFiles = [...reachable([layout])].some(({ kind }) => /^(file|blob|any)$/.test(kind));
+  const types = `() => [${layoutCode(layout)}, ${prelude.conversions([layout]) ?? "{}"}]`;
+  return [
+    `/* @__PURE__ */ ${prelude.runtime("withForm")}(`,
+    `, { url: ${literalText(url)}, hasFiles: ${hasFiles}, types: ${types} })`,
+  ];
+}
