@@ -13,6 +13,8 @@ export default defineConfig({
         test: {
           ...shared,
           name: "quick",
+          // Most projects here are built once, and filling the cache takes time. A command that a test starts has it on.
+          env: { PU239_CACHE: "0" },
           include: ["test/**/*.test.ts"],
           exclude: [...shared.exclude, "test/full/**"],
           testTimeout: 60_000,

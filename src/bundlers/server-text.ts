@@ -7,6 +7,7 @@ import { isDatabase } from "../compiler/graph/named-files.ts";
 import {
   COMPONENT,
   fileOnDisk,
+  isCacheFile,
   isInstalled,
   isServerFile,
   isSourceFile,
@@ -83,6 +84,7 @@ async function isServerCode(compiler: Compiler, path: string): Promise<boolean> 
 export async function holdsServerCode(compiler: Compiler, path: string): Promise<boolean> {
   if (isServerFile(path) && !isInstalled(path)) return true;
   const real = realPath(path);
+  if (isCacheFile(real)) return true;
   if (!isSourceFile(real) && !isSourceFile(path)) return isServerFile(real) && !isInstalled(real);
   for (const spelling of new Set([...spellingsOf(await compiler.analyze(), real), real, path]))
     if (await isServerCode(compiler, spelling)) return true;
@@ -102,8 +104,10 @@ export async function refuseServerText(compiler: Compiler, path: string): Promis
 
 /** Refuses a module for the browser whose name hides what it is: a link, or a name in another case, to server code. */
 export async function refuseDisguised(compiler: Compiler, path: string): Promise<void> {
+  if (isCacheFile(path)) throw serverTextError(compiler, path);
   if (isInstalled(path)) return;
   const real = realPath(path);
   const hides = (test: (name: string) => boolean): boolean => test(real) && !test(path);
-  if (hides(isServerFile) || hides(isSourceFile)) await refuseServerText(compiler, real);
+  if (hides(isServerFile) || hides(isCacheFile) || hides(isSourceFile))
+    await refuseServerText(compiler, real);
 }

@@ -189,7 +189,7 @@ export class Compiler {
     for (const path of changed) graph.forgetFile(path);
     if (!restarts) return;
     graph.forgetLinks();
-    this.#types.close();
+    this.#types.restart();
   }
 
   async #analyze(): Promise<Analysis> {

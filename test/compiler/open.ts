@@ -1,6 +1,7 @@
 import { Compiler } from "../../dist/compiler/compiler.js";
 import { settingsOf, type Config } from "../../dist/compiler/project/config.js";
 import { onCleanup, type Project } from "../support/project.ts";
+import "../support/warm-checker.ts";
 
 /** The compiler with no bundler around it, which is quicker where no half is run. */
 export function openCompiler(project: Project, config: Config = {}): Compiler {

@@ -274,6 +274,9 @@ describe("the server restarts", () => {
 });
 
 test("one checker is left after the restarts, and it ends with the server", async () => {
+  // A restart may have found all types in the cache, and then only an edit starts the checker.
+  project.edit("src/types.ts", "age: number", "age: number; city?: string");
+  await callJson(`${dev.url}/late`, "token");
   await eventually(() => expect(checkersOf(dev.pid)).toHaveLength(1));
   const [checker] = checkersOf(dev.pid);
   // The signal goes to Vite alone, not to its group.

@@ -2,6 +2,7 @@ import pu239 from "pu-239/vite";
 import { createServer, type HotPayload, type Plugin } from "vite";
 import { ask, callJson, page } from "../support/dev.ts";
 import { createProject, onCleanup, type Files } from "../support/project.ts";
+import "../support/warm-checker.ts";
 
 /**
  * A dev server in this process, for an app that starts at `main.ts`. It has no watcher, so events come only in the

@@ -4,6 +4,7 @@ import pu239, { type PluginOptions } from "pu-239/vite";
 import * as Vite from "vite";
 import type { InlineConfig } from "vite";
 import { createProject, Project, type Files } from "./project.ts";
+import "./warm-checker.ts";
 
 export interface BuildOptions {
   /** Default `src/main.ts`. */

@@ -126,7 +126,7 @@ export interface Finished {
 export function cleanEnv(more: Record<string, string> = {}): NodeJS.ProcessEnv {
   const kept = Object.entries(process.env).filter(
     ([key]) =>
-      !/^(VITEST|NODE_ENV$|TEST$|MODE$|DEV$|PROD$|SSR$|BASE_URL$|FORCE_COLOR$|npm_(package|lifecycle|command|config_local_prefix))/.test(
+      !/^(VITEST|PU239_CACHE$|NODE_ENV$|TEST$|MODE$|DEV$|PROD$|SSR$|BASE_URL$|FORCE_COLOR$|npm_(package|lifecycle|command|config_local_prefix))/.test(
         key,
       ),
   );

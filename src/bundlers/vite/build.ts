@@ -16,6 +16,7 @@ import { counted } from "../../compiler/diagnostics.ts";
 import { SERVER_OUTPUT } from "../../compiler/emit/server-output.ts";
 import {
   absolute,
+  isCacheFile,
   isInstalled,
   isServerFile,
   isSourceFile,
@@ -65,7 +66,8 @@ export function inlineLimitOf({ build: options }: UserConfig): BuildEnvironmentO
   const limit = options?.assetsInlineLimit;
   return (path, content) => {
     // Astro also asks whether to put a compiled chunk into its page, and names that by a relative path.
-    if (isAbsolute(path) && (isSourceFile(path) || isServerFile(toPosix(path)))) return false;
+    if (isAbsolute(path) && (isSourceFile(path) || isCacheFile(path) || isServerFile(toPosix(path))))
+      return false;
     return typeof limit === "function"
       ? limit(path, content)
       : limit === undefined

@@ -63,6 +63,13 @@ export function namesServerFile(specifier: string): boolean {
   return isServerFile(`${specifier.replace(/\?.*/, "")}.ts`);
 }
 
+export const CACHE_EXTENSION = ".pu239-cache";
+
+/** A file of the compiler's cache. It holds the types of server code, so the browser may never be given it either. */
+export function isCacheFile(path: string): boolean {
+  return path.endsWith(CACHE_EXTENSION);
+}
+
 /** The package that an import names, if it is not a path or a bundler's own id. */
 export function packageNameOf(specifier: string): string | undefined {
   return /^(?:@[^/]+\/)?[^./#\0][^/]*/.exec(specifier)?.[0];

@@ -1,9 +1,9 @@
-/** The TypeScript checker's process. Nothing outside this folder knows that it exists. */
+/** One project's programs in the TypeScript checker. Nothing outside this folder knows that the checker exists. */
 import { existsSync } from "node:fs";
 import type { Node, SourceFile } from "typescript/ast";
 import {
   all,
-  API,
+  type API,
   type APIRequestGenerator as Asking,
   type Checker,
   type Program,
@@ -15,9 +15,10 @@ import type { Settings } from "../project/config.ts";
 import type { Span } from "../diagnostics.ts";
 import { fileOnDisk, isComponentFile, isInstalled } from "../project/paths.ts";
 import { readText } from "../project/read-text.ts";
+import type { CheckerProcess } from "./checker-process.ts";
 import { Deriver } from "./derive.ts";
 import { finishSignatures } from "./finish.ts";
-import type { CheckedFile, FunctionQuestion, FunctionTypes } from "./question.ts";
+import type { Answers, CheckedFile, FunctionQuestion, FunctionTypes, Questions } from "./question.ts";
 import { registerTypes } from "./registered.ts";
 import { draftSignature, type Draft } from "./signature.ts";
 import { TsProjects, type TsProject } from "./tsconfig.ts";
@@ -57,6 +58,7 @@ function declaredType(
 }
 
 export class TypeChecker {
+  readonly #process: CheckerProcess;
   readonly #api: API;
   readonly #projects: TsProjects;
   readonly #typesModule: string | undefined;
@@ -70,9 +72,14 @@ export class TypeChecker {
   #snapshot: Snapshot | undefined;
 
   /** `ambient` are the modules that declare globals. They stand in for the file list where there is no tsconfig. */
-  constructor({ root, types, serverTypes, handler, tsconfig }: Settings, ambient: readonly string[]) {
-    this.#api = new API({ cwd: root });
-    this.#projects = new TsProjects(this.#api, root, tsconfig);
+  constructor(
+    process: CheckerProcess,
+    { root, types, serverTypes, handler, tsconfig }: Settings,
+    ambient: readonly string[],
+  ) {
+    this.#process = process;
+    this.#api = process.api;
+    this.#projects = new TsProjects(process, root, tsconfig);
     this.#typesModule = types;
     this.#serverTypesModule = serverTypes;
     this.#configured = [types, serverTypes, handler].filter((path) => typeof path === "string");
@@ -84,7 +91,7 @@ export class TypeChecker {
   }
 
   /** The user's files that the answers so far depend on, configs apart. */
-  sourceFiles(): string[] {
+  #sourceFiles(): string[] {
     const names = [...this.#programs.values()].flatMap(({ id }) =>
       this.#snapshot!.getProgram(id!)!.getSourceFileNames(),
     );
@@ -96,12 +103,7 @@ export class TypeChecker {
     );
   }
 
-  configFiles(): string[] {
-    return this.#projects.configFiles();
-  }
-
-  /** The types of each file's functions. `aliases` holds the specifiers that only the bundler can resolve. */
-  ask(files: readonly CheckedFile[], aliases: Readonly<Record<string, string[]>>): FunctionTypes[][] {
+  ask({ files, aliases }: Questions): Answers {
     const programs = files.map((file) => {
       const project = this.#projects.of(file.path);
       if (!this.#programs.has(project)) {
@@ -117,11 +119,15 @@ export class TypeChecker {
       const types = this.#answer(open, own);
       for (const file of own) answers.set(file, types.splice(0, file.functions.length));
     }
-    return files.map((file) => answers.get(file)!);
+    return {
+      types: files.map((file) => answers.get(file)!),
+      sources: this.#sourceFiles(),
+      configs: this.#projects.configFiles(),
+    };
   }
 
   close(): void {
-    this.#api.close();
+    if (this.#snapshot) this.#process.retire(this.#snapshot);
   }
 
   #update(
@@ -166,6 +172,7 @@ export class TypeChecker {
       ? previous.update({ ...changes, fileNotifications, ensurePrograms: true })
       : this.#api.createSnapshot(changes);
     previous?.dispose();
+    this.#process.disposeRetired();
     this.#snapshot = snapshot;
     created.forEach(({ open }, i) => (open.id = snapshot.operation.createdPrograms[i]!.id));
     for (const [name, text] of texts) this.#given.set(name, text);

@@ -12,6 +12,20 @@ export interface CheckedFile {
   functions: FunctionQuestion[];
 }
 
+export interface Questions {
+  files: CheckedFile[];
+  /** The specifiers that only the bundler can resolve. */
+  aliases: Record<string, string[]>;
+}
+
+export interface Answers {
+  /** For each file, the types of its functions. */
+  types: FunctionTypes[][];
+  /** The user's files that the checker has read, and its configs. */
+  sources: string[];
+  configs: string[];
+}
+
 export interface FunctionQuestion {
   /** The argument of `server()`. */
   body: Span;

@@ -1,5 +1,5 @@
 /** Finds the tsconfig that a file is written against, and makes its options fit for deriving layouts. */
-import { existsSync, statSync } from "node:fs";
+import { existsSync, statSync, type Stats } from "node:fs";
 import { posix } from "node:path";
 import {
   JsxEmit,
@@ -13,6 +13,7 @@ import { globSync } from "tinyglobby";
 import { getOrCreate } from "../../postcard/layout/get-or-create.ts";
 import { UserError } from "../diagnostics.ts";
 import { absolute, isInstalled } from "../project/paths.ts";
+import type { CheckerProcess } from "./checker-process.ts";
 
 export type CompilerOptions = Parameters<API["createProgram"]>[1];
 
@@ -78,15 +79,15 @@ function ancestors(folder: string): string[] {
 }
 
 export class TsProjects {
-  readonly #api: API;
+  readonly #process: CheckerProcess;
   readonly #root: string;
   readonly #forced: string | undefined;
   readonly #byConfig = new Map<string, TsProject>();
   readonly #nearest = new Map<string, string | undefined>();
 
-  constructor(api: API, root: string, forced?: string) {
+  constructor(process: CheckerProcess, root: string, forced?: string) {
     this.#forced = forced;
-    this.#api = api;
+    this.#process = process;
     this.#root = root;
   }
 
@@ -97,7 +98,7 @@ export class TsProjects {
     const nearestPath = getOrCreate(this.#nearest, folder, () =>
       ancestors(folder)
         .flatMap((ancestor) => ["tsconfig.json", "jsconfig.json"].map((name) => posix.join(ancestor, name)))
-        .find((candidate) => existsSync(candidate)),
+        .find((candidate) => this.#stat(candidate)),
     );
     const nearest = this.#read(nearestPath ?? "");
     if (nearest.references.length === 0) return nearest;
@@ -127,19 +128,25 @@ export class TsProjects {
     );
   }
 
+  /** Which configs exist decides the answers, as what the checker reads does. */
+  #stat(path: string): Stats | undefined {
+    this.#process.observations?.note("kind", path);
+    return existsSync(path) ? statSync(path) : undefined;
+  }
+
   #read(configPath: string): TsProject {
     return getOrCreate(this.#byConfig, configPath, () => this.#parse(configPath));
   }
 
   #parse(configPath: string): TsProject {
-    if (!configPath || !existsSync(configPath))
+    if (!configPath || !this.#stat(configPath))
       return { configPath, files: [], options: fitOptions({}, this.#root), references: [] };
-    const { error } = this.#api.readConfigFile(configPath);
+    const { error } = this.#process.api.readConfigFile(configPath);
     if (error)
       throw new UserError(`cannot read ${configPath}:${(error.startPosition?.line ?? 0) + 1}: ${error.text}`);
-    const { fileNames, options, projectReferences } = this.#api.parseConfigFile(configPath);
+    const { fileNames, options, projectReferences } = this.#process.api.parseConfigFile(configPath);
     const references = (projectReferences ?? []).map(({ path }) =>
-      statSync(path, { throwIfNoEntry: false })?.isDirectory() ? `${path}/tsconfig.json` : path,
+      this.#stat(path)?.isDirectory() ? `${path}/tsconfig.json` : path,
     );
     return {
       configPath,

@@ -7,7 +7,12 @@ import { checkedFile } from "./questions.ts";
 import type { FileFacts } from "../split/file-facts.ts";
 import type { Split } from "../split/split.ts";
 import { writtenOptions } from "./stub-options.ts";
+import { UserError } from "../diagnostics.ts";
+import type { Observations } from "../project/observations.ts";
+import type { CheckerProcess } from "./checker-process.ts";
 import type { TypeChecker } from "./checker.ts";
+import type { Answers, Questions } from "./question.ts";
+import { savedAnswers } from "./saved-types.ts";
 
 /** Each file's compiled functions, kept until a change could alter their types. It starts the checker only when it must. */
 export class TypeCache {
@@ -15,6 +20,7 @@ export class TypeCache {
   readonly #packages: Packages;
   readonly #resolver: Resolver;
   #compiled = new Map<FileFacts, CompiledFile>();
+  #process: CheckerProcess | undefined;
   #checker: TypeChecker | undefined;
   #ambient = "";
   /** The files that the checker has read, and its configs. */
@@ -34,10 +40,17 @@ export class TypeCache {
       if (affected?.has(file.module.path) !== false) this.#compiled.delete(file);
   }
 
-  /** Ends the checker's process. It starts again if it is needed. */
-  close(): void {
+  /** Has the checker read the project anew, as it must when files have come or gone. */
+  restart(): void {
     this.#checker?.close();
     this.#checker = undefined;
+  }
+
+  /** Ends the checker's process, unless another compiler uses it. It starts again if it is needed. */
+  close(): void {
+    this.restart();
+    this.#process?.release();
+    this.#process = undefined;
   }
 
   async compile(split: Split): Promise<ReadonlyMap<FileFacts, CompiledFile>> {
@@ -51,26 +64,61 @@ export class TypeCache {
     if (ambient.join() !== this.#ambient) {
       this.#ambient = ambient.join();
       this.#compiled.clear();
-      this.close();
+      this.restart();
     }
-    const stale = files.filter((file) => !this.#compiled.has(file));
-    if (stale.length > 0) {
-      const { TypeChecker } = await import("./checker.ts");
-      const checker = (this.#checker ??= new TypeChecker(this.#settings, ambient));
+    const changed = files.filter((file) => !this.#compiled.has(file));
+    if (changed.length > 0) {
+      // A new checker is asked about every file, since what one imports may declare globals for the others.
+      const stale = this.#checker ? changed : files;
       const written = stale.map(({ module, definitions }) =>
         definitions.list.map((definition) => writtenOptions(module, definition)),
       );
-      const types = checker.ask(
-        stale.map((file, i) => checkedFile(file, written[i]!, this.#packages)),
-        this.#bundlerAliases(split),
-      );
+      const questions = {
+        files: stale.map((file, i) => checkedFile(file, written[i]!, this.#packages)),
+        aliases: this.#bundlerAliases(split),
+      };
+      const ask = (observations?: Observations): Promise<Answers> =>
+        this.#ask(questions, ambient, observations);
+      const { types, sources, configs } = await (this.#checker
+        ? ask()
+        : savedAnswers(this.#settings, ambient, questions, ask));
       const around = { settings: this.#settings, packages: this.#packages, origins: split.origins };
       stale.forEach((file, i) => this.#compiled.set(file, compileFile(file, written[i]!, types[i]!, around)));
-      this.sources = checker.sourceFiles();
-      this.configs = checker.configFiles();
+      this.sources = sources;
+      this.configs = configs;
     }
     this.#compiled = new Map(files.map((file) => [file, this.#compiled.get(file)!]));
     return new Map(this.#compiled);
+  }
+
+  async #ask(
+    questions: Questions,
+    ambient: readonly string[],
+    observations?: Observations,
+  ): Promise<Answers> {
+    const [{ TypeChecker }, { CheckerProcess }] = await Promise.all([
+      import("./checker.ts"),
+      import("./checker-process.ts"),
+    ]);
+    if (!this.#checker) {
+      const earlier = this.#process;
+      this.#process = CheckerProcess.use(this.#settings.root, observations !== undefined);
+      earlier?.release();
+      this.#checker = new TypeChecker(this.#process, this.#settings, ambient);
+    }
+    const process = this.#process!;
+    process.observations = observations;
+    try {
+      return this.#checker.ask(questions);
+    } catch (error) {
+      if (!(error instanceof UserError)) {
+        process.abandon();
+        this.restart();
+      }
+      throw error;
+    } finally {
+      process.observations = undefined;
+    }
   }
 
   /** The specifiers that lead to the user's files only through an alias, which TypeScript must be told of. */

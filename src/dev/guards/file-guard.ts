@@ -10,7 +10,7 @@ import {
 import { holdsServerCode, isDataFile, isServerOnly, serverTextError } from "../../bundlers/server-text.ts";
 import { serverFolder } from "../../bundlers/vite/build.ts";
 import type { Compiler } from "../../compiler/compiler.ts";
-import { isInstalled, isServerFile, isSourceFile } from "../../compiler/project/paths.ts";
+import { isCacheFile, isInstalled, isServerFile, isSourceFile } from "../../compiler/project/paths.ts";
 import { isWithin, realPath } from "../../compiler/project/real-paths.ts";
 import type { DevModules } from "../reload/dev-modules.ts";
 import { requestedFiles, type Requested } from "./requested-files.ts";
@@ -26,13 +26,14 @@ function isImported({ moduleGraph }: DevEnvironment, file: string): boolean {
   );
 }
 
-/** Whether the file at a real path is part of a built server, or is data that only server code uses. */
+/** Whether the file at a real path is part of a built server or of the compiler's cache, or is data that only server code uses. */
 export async function isServersOwn(
   client: DevEnvironment,
   compiler: Compiler,
   modules: DevModules,
   file: string,
 ): Promise<boolean> {
+  if (isCacheFile(file)) return true;
   const builds = [serverFolder(compiler.settings), ...(compiler.framework?.serverFolders ?? [])];
   if (builds.some((folder) => isWithin(realPath(folder), file)) || isInBuiltServer(file)) return true;
   // A script or a page is data too, where server code only takes its text or its path.
