@@ -7,7 +7,7 @@ import { clientHalf } from "./emit/client-half.ts";
 import type { Half } from "./emit/editor.ts";
 import { emptyHalf, pageErrors, pageHalf } from "./emit/page-half.ts";
 import { renderHalf } from "./emit/render-half.ts";
-import { serverHalf } from "./emit/server-half.ts";
+import { FORMS_EXPORT, FUNCTIONS_EXPORT, serverHalf } from "./emit/server-half.ts";
 import { checkIds, type CompiledFile, type CompiledFunction } from "./types/functions.ts";
 import { manifestOf, type Manifest } from "./emit/manifest.ts";
 import { factoryOf } from "./graph/definitions.ts";
@@ -74,7 +74,7 @@ export class Analysis {
   readonly errors: readonly Diagnostic[];
   /** Where the build goes on, but may not do what was meant. With `strict`, these are among the errors instead. */
   readonly warnings: readonly Diagnostic[];
-  /** The functions that a client root reaches. */
+  /** The functions that a client root reaches, and in a framework those with `form`, whose pages need no script. */
   readonly endpoints: readonly CompiledFunction[];
   readonly #settings: Settings;
   #allSetups: FileFacts[] | undefined;
@@ -84,7 +84,13 @@ export class Analysis {
     this.split = split;
     this.#settings = settings;
     this.#compiled = compiled;
-    this.endpoints = [...split.client.reached].flatMap((file) => this.functionsOf(file));
+    const rendered = settings.rendering
+      ? [...split.mixed].filter((file) => !split.client.reached.has(file))
+      : [];
+    this.endpoints = [
+      ...[...split.client.reached].flatMap((file) => this.functionsOf(file)),
+      ...rendered.flatMap((file) => this.functionsOf(file)).filter(({ options }) => options.form),
+    ];
     const warnings = [
       ...split.warnings,
       ...markupWarnings(split),
@@ -192,6 +198,7 @@ export class Analysis {
     return [...paths.filter(isEarly), ...paths.filter((path) => !isEarly(path))].map((path) => ({
       id: idOf(path),
       hasEndpoints: endpointFiles.has(path),
+      listExport: client.reached.has(files.get(path)!) ? FUNCTIONS_EXPORT : FORMS_EXPORT,
       hasSetup: setupFiles.has(path),
     }));
   }

@@ -2,7 +2,6 @@ import type { ViteDevServer } from "vite";
 import { loadServerModules } from "../bundlers/vite/internals/vite.ts";
 import type { Settings } from "../compiler/project/config.ts";
 import { SETUP_EXPORT } from "../compiler/emit/direct-calls.ts";
-import { FUNCTIONS_EXPORT } from "../compiler/emit/server-half.ts";
 import { createApi, serviceOf } from "../server/core/api.ts";
 import type { CallEvent, HandlerOptions } from "../server/core/options.ts";
 import type { Service } from "../server/core/service.ts";
@@ -53,9 +52,9 @@ export class DevService {
       | undefined;
     if (!options)
       throw new Error(`${handler as string} is the config's "handler" module, but it has no default export`);
-    const functions = halves
-      .filter((_, i) => parts[i]!.hasEndpoints)
-      .flatMap((exports) => (exports[FUNCTIONS_EXPORT] as () => unknown[])());
+    const functions = parts.flatMap(({ hasEndpoints, listExport }, i) =>
+      hasEndpoints ? (halves[i]![listExport] as () => unknown[])() : [],
+    );
     const setups = halves.flatMap(
       (exports) => (exports[SETUP_EXPORT] as (() => FileSetup) | undefined)?.() ?? [],
     );

@@ -35,8 +35,12 @@ function decisions({ split }: Analysis, file: FileFacts): string {
 function explainSplit(analysis: Analysis, file: FileFacts): void {
   // The table comes first, since it is most needed when the split is an error.
   print(`${decisions(analysis, file)}\n`);
-  if (!analysis.split.client.reached.has(file))
-    print("No client root reaches this file, so its functions are not endpoints.\n");
+  if (!analysis.split.client.reached.has(file)) {
+    const forms = analysis.endpointFiles().includes(file.module.path)
+      ? ', except those with "form: true"'
+      : "";
+    print(`No client root reaches this file, so its functions are not endpoints${forms}.\n`);
+  }
   for (const side of ["client", "server"] as const) {
     const half = analysis.half(file.module.path, side);
     print(

@@ -1,7 +1,6 @@
 import { literalText } from "../../postcard/layout/type-text.ts";
 import { endpointPath, type PlainHandlerOptions, type Settings } from "../project/config.ts";
 import { SETUP_EXPORT } from "./direct-calls.ts";
-import { FUNCTIONS_EXPORT } from "./server-half.ts";
 
 /** JSON alone would turn a limit of `Infinity` into `null`. */
 function optionsCode(options: PlainHandlerOptions): string {
@@ -15,6 +14,8 @@ function optionsCode(options: PlainHandlerOptions): string {
 export interface ApiPart {
   id: string;
   hasEndpoints: boolean;
+  /** The export that lists those endpoints. */
+  listExport: string;
   hasSetup: boolean;
 }
 
@@ -35,8 +36,8 @@ export function apiModule(parts: readonly ApiPart[], settings: Settings, usesCon
     `import { createApi${setups.length > 0 ? ", setupGate" : ""}${usesContext ? ", trackContext" : ""} } from "pu-239/internal/v1";`,
     ...(inspectorUrl ? ['import { inDevelopment } from "pu-239/internal/dev";'] : []),
     ...(typeof handler === "string" ? [`import options from ${literalText(handler)};`] : []),
-    ...parts.flatMap(({ id, hasEndpoints, hasSetup }, i) => [
-      ...(hasEndpoints ? [`import { ${FUNCTIONS_EXPORT} as functions${i} } from ${literalText(id)};`] : []),
+    ...parts.flatMap(({ id, hasEndpoints, listExport, hasSetup }, i) => [
+      ...(hasEndpoints ? [`import { ${listExport} as functions${i} } from ${literalText(id)};`] : []),
       ...(hasSetup ? [`import { ${SETUP_EXPORT} as setup${i} } from ${literalText(id)};`] : []),
     ]),
     // Server code may import context() only in the middle of a call, which would be too late to start.

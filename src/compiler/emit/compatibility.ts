@@ -26,6 +26,9 @@ function traitChanges(before: ManifestFunction, after: ManifestFunction): string
     ...(before.cache && !after.cache
       ? ['it lost its "cache" option, so it refuses the GET that clients send']
       : []),
+    ...(before.form && !after.form
+      ? ['it lost its "form" option, so it refuses the posts of open pages']
+      : []),
     // Uploads and cached calls have a request of their own in any case.
     ...(before.batch && !after.batch && !before.upload && !before.cache
       ? [

@@ -24,6 +24,7 @@ interface Entry<Shape, Tuple> extends Named {
   upload: boolean;
   cache: boolean;
   batch: boolean;
+  form?: true | undefined;
   arguments: Tuple;
   result: Shape;
 }
@@ -52,6 +53,7 @@ export function manifestOf(functions: readonly CompiledFunction[], settings: Set
       upload: types.upload !== undefined,
       cache: options.cache,
       batch: options.batch,
+      form: options.form || undefined,
       arguments: types.args,
       result: types.result,
     }),

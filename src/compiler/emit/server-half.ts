@@ -17,6 +17,9 @@ import { PREFIX, Prelude, preludePosition, specifierFor } from "./prelude.ts";
 /** The export of a server half that lists its functions. */
 export const FUNCTIONS_EXPORT = `${PREFIX}functions`;
 
+/** The export that lists only those with the option `form`, if there are any. */
+export const FORMS_EXPORT = `${PREFIX}forms`;
+
 /** The export of a server half that gives one function. */
 export function makerName({ definition }: CompiledFunction): string {
   return `${PREFIX}make_${definition.index}`;
@@ -145,9 +148,10 @@ export function serverHalf(
   });
   text.appendLeft(module.markup ? 0 : preludePosition(module), prelude.toString());
   const shared = sharedValues(slice).map((name) => `${name} as ${sharedName(name)}`);
-  text.append(
-    `export const ${FUNCTIONS_EXPORT} = () => [${functions.map((fn) => `${makerName(fn)}()`).join(", ")}];\n`,
-  );
+  const list = (name: string, listed: readonly CompiledFunction[]): string =>
+    `export const ${name} = () => [${listed.map((fn) => `${makerName(fn)}()`).join(", ")}];\n`;
+  const forms = functions.filter(({ options }) => options.form);
+  text.append(list(FUNCTIONS_EXPORT, functions) + (forms.length > 0 ? list(FORMS_EXPORT, forms) : ""));
   if (shared.length > 0) text.append(`export { ${shared.join(", ")} };\n`);
   return editor.finish(false);
 }
