@@ -41,8 +41,7 @@ export function describeRequest(
 export function asksAgain(error: unknown, place: Place, wasDescribed: boolean): unknown {
   const { code, message, data } = Object(error) as RpcError;
   if (code !== "unknown_function" || place === undefined) return false;
-  if (settings.onOutdated) queueMicrotask(settings.onOutdated);
-  settings.onOutdated = undefined;
+  settings.noteOutdated?.();
   const adapts = !!(data as { adapts?: true } | undefined)?.adapts;
   // A server that knows nothing of described calls takes their first byte for a function's id.
   if (adapts || message.startsWith("no server function has the id 4.")) settings.describing = adapts;

@@ -8,35 +8,20 @@ import {
   type Upload,
 } from "../protocol/calls.ts";
 import { decodeError } from "../protocol/error-body.ts";
-import { decodeFrames, END, ERROR, ITEM, type Frame } from "../protocol/frames.ts";
+import type { RpcError } from "../protocol/errors.ts";
+import { END, ERROR, ITEM } from "../protocol/frames.ts";
 import { asksAgain, describeRequest, type Place } from "./outdated.ts";
-import { responseFrames } from "./transports/response-frames.ts";
-import { uploadBody, wholeBody } from "./sends.ts";
-import { currentTransport, DECODING, ENCODING, failure, readResult, SENDING } from "./stub.ts";
+import { requestStream } from "./stream-request.ts";
+import { currentTransport, DECODING, ENCODING, failure, readResult, reject, SENDING } from "./stub.ts";
 import type { ArgumentsCodec, ResultCodec } from "./stub.ts";
-import { settings, type CallInfo, type RichTransport } from "./transport.ts";
+import { takeSubscriber, type Subscriber } from "./subscriber.ts";
+import { settings, type RichTransport } from "./transport.ts";
 
 export interface StreamTraits {
   /** `batch: false`. */
   alone?: boolean;
   /** The position of an `Upload` parameter. */
   upload?: number | undefined;
-}
-
-async function* requestStream(
-  transport: RichTransport,
-  request: Bytes,
-  call: CallInfo,
-  alone?: boolean,
-  upload?: Upload,
-): AsyncGenerator<Iterable<Frame>> {
-  const body = upload ? uploadBody(request, upload) : request;
-  const shared = alone || upload ? undefined : transport.stream?.(request, call);
-  if (shared) yield* shared;
-  else if (transport.exchange) {
-    const response = await transport.exchange(body, call).finally(() => alone && transport.renew?.());
-    yield* responseFrames(response);
-  } else yield decodeFrames(await transport(upload ? await wholeBody(body) : request, call));
 }
 
 /** The client's side of an `async function*`. The request is made when the first item is asked for. */
@@ -55,6 +40,7 @@ export function codecStreamStub(
     upload: Upload | undefined,
     options: CallOptions,
     leaving: AbortController,
+    subscriber: Subscriber | undefined,
   ): AsyncGenerator {
     const watch = watchCall(name, options);
     const leave = (): void => leaving.abort();
@@ -63,14 +49,15 @@ export function codecStreamStub(
     const staying = watchCall(name, { signal: leaving.signal });
     let step = ENCODING;
     let described = false;
+    const call = { name, signal: leaving.signal, headers: options.headers };
+    const how = { alone: traits.alone, upload, subscribed: !!subscriber };
     try {
       const plain = await encoded;
-      const call = { name, signal: leaving.signal, headers: options.headers };
       for (let isFirst = true; ; isFirst = false) {
         watch.signal.throwIfAborted();
         described = !!(place && settings.describing);
         const request = described ? describeRequest(plain, 1, place!, name, argsCodec, result) : plain;
-        const source = requestStream(transport, request, call, traits.alone, upload);
+        const source = requestStream(transport, request, call, how);
         try {
           for (;;) {
             step = SENDING;
@@ -81,9 +68,10 @@ export function codecStreamStub(
               watch.signal.throwIfAborted();
               if (kind === END) return;
               if (kind === ERROR) throw decodeError(payload);
-              if (kind !== ITEM) continue;
-              isFirst = false;
-              yield readResult(result, payload, described);
+              if (kind === ITEM) {
+                isFirst = false;
+                yield readResult(result, payload, described);
+              } else subscriber?.heard(kind);
             }
           }
         } catch (error) {
@@ -91,9 +79,10 @@ export function codecStreamStub(
         }
       }
     } catch (error) {
-      if (watch.signal.aborted) throw watch.signal.reason;
+      if (watch.signal.aborted) await reject(watch.signal.reason as RpcError, place, call);
       // After `return()`, the aborted request is no failure.
-      if (!leaving.signal.aborted) throw failure(step, name, error, argsCodec, described);
+      if (!leaving.signal.aborted)
+        await reject(failure(step, name, error, argsCodec, described), place, call);
     } finally {
       watch.stop();
       leave();
@@ -106,7 +95,13 @@ export function codecStreamStub(
     encoded.catch(() => {});
     const leaving = new AbortController();
     const upload = traits.upload === undefined ? undefined : (args[traits.upload] as Upload);
-    const stream = items(own ?? currentTransport(), encoded, upload, options, leaving);
+    const subscriber = takeSubscriber();
+    if (subscriber) {
+      subscriber.started(name);
+      const { signal } = subscriber;
+      options = { ...options, signal: options.signal ? AbortSignal.any([options.signal, signal]) : signal };
+    }
+    const stream = items(own ?? currentTransport(), encoded, upload, options, leaving, subscriber);
     // A generator's own `return` would wait behind a pending `next`, which on a quiet stream is for ever.
     const finish = stream.return.bind(stream);
     stream.return = (value) => (leaving.abort(), finish(value));

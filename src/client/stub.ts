@@ -6,6 +6,7 @@ import { isRpcError, RpcError } from "../protocol/errors.ts";
 import type { FormatCodec } from "../protocol/format.ts";
 import { issueOf } from "../protocol/issues.ts";
 import { readEitherForm } from "../protocol/loose-result.ts";
+import { navigate } from "./navigate.ts";
 import { asksAgain, describeRequest, type Place } from "./outdated.ts";
 import { http } from "./transports/http.ts";
 import { settings, type CallInfo, type RichTransport } from "./transport.ts";
@@ -43,6 +44,12 @@ export function failure(
       ? { issues: [issueOf(cause, args.entry?.[1] as unknown[] | undefined)] }
       : undefined;
   return new RpcError(code, `cannot ${step} ${name}: ${explain(cause)}`, data, { cause });
+}
+
+/** Ends a call with `error`, once the app's hooks have heard of it and any redirect has been followed. */
+export async function reject(error: RpcError, place: Place, call: CallInfo): Promise<never> {
+  await (settings.beforeRejecting ?? navigate)(error, place !== undefined, call);
+  throw error;
 }
 
 /** The codecs of a stub. Those of a compiled one have an `entry`, from which `describeCodecs` makes its description. */
@@ -87,7 +94,7 @@ export function codecStub(
         }
       }
     } catch (error) {
-      throw failure(step, name, error, argsCodec, described);
+      return await reject(failure(step, name, error, argsCodec, described), place, call);
     } finally {
       watch?.stop();
     }

@@ -1,4 +1,6 @@
 import type { CodecLimits } from "../postcard/wire/limits.ts";
+import type { Bytes } from "../postcard/wire/writer.ts";
+import type { RpcError } from "../protocol/errors.ts";
 import type { Frame } from "../protocol/frames.ts";
 
 /** What a transport is told about the call that it carries. */
@@ -16,6 +18,11 @@ export interface CallInfo {
  */
 export type Transport = (request: Uint8Array<ArrayBuffer>, call: CallInfo) => Promise<Uint8Array>;
 
+export interface RichCall extends CallInfo {
+  /** Set on a stream that passes through a transport of the app's own. A built-in one that gets it leaves the work to this. */
+  carry?: (transport: RichTransport, request: Bytes, call: CallInfo) => Promise<Uint8Array>;
+}
+
 /** What the built-in transports can do beyond a plain call. Stubs use these where they exist. */
 export interface RichTransport extends Transport {
   /** Makes an HTTP request of the call's own, a GET if it has no body. Resolves only with a successful response. */
@@ -26,36 +33,17 @@ export interface RichTransport extends Transport {
   renew?: () => void;
 }
 
-export interface ClientOptions extends CodecLimits {
+export const settings: CodecLimits & {
   transport?: Transport | undefined;
-  /**
-   * Called once, when a call first finds that the server is from a build with other types. That call may still succeed.
-   *
-   * @example
-   * configure({ onOutdated: () => showBanner("A new version is ready") });
-   */
-  onOutdated?: (() => void) | undefined;
-}
-
-export const settings: ClientOptions & {
   /** These two come from the project's config, through generated code. */
   url: string;
   fallback?: () => Transport;
   /** True once the server has turned out to be from another build. Calls then carry their types. */
   describing?: boolean;
+  /** These two run the app's hooks, and come from `configure`. A failed call waits for the first, and then rejects. */
+  beforeRejecting?: (error: RpcError, isOurServer: boolean, call: CallInfo) => Promise<void> | undefined;
+  noteOutdated?: () => void;
 } = { url: "/api" };
-
-/**
- * Sets how every server function is called from now on. Options that are left out keep their values.
- *
- * @example
- * configure({ transport: batch({ url: "https://api.example.com/api" }) });
- */
-export function configure(options: ClientOptions): void {
-  // Another transport may lead to another server.
-  if (options.transport) settings.describing = false;
-  Object.assign(settings, options);
-}
 
 export function setDefaults(defaults: { url?: string; fallback?: () => Transport }): void {
   Object.assign(settings, defaults);

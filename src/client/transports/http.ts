@@ -1,7 +1,7 @@
 import { decodeError } from "../../protocol/error-body.ts";
 import { RpcError } from "../../protocol/errors.ts";
 import { POSTCARD_TYPE } from "../../protocol/wire.ts";
-import { settings, type CallInfo, type RichTransport, type Transport } from "../transport.ts";
+import { settings, type CallInfo, type RichCall, type RichTransport, type Transport } from "../transport.ts";
 
 export interface HttpOptions {
   /** Default: the config's `endpoint`, which is `/api` unless set. */
@@ -55,7 +55,8 @@ export async function exchangeResult(
  * configure({ transport: http({ headers: () => ({ authorization: token }) }) });
  */
 export function http(options: HttpOptions = {}): Transport {
-  const transport: RichTransport = (request, call) => exchangeResult(transport, request, call);
+  const transport: RichTransport = (request, call: RichCall) =>
+    (call.carry ?? exchangeResult)(transport, request, call);
   transport.exchange = async (body, call: CallInfo, query = "") => {
     const { url = settings.url, headers: given, fetch: send = fetch, credentials } = options;
     const headers = new Headers(typeof given === "function" ? await given() : given);

@@ -144,8 +144,10 @@ export class Connection {
       for (const frame of decodeFrames(new Uint8Array(data as ArrayBuffer))) {
         const { call, kind, payload } = frame;
         if (kind === HEARTBEAT) this.#watch(silenceLimitMs(payload));
-        else if (kind === GOING_AWAY) this.state = "retired";
-        else this.calls.get(call)?.receive(frame);
+        if (kind === GOING_AWAY) {
+          this.state = "retired";
+          for (const each of this.calls.values()) each.receive(frame);
+        } else this.calls.get(call)?.receive(frame);
         if (kind !== RESULT && kind !== ERROR && kind !== END) continue;
         this.calls.delete(call);
         this.#abandoned.delete(call);

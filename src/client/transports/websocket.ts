@@ -1,9 +1,9 @@
 import { decodeError } from "../../protocol/error-body.ts";
-import { ERROR, ITEM, RESULT, type Frame } from "../../protocol/frames.ts";
+import { ERROR, GOING_AWAY, ITEM, RESULT, type Frame } from "../../protocol/frames.ts";
 import { MAX_CALLS, SHARED_MESSAGE_BYTES } from "../../protocol/wire.ts";
 import { http, type HttpOptions } from "./http.ts";
 import { Connection, type SocketCall, type SocketLike } from "./socket-connection.ts";
-import { settings, type CallInfo, type RichTransport, type Transport } from "../transport.ts";
+import { settings, type CallInfo, type RichCall, type RichTransport, type Transport } from "../transport.ts";
 
 /** `headers`, `fetch` and `credentials` serve the calls that go by HTTP. A browser's socket sends only cookies. */
 export interface WebSocketOptions extends HttpOptions {
@@ -140,7 +140,8 @@ async function* socketStream(
     if (frames.length === 0) throw failed!.error;
     const taken = frames;
     frames = [];
-    call.connection?.credit(call, taken.filter(({ kind }) => kind === ITEM).length);
+    const items = taken.filter(({ kind }) => kind === ITEM).length;
+    if (items > 0) call.connection?.credit(call, items);
     yield taken;
   }
 }
@@ -162,12 +163,14 @@ export function websocket(options: WebSocketOptions = {}): WebSocketTransport {
   const needsHttp = (request: Uint8Array, call: CallInfo): boolean =>
     call.headers !== undefined || request.length > SHARED_MESSAGE_BYTES;
 
-  const transport: RichTransport = (request, call) => {
+  const transport: RichTransport = (request, call: RichCall) => {
+    if (call.carry) return call.carry(transport, request, call);
     if (needsHttp(request, call)) return alone(request, call);
     return new Promise((resolve, fail) => {
       const receive = ({ kind, payload }: Frame): void => {
         if (kind === RESULT) resolve(payload);
-        else fail(kind === ERROR ? decodeError(payload) : new Error("the server answered with a stream"));
+        else if (kind !== GOING_AWAY)
+          fail(kind === ERROR ? decodeError(payload) : new Error("the server answered with a stream"));
       };
       dialer.add({ request, receive, fail }, call.signal);
     });

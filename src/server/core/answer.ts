@@ -4,6 +4,7 @@ import { RpcError } from "../../protocol/errors.ts";
 import { END, ERROR, ITEM, NO_PAYLOAD, RESULT } from "../../protocol/frames.ts";
 import { decodeCall } from "./decode-call.ts";
 import { encodeResult } from "./encode-result.ts";
+import { trackStream, type OpenStream } from "./open-streams.ts";
 import type { Outbox } from "./outbox.ts";
 import type { WireCall } from "./wire-call.ts";
 
@@ -37,16 +38,17 @@ export async function openStream(call: WireCall): Promise<AsyncIterator<unknown>
  * `allowed` gives a promise while the peer wants no more items.
  */
 export async function pumpStream(
-  call: WireCall,
+  stream: OpenStream,
   iterator: AsyncIterator<unknown>,
-  outbox: Outbox,
-  number: number,
   allowed?: () => Promise<void> | undefined,
 ): Promise<RpcError | undefined> {
+  const { call, outbox, number } = stream;
   const { signal } = call;
+  const forget = trackStream(stream);
   // Asked for at once: an iterator that waits on events ends only when it is told to.
   let finished: Promise<unknown> | undefined;
   const finishBody = (): void => {
+    forget();
     finished ??= iterator.return!();
     finished.catch(() => {});
   };
@@ -83,7 +85,7 @@ export async function pumpStream(
   }
 }
 
-/** Answers one call of a batch or a socket with frames. It never rejects. */
+/** Answers one call of a batch or a socket with frames. Only a socket has `allowed`. It never rejects. */
 export async function answerInFrames(
   call: WireCall,
   request: Uint8Array,
@@ -94,7 +96,8 @@ export async function answerInFrames(
   try {
     decodeCall(call, request);
     if (call.endpoint!.stream) {
-      await pumpStream(call, await openStream(call), outbox, number, allowed);
+      const carrier = allowed ? "socket" : "batch";
+      await pumpStream({ call, outbox, number, carrier }, await openStream(call), allowed);
       return;
     }
     const body = finish(call, await call.run(call.route!.use));

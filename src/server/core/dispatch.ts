@@ -56,7 +56,9 @@ export async function dispatch(service: Service, request: Uint8Array, source: Ca
     try {
       if (!call.endpoint) return startBatch(service, peer, request).outbox;
       const outbox = new Outbox();
-      void pumpStream(call, await openStream(call), outbox, 0).then(() => outbox.end());
+      void pumpStream({ call, outbox, number: 0, carrier: "request" }, await openStream(call)).then(() =>
+        outbox.end(),
+      );
       return outbox;
     } catch (thrown) {
       throw call.fail(thrown).error;

@@ -4,6 +4,7 @@ import type { Bytes } from "../../postcard/wire/writer.ts";
 import type { Budget } from "../../protocol/budget/budget.ts";
 import { encodeError } from "../../protocol/error-body.ts";
 import { isRpcError, RpcError, STATUS_BY_CODE } from "../../protocol/errors.ts";
+import { isRedirect } from "../../protocol/redirect.ts";
 import type { Bridge } from "../../protocol/fit/index.ts";
 import { isRefusal } from "./adaptation.ts";
 import { Call } from "./call.ts";
@@ -120,6 +121,9 @@ export class WireCall extends Call {
     if (isAbort && this.peer.gone()) return new RpcError("cancelled", "the caller has gone");
     // This refusal is from a call that the function made. Passed on as it is, it would have our caller ask again.
     if (isOurs && this.#accepted && isRefusal(thrown)) return new RpcError(thrown.code, thrown.message);
+    // Browsers go where a redirect says, so one that `redirect()` would have refused is not passed on.
+    if (isOurs && thrown.code === "redirect" && !isRedirect(thrown))
+      return mask(this, this.service.options, thrown);
     // A `transport` error here is from a call that the function made, and says too much about the server's insides.
     return isOurs && Object.hasOwn(STATUS_BY_CODE, thrown.code)
       ? thrown

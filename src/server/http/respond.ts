@@ -12,7 +12,7 @@ import type { Service } from "../core/service.ts";
 import { WireCall } from "../core/wire-call.ts";
 import { cachedReply, decodeGet } from "./cache.ts";
 import { compressBatch, compressReply } from "./compression/index.ts";
-import { bodyAlreadyRead, statusOf, type Chunks, type Exchange, type Reply } from "./exchange.ts";
+import { bodyAlreadyRead, queryOf, statusOf, type Chunks, type Exchange, type Reply } from "./exchange.ts";
 import { answerForm, formFailure, isFormPost } from "./form/post.ts";
 import { answerJson, isJson, jsonFailure } from "./json.ts";
 import { pathNamesFunction } from "./named-path.ts";
@@ -79,7 +79,8 @@ async function streamReply(call: WireCall, exchange: Exchange): Promise<Reply> {
   if (exchange.gone()) outbox.end();
   exchange.signal().addEventListener("abort", () => outbox.end());
   outbox.beatEvery(call.service.heartbeatMs);
-  const done = pumpStream(call, iterator, outbox, 0).then(() => outbox.end());
+  const carrier = queryOf(exchange).has("subscribe") ? "subscription" : "request";
+  const done = pumpStream({ call, outbox, number: 0, carrier }, iterator).then(() => outbox.end());
   return framesReply(exchange, outbox, done);
 }
 

@@ -6,6 +6,7 @@ import type { HostOptions } from "../fetch/handler.ts";
 import type { Reply } from "../http/exchange.ts";
 import { respond } from "../http/respond.ts";
 import { respondToWhole, smallBodyLength } from "../http/small-call.ts";
+import { handOverStreams } from "../core/open-streams.ts";
 import type { HandlerOptions } from "../core/options.ts";
 import type { Service } from "../core/service.ts";
 import { NodeExchange } from "./exchange.ts";
@@ -26,7 +27,10 @@ export interface NodeHandler {
    * server.on("upgrade", handler.upgrade);
    */
   upgrade: (request: IncomingMessage, socket: Duplex, head: Buffer, host?: HostOptions) => void;
-  /** Asks socket clients to leave once their calls have ended, and drops those that remain after `graceMs`. */
+  /**
+   * For a server that is stopping. It asks subscriptions to move to another server now, and socket clients to leave once
+   * their calls have ended. Sockets that remain after `graceMs` are dropped.
+   */
   closeSockets: (graceMs?: number) => void;
 }
 
@@ -65,6 +69,9 @@ export function createNodeHandler(api: Api, options?: HandlerOptions): NodeHandl
     asksForWebSocket(request)
       ? sockets.upgrade(service, request, socket, head, host?.values)
       : serveWithoutUpgrade(request, socket, head);
-  handler.closeSockets = (graceMs = 10_000) => sockets.close(graceMs);
+  handler.closeSockets = (graceMs = 10_000) => {
+    handOverStreams(service);
+    sockets.close(graceMs);
+  };
   return handler;
 }
