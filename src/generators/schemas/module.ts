@@ -36,6 +36,7 @@ function callText(shape: Shape, names: ReadonlyMap<Shape, string>): string {
   const parts = shape.parts.map((part) =>
     part.name === undefined ? callText(part, names) : names.get(part)!,
   );
+  if (builder === "seq" && parts[0] === `${LIBRARY}.u8()`) return `${LIBRARY}.bytes()`;
   const first = title === undefined ? [] : [stringLiteral(title)];
   if (keys) {
     const entries = keysOf(keys).map((key, i) => `${key}: ${parts[i]}`);

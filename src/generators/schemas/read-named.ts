@@ -1,7 +1,7 @@
 /** The JSON of `postcard-schema` 0.1 and 0.2, in which every type is an `OwnedNamedType`: `{ name, ty }`. */
 import type { Input } from "./input.ts";
 import { A_BODY, A_TYPE, readLeaf, readMembers, readName, variantOf } from "./read-common.ts";
-import { call, declared, optionOf, seqOf, tupleOf, type Shape } from "./shapes.ts";
+import { call, declared, optionOf, tupleOf, type Shape } from "./shapes.ts";
 
 /** The plain names that the crate gives to the standard library's types. Any other is from a hand-written `Schema`. */
 const BUILT_IN =
@@ -38,9 +38,7 @@ function readPlain(name: string, ty: Input): Shape {
     case "Option":
       return optionOf(readNamedType(content));
     case "Seq":
-      return /^(Hash|BTree)Set</.test(name)
-        ? call("set", readNamedType(content))
-        : seqOf(readNamedType(content));
+      return call(/^(Hash|BTree)Set</.test(name) ? "set" : "seq", readNamedType(content));
     case "Tuple":
       return tupleOf(content.list().map(readNamedType), /^(\[T; N\]|nalgebra::)/.test(name));
     case "Map":

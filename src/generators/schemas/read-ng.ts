@@ -4,7 +4,7 @@
  */
 import type { Input } from "./input.ts";
 import { A_BODY, A_TYPE, readLeaf, readMembers, readName, variantOf } from "./read-common.ts";
-import { call, declared, optionOf, seqOf, tupleOf, type Shape } from "./shapes.ts";
+import { call, declared, optionOf, tupleOf, type Shape } from "./shapes.ts";
 
 function readBody(data: Input): Shape {
   const [form, content] = data.variant(A_BODY);
@@ -41,8 +41,8 @@ export function readDataModelType(input: Input): Shape {
       return optionOf(readDataModelType(content));
     case "Seq":
       return content.has("element")
-        ? bounded(seqOf(readDataModelType(content.get("element"))), content)
-        : seqOf(readDataModelType(content));
+        ? bounded(call("seq", readDataModelType(content.get("element"))), content)
+        : call("seq", readDataModelType(content));
     case "Tuple":
       return tupleOf(content.list().map(readDataModelType));
     case "Map":

@@ -31,10 +31,6 @@ export function optionOf(inner: Shape): Shape {
   return call(mayBeNull(inner) ? "losslessOption" : "option", inner);
 }
 
-export function seqOf(item: Shape): Shape {
-  return item.builder === "u8" && item.name === undefined ? call("bytes") : call("seq", item);
-}
-
 /** Both crates spell `[T; N]` as a tuple of `N` elements. `isArray` says that the type's name marks it as one. */
 export function tupleOf(items: Shape[], isArray = false): Shape {
   const isUniform = new Set(items.map((item) => JSON.stringify(item))).size === 1;
@@ -51,8 +47,13 @@ export function declared(name: string, shape: Shape): Shape {
   // The crates list four fields for this type, but serde sends only the first two.
   if (name === "SocketAddrV6" && shape.keys?.join() === "ip,port,flowinfo,scope_id")
     return { ...shape, name, parts: shape.parts.slice(0, 2), keys: shape.keys.slice(0, 2) };
-  const title = shape.builder === "struct" ? undefined : name.replace(/(?<=.)<.*>$/s, "");
-  return { ...shape, title, name: UNNAMED.test(name) ? undefined : name };
+  const isUnnamed = UNNAMED.test(name);
+  const title = isUnnamed ? name.split("<")[0] : name;
+  return {
+    ...shape,
+    title: shape.builder === "struct" ? undefined : title,
+    name: isUnnamed ? undefined : name,
+  };
 }
 
 /** Copies of the roots in which equal shapes are one object, and every shape after its parts. */

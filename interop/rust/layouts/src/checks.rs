@@ -38,8 +38,15 @@ pub async fn choices(http: &Http) -> Checked {
     ];
     assert_eq!(options(http, &values).await?, values);
 
+    // A variant can be named by its value too, also in a `match` that must cover them all.
+    let by_value = |level| match level {
+        Level::V0 => 0,
+        Level::V1 => 1,
+    };
+    assert_eq!([Level::Low, Level::V1].map(by_value), [0, 1]);
+
     let value = Unions {
-        level: Level::V1,
+        level: Level::High,
         role: Role::ReadOnly,
         maybe_role: Some(Role::Admin),
         shapes: vec![
