@@ -32,7 +32,8 @@ export function rootsOf(roots: string[]): Config {
 }
 
 export function requireRoots(compiler: Compiler): void {
-  if (compiler.addDefaultRoot()) return;
+  // An app may be nothing but its routes.
+  if (compiler.addDefaultRoot() || compiler.settings.routes) return;
   throw new UserError(
     'there is no index.html here to start from. Name the client\'s entry files, as arguments or as "roots" in pu-239.config.ts.',
   );

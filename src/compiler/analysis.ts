@@ -13,7 +13,7 @@ import { manifestOf, type Manifest } from "./emit/manifest.ts";
 import { factoryOf } from "./graph/definitions.ts";
 import { checkTypesModule } from "./split/drivers.ts";
 import type { FileFacts } from "./split/file-facts.ts";
-import { checkHandlerModule } from "./split/handler-module.ts";
+import { checkConfigModules } from "./split/config-modules.ts";
 import type { Split } from "./split/split.ts";
 import { contains } from "./syntax/ast.ts";
 
@@ -99,7 +99,7 @@ export class Analysis {
     this.warnings = settings.strict ? [] : warnings;
     this.errors = [
       ...split.errors,
-      ...checkHandlerModule(settings, split),
+      ...checkConfigModules(settings, split),
       ...checkTypesModule(settings, split),
       ...markupErrors(split),
       ...[...split.files.values()].flatMap(pageErrors),

@@ -44,14 +44,18 @@ export class Compiler {
     );
     this.graph.afterParse = (module) => framework?.addImplicitImports?.(module);
     this.#types = new TypeCache(settings, this.packages, this.#resolver);
-    const { roots, transport, types, serverTypes, format, handler } = settings;
+    const { roots, transport, types, serverTypes, format, handler, routes } = settings;
+    if (routes && framework)
+      throw new UserError(
+        `the config's "routes" is for an app with no framework. ${framework.name} has routes of its own: serve ${relativeTo(settings.root, routes)} from one of those, and remove the key.`,
+      );
     for (const path of [...roots, transport, types, format]) if (path) this.addRoot(path, "client");
-    for (const path of [handler, serverTypes ?? types, format])
+    for (const path of [handler, routes, serverTypes ?? types, format])
       if (typeof path === "string") this.addRoot(path, "server");
   }
 
   addRoot(path: string, side: Side): void {
-    if (side === "client" && isServerFile(path)) {
+    if (side === "client" && (isServerFile(path) || path === this.settings.routes)) {
       throw new UserError(
         `${relativeTo(this.settings.root, path)} is only for the server, and cannot be given to the browser. Use it inside a server function.`,
       );

@@ -1,7 +1,7 @@
 /** Serves the functions from Vite's own servers. */
 import type { EventEmitter } from "node:events";
 import { existsSync } from "node:fs";
-import type { IncomingMessage } from "node:http";
+import type { IncomingMessage, ServerResponse } from "node:http";
 import type { Duplex } from "node:stream";
 import { pathToFileURL } from "node:url";
 import type { PreviewServer, ViteDevServer } from "vite";
@@ -17,15 +17,18 @@ import { isCallTo } from "../server/node/endpoint-paths.ts";
 import { NodeExchange } from "../server/node/exchange.ts";
 import { createNodeHandler, serveRequest } from "../server/node/handler.ts";
 import { asksForWebSocket, serveWithoutUpgrade } from "../server/node/other-upgrades.ts";
+import { isNavigation, serveRoute } from "../server/node/routes.ts";
 import { refuseUpgrade, Sockets } from "../server/node/sockets.ts";
 import { crossSiteRefusal } from "../server/http/origin.ts";
 import { WireCall } from "../server/core/wire-call.ts";
+import { absolute } from "../compiler/project/paths.ts";
 import { serverFolder } from "../bundlers/vite/build.ts";
 import type { DevModules } from "./reload/dev-modules.ts";
 import { DevService } from "./dev-service.ts";
 import { fileGuard } from "./guards/file-guard.ts";
 import { mountInspector } from "./inspector/mount.ts";
 import { recordOf } from "./inspector/record.ts";
+import { routesIn, type MountedRoutes } from "./routes.ts";
 import { answerOn, isAllowedHost, skipViteCors, skipViteProxy } from "./shared-port.ts";
 import { makeImportsStrict } from "./guards/strict-imports.ts";
 
@@ -33,8 +36,13 @@ function refuseHost(socket: Duplex, setting: string): void {
   refuseUpgrade(socket, "403 Forbidden", `this host is not in Vite's ${setting}`);
 }
 
-/** Returns a function that ends the connections which would keep the server from closing. */
-export function serveInDev(server: ViteDevServer, compiler: Compiler, modules: DevModules): () => void {
+export interface Serving {
+  /** Ends the connections which would keep the server from closing. */
+  stop: () => void;
+  routes?: MountedRoutes | undefined;
+}
+
+export function serveInDev(server: ViteDevServer, compiler: Compiler, modules: DevModules): Serving {
   const { settings } = compiler;
   trackContext();
   makeImportsStrict(server.environments.ssr, compiler);
@@ -48,21 +56,42 @@ export function serveInDev(server: ViteDevServer, compiler: Compiler, modules: D
   );
   const sockets = new Sockets(() => app.get());
 
+  const shown = (error: unknown): unknown => {
+    if (!(error instanceof UserError)) return error;
+    server.config.logger.error(error.message);
+    return new RpcError("internal", error.message);
+  };
+
   answerOn(server.middlewares, server.config.server, isCall, (request, response) => {
     app.get().then(
       (service) => serveRequest(service, request, response),
       (error: unknown) => {
         const exchange = new NodeExchange(request, response, undefined);
-        const failure =
-          crossSiteRefusal((name) => exchange.header(name), {}) ??
-          (error instanceof UserError ? new RpcError("internal", error.message) : error);
-        if (error instanceof UserError) server.config.logger.error(error.message);
+        const failure = crossSiteRefusal((name) => exchange.header(name), {}) ?? shown(error);
         exchange.send(failureReply(new WireCall(app.serviceFor([], {}), exchange), exchange, failure));
       },
     );
   });
 
-  server.middlewares.use(fileGuard(server, compiler, modules));
+  const answer = (request: IncomingMessage, response: ServerResponse, sendPage?: () => void): void =>
+    void app.get().then(
+      (service) => serveRoute(service, request, response, undefined, sendPage),
+      (error: unknown) => {
+        // A page must load when the analysis fails, to show the error and hear of its end.
+        if (error instanceof UserError && sendPage && isNavigation(request)) return sendPage();
+        const failing = () => Promise.reject(shown(error));
+        serveRoute(app.serviceFor([], {}, { routes: failing }), request, response);
+      },
+    );
+  const guard = fileGuard(server, compiler, modules);
+  const { base, root, publicDir, server: options } = server.config;
+  const folders = publicDir ? [root, publicDir] : [root];
+  const routes = settings.routes
+    ? routesIn({ middlewares: server.middlewares, options, base, folders, guard, answer })
+    : undefined;
+  server.middlewares.use((request, response, next) =>
+    routes?.takes(request) ? next() : guard(request, response, next),
+  );
 
   const upgrade = (request: IncomingMessage, socket: Duplex, head: Buffer): void => {
     if (!isCall(request)) return;
@@ -79,14 +108,18 @@ export function serveInDev(server: ViteDevServer, compiler: Compiler, modules: D
     server.httpServer ?? (typeof middlewareMode === "object" ? middlewareMode.server : undefined);
   listener?.on("upgrade", upgrade);
 
-  return () => {
+  const stop = (): void => {
     listener?.off("upgrade", upgrade);
     sockets.terminate();
     inspector.close();
   };
+  return { stop, routes };
 }
 
-export async function serveInPreview(server: PreviewServer, settings: Settings): Promise<void> {
+export async function serveInPreview(
+  server: PreviewServer,
+  settings: Settings,
+): Promise<MountedRoutes | undefined> {
   const file = `${serverFolder(settings)}/api.js`;
   if (!existsSync(file)) throw new UserError(`cannot find ${file}. Run vite build first.`);
   const endpoint = endpointPath(settings);
@@ -102,4 +135,8 @@ export async function serveInPreview(server: PreviewServer, settings: Settings):
     if (isAllowedHost(server.config.preview, request)) handler.upgrade(request, socket, head);
     else refuseHost(socket, "preview.allowedHosts");
   });
+  if (!settings.routes) return undefined;
+  const { base, root, environments, preview: options } = server.config;
+  const folders = [absolute(root, environments.client!.build.outDir)];
+  return routesIn({ middlewares: server.middlewares, options, base, folders, answer: handler.routes });
 }

@@ -2,10 +2,10 @@ import type { ViteDevServer } from "vite";
 import { loadServerModules } from "../bundlers/vite/internals/vite.ts";
 import type { Settings } from "../compiler/project/config.ts";
 import { SETUP_EXPORT } from "../compiler/emit/direct-calls.ts";
-import { createApi, serviceOf } from "../server/core/api.ts";
+import { createApi, serviceOf, type ApiSettings } from "../server/core/api.ts";
 import type { CallEvent, HandlerOptions } from "../server/core/options.ts";
 import type { Service } from "../server/core/service.ts";
-import { setupGate, stopSetup, type FileSetup, type SetupGate } from "../server/core/setup.ts";
+import { setupGate, stopSetup, type FileSetup } from "../server/core/setup.ts";
 import { ownServerOptions } from "../server/node/app-server.ts";
 import type { DevModules } from "./reload/dev-modules.ts";
 
@@ -35,9 +35,13 @@ export class DevService {
   async get(): Promise<Service> {
     const analysis = await this.#modules.sync();
     analysis.check();
-    const { handler } = this.#settings;
+    const { handler, routes } = this.#settings;
     const parts = analysis.apiParts((path) => analysis.serverHalfId(path));
-    const ids = [...(typeof handler === "string" ? [handler] : []), ...parts.map(({ id }) => id)];
+    const ids = [
+      ...(typeof handler === "string" ? [handler] : []),
+      ...parts.map(({ id }) => id),
+      ...(routes ? [routes] : []),
+    ];
     const sources = await loadServerModules(this.#server, ids);
     const current = this.#current;
     if (
@@ -46,7 +50,7 @@ export class DevService {
     )
       return current.service;
 
-    const halves = sources.slice(typeof handler === "string" ? 1 : 0);
+    const halves = sources.slice(typeof handler === "string" ? 1 : 0, routes ? -1 : undefined);
     const options = (typeof handler === "string" ? sources[0]!.default : (handler ?? {})) as
       | HandlerOptions
       | undefined;
@@ -60,22 +64,21 @@ export class DevService {
     );
     for (const old of current?.setups ?? [])
       if (!setups.some(({ name }) => name === old.name)) stopSetup(old);
-    const service = this.serviceFor(
-      functions,
-      options,
-      setups.length > 0 ? setupGate(() => setups) : undefined,
-    );
+    const service = this.serviceFor(functions, options, {
+      setup: setups.length > 0 ? setupGate(() => setups) : undefined,
+      ...(routes && { routes: sources.at(-1)!.default }),
+    });
     this.#current = { sources, setups, service };
     return service;
   }
 
-  serviceFor(functions: unknown[], options: HandlerOptions, setup?: SetupGate): Service {
+  serviceFor(functions: unknown[], options: HandlerOptions, settings?: ApiSettings): Service {
     const onError: HandlerOptions["onError"] = (error, event) => {
       if (error instanceof Error) this.#server.ssrFixStacktrace(error);
       if (options.onError) return options.onError(error, event);
       return console.error("pu-239: %s failed:", JSON.stringify(event.name ?? "a request"), error);
     };
-    const api = createApi(functions, { options, setup });
+    const api = createApi(functions, { ...settings, options });
     return serviceOf(api, {
       ...ownServerOptions(api),
       json: true,

@@ -1,7 +1,7 @@
 /** The parts of the Vite plugin that run under `vite` and `vite preview`. */
 import { existsSync } from "node:fs";
 import { isAbsolute } from "node:path";
-import { isFileLoadingAllowed, type DevEnvironment, type Plugin } from "vite";
+import { isFileLoadingAllowed, type DevEnvironment, type Plugin, type ResolvedConfig } from "vite";
 import { serverTextError } from "../bundlers/server-text.ts";
 import { vueUpdates } from "../bundlers/vite/internals/vue-updates.ts";
 import { fileOf } from "../bundlers/vite/modules.ts";
@@ -10,6 +10,7 @@ import type { Compiler } from "../compiler/compiler.ts";
 import { realPath } from "../compiler/project/real-paths.ts";
 import { envPlugin } from "./env.ts";
 import { isServersOwn } from "./guards/file-guard.ts";
+import type { MountedRoutes } from "./routes.ts";
 import { DevModules } from "./reload/dev-modules.ts";
 import { configSavesPlugin } from "./reload/missed-saves.ts";
 
@@ -35,6 +36,7 @@ function devHooks(compiler: Compiler, modules: DevModules): DevHooks {
 
 export function devPlugins(runs: Runs): Plugin[] {
   const servers = new WeakMap<Run, { modules: DevModules; stopServing?: () => void }>();
+  const mounted = new WeakMap<ResolvedConfig, MountedRoutes | undefined>();
 
   const serve: Plugin = {
     name: "pu-239:dev",
@@ -49,15 +51,18 @@ export function devPlugins(runs: Runs): Plugin[] {
       run.dev = devHooks(run.compiler, modules);
       servers.set(run, { modules });
       if (run.testsInNode) return;
-      const start = run.compiler.framework
-        ? (await import("./framework-server.ts")).assistFramework
-        : (await import("./dev-server.ts")).serveInDev;
-      servers.set(run, { modules, stopServing: await start(server, run.compiler, modules) });
+      const { compiler } = run;
+      const { stop, routes } = compiler.framework
+        ? { stop: await (await import("./framework-server.ts")).assistFramework(server, compiler, modules) }
+        : (await import("./dev-server.ts")).serveInDev(server, compiler, modules);
+      servers.set(run, { modules, stopServing: stop });
+      mounted.set(server.config, routes);
     },
 
     async configurePreviewServer(server) {
       const { settings, framework } = runs.ofConfig(server.config).compiler;
-      if (!framework) await (await import("./dev-server.ts")).serveInPreview(server, settings);
+      if (framework) return;
+      mounted.set(server.config, await (await import("./dev-server.ts")).serveInPreview(server, settings));
     },
 
     transformIndexHtml: {
@@ -100,5 +105,16 @@ export function devPlugins(runs: Runs): Plugin[] {
     },
   };
 
-  return [serve, envPlugin(runs), configSavesPlugin(), serverUpdates, vueUpdates];
+  // The routes get what is left, so they come after every other plugin's middleware.
+  const attach = {
+    order: "post",
+    handler: ({ config }: { config: ResolvedConfig }) => mounted.get(config)?.attach(),
+  } as const;
+  const appRoutes: Plugin = {
+    name: "pu-239:routes",
+    configureServer: attach,
+    configurePreviewServer: attach,
+  };
+
+  return [serve, appRoutes, envPlugin(runs), configSavesPlugin(), serverUpdates, vueUpdates];
 }

@@ -12,8 +12,10 @@ export function skipViteCors({ stack }: Connect.Server, isCall: IsCall): void {
     const cors = layer.handle as Connect.NextHandleFunction;
     // Vite 7 has bundled it under a name with a suffix.
     if (!cors.name.startsWith("corsMiddleware")) continue;
-    layer.handle = ((request, response, next) =>
-      isCall(request) ? next() : cors(request, response, next)) satisfies Connect.NextHandleFunction;
+    // It keeps the name, so that the routes can be taken out of it as well.
+    const corsMiddleware: Connect.NextHandleFunction = (request, response, next) =>
+      isCall(request) ? next() : cors(request, response, next);
+    layer.handle = corsMiddleware;
   }
 }
 
@@ -39,6 +41,11 @@ export function isAllowedHost(options: CommonServerOptions, { headers }: Incomin
   );
 }
 
+/** In Vite 6 its own check comes after the plugins' middleware, and refuses such a request if it is passed on. */
+export function isUncheckedHost(options: CommonServerOptions, request: IncomingMessage): boolean {
+  return IS_VITE_6 && !isAllowedHost(options, request);
+}
+
 /** Adds a middleware that answers the requests for which `applies` is true, once Vite has accepted their host. */
 export function answerOn(
   middlewares: Connect.Server,
@@ -47,9 +54,7 @@ export function answerOn(
   answer: (request: IncomingMessage, response: ServerResponse) => void,
 ): void {
   middlewares.use((request, response, next) => {
-    // In Vite 6 its own check comes later, and refuses what is passed on here.
-    const isUnchecked = IS_VITE_6 && !isAllowedHost(options, request);
-    if (applies(request) && !isUnchecked) answer(request, response);
+    if (applies(request) && !isUncheckedHost(options, request)) answer(request, response);
     else next();
   });
 }

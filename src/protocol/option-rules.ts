@@ -20,6 +20,10 @@ export const HANDLER_RULES = {
     'an array of origins such as "https://app.example.com", with no path or wildcard',
     (value) => Array.isArray(value) && value.every(isOrigin),
   ],
+  trustProxy: [
+    "true, false, or the number of proxies",
+    (value) => FLAG[1](value) || (value !== Infinity && isCount(value)),
+  ],
   json: FLAG,
   compress: FLAG,
   maxCalls: COUNT,

@@ -7,6 +7,7 @@ import { version } from "vite";
 import { WebSocket } from "ws";
 import { callJson, page } from "../support/dev.ts";
 import type { Files } from "../support/project.ts";
+import { ROUTE_CASES, ROUTE_FILES } from "./route-cases.ts";
 
 /** Vite 6 has no `import.meta.resolve` in dev. */
 const RESOLVED = version.startsWith("6.")
@@ -34,19 +35,23 @@ export const APP: Files = {
       base: "/app/",
       plugins: [pu239()],
       build: { outDir: "../site", emptyOutDir: true },
-      server: { proxy: { "/api": { target: "$BACKEND", ws: true } } },
+      server: { proxy: { "^/api(/chat)?$": { target: "$BACKEND", ws: true } } },
     };`,
-  "pu-239.config.ts": `export default { outDir: "dist", handler: "./src/handler.server.ts" };`,
+  "pu-239.config.ts": `export default { outDir: "dist", handler: "./src/handler.server.ts", routes: "./src/routes.ts" };`,
   "src/handler.server.ts": `import { RpcError } from "pu-239";
     import { context } from "pu-239/server";
+    import { state } from "./visits.ts";
     export default {
       json: true,
+      exposeErrors: false,
+      onError: (error: Error, { name }: { name: string }) => state.errors.push([name, error.message]),
       origins: ["${PARTNER}"],
       use: (_: unknown, next: () => unknown) => {
         if (context().headers.has("x-stranger")) throw new RpcError("unauthenticated", "sign in");
         return next();
       },
     };`,
+  ...ROUTE_FILES,
   "src/index.html": page("/main.ts", "<title>home</title>"),
   "packages/styles/package.json": `{ "name": "styles", "type": "module", "exports": "./index.ts" }`,
 };
@@ -240,6 +245,7 @@ export const CASES: Case[] = [
     },
     answer: 1000,
   },
+  ...ROUTE_CASES,
 ];
 
 /** The app's files. The function of row 3 is called `case3`. */

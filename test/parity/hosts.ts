@@ -38,7 +38,7 @@ async function startBackend(proxied: string[]): Promise<string> {
 /** In the files, `$BACKEND` stands for the address of a server for Vite's proxy. */
 export async function startApp(files: Files): Promise<App> {
   const proxied: string[] = [];
-  const project = createProject(files, ["vite"]);
+  const project = createProject(files, ["vite", "hono"]);
   project.edit("vite.config.js", "$BACKEND", await startBackend(proxied));
   for (const name of Object.keys(files)) if (name.endsWith(".sh")) chmodSync(project.path(name), 0o755);
   // As pnpm lays a workspace out: only the package that depends on the native one can find it.

@@ -44,6 +44,25 @@ test("no host gives out the server's files", async () => {
   expect((await ask(`${app.urls.dev}/app/jobs/child.mjs`)).status).toBe(403);
 });
 
+test("the dev server gives out neither the routes' module nor what only that imports", async () => {
+  for (const name of ["routes.ts", "routes.ts?raw", "health.ts", "routes", "health?import"]) {
+    const { status, text } = await ask(`${app.urls.dev}/app/${name}`, { "sec-fetch-dest": "script" });
+    expect([status, text.includes("SECRET")], name).toEqual([403, false]);
+  }
+  for (const accept of ["text/html", "*/*"])
+    expect((await ask(`${app.urls.dev}/app/routes`, { accept })).text).not.toContain("SECRET");
+});
+
+test("in dev, the next request runs an edit of the routes or of what they import", async () => {
+  const health = async () => (await ask(`${app.urls.dev}/health`)).text;
+  app.project.edit("src/health.ts", '"fine"', '"better"');
+  expect(await health()).toBe('["better",true]');
+  app.project.edit("src/routes.ts", "export default", "export const routes =");
+  expect(await health()).toContain("but it has no default export");
+  app.project.edit("src/routes.ts", "export const routes =", "export default");
+  expect(await health()).toBe('["better",true]');
+});
+
 test("each build says what a deploy without the workspace needs, and has no other warning", () => {
   for (const output of app.buildOutput) {
     expect(output).toContain('add "lightningcss" to the dependencies');

@@ -23,12 +23,13 @@ export interface ApiPart {
 export function apiModule(parts: readonly ApiPart[], settings: Settings, usesContext: boolean): string {
   const functions = parts.flatMap(({ hasEndpoints }, i) => (hasEndpoints ? `...functions${i}()` : []));
   const setups = parts.flatMap(({ hasSetup }, i) => (hasSetup ? `setup${i}()` : []));
-  const { handler, inspectorUrl, rendering } = settings;
+  const { handler, routes, inspectorUrl, rendering } = settings;
   const configured = typeof handler === "string" ? "options" : optionsCode(handler ?? {});
   const options = inspectorUrl ? `inDevelopment(${configured}, ${literalText(inspectorUrl)})` : configured;
   const given = [
     `path: ${literalText(endpointPath(settings))}`,
     ...(handler || inspectorUrl ? [`options: ${options}`] : []),
+    ...(routes ? ["routes"] : []),
     ...(rendering ? ["rendering: true"] : []),
     ...(setups.length > 0 ? [`setup: setupGate(() => [${setups.join(", ")}])`] : []),
   ];
@@ -40,6 +41,8 @@ export function apiModule(parts: readonly ApiPart[], settings: Settings, usesCon
       ...(hasEndpoints ? [`import { ${listExport} as functions${i} } from ${literalText(id)};`] : []),
       ...(hasSetup ? [`import { ${SETUP_EXPORT} as setup${i} } from ${literalText(id)};`] : []),
     ]),
+    // It comes last, so that it too has what the functions' files import for an effect, such as "dotenv/config".
+    ...(routes ? [`import routes from ${literalText(routes)};`] : []),
     // Server code may import context() only in the middle of a call, which would be too late to start.
     ...(usesContext ? ["trackContext();"] : []),
     `export default createApi([${functions.join(", ")}], { ${given.join(", ")} });`,

@@ -10,6 +10,7 @@ export const CONFIG_FILES = ["ts", "mts", "js", "mjs"].map((extension) => `pu-23
 /** The handler options that are plain data, and so can stand in the config itself. */
 export interface PlainHandlerOptions {
   origins?: readonly string[];
+  trustProxy?: boolean | number;
   json?: boolean;
   compress?: boolean;
   maxBodyBytes?: number;
@@ -43,6 +44,8 @@ export interface Config {
   format?: string;
   /** The handler's options: a module that exports them by default, or those that are plain data. */
   handler?: string | PlainHandlerOptions;
+  /** A module whose default export answers the requests that are neither calls nor files, such as webhooks. */
+  routes?: string;
   /** Import aliases for `pu-239 build`, which cannot ask a bundler. A tsconfig's `paths` need no repeating. */
   alias?: Readonly<Record<string, string>>;
 }
@@ -87,6 +90,7 @@ const RULES: Record<keyof Config, Rule> = {
   types: MODULE,
   serverTypes: MODULE,
   format: MODULE,
+  routes: MODULE,
   handler: ["a module's path, or an object of options", (value) => isText(value) || isObject(value)],
   alias: ["an object of paths", (value) => isObject(value) && Object.values(value).every(isText)],
 };
@@ -148,7 +152,7 @@ export function settingsOf(root: string, config: Config): Settings {
       ]),
     ),
   };
-  for (const key of ["transport", "types", "serverTypes", "format", "handler"] as const) {
+  for (const key of ["transport", "types", "serverTypes", "format", "handler", "routes"] as const) {
     const path = config[key];
     if (typeof path === "string") settings[key] = file(`the config's "${key}"`, path);
   }

@@ -45,7 +45,7 @@ function checkPackageJson(path: string): void {
 /** A config's paths are relative to its own file, which need not be in the root. */
 function withWholePaths(config: Config, folder: string): Config {
   const whole = { ...config };
-  for (const key of ["outDir", "transport", "types", "serverTypes", "format", "handler"] as const) {
+  for (const key of ["outDir", "transport", "types", "serverTypes", "format", "handler", "routes"] as const) {
     const path = config[key];
     if (typeof path === "string") whole[key] = absolute(folder, path);
   }

@@ -56,7 +56,7 @@ export function fileGuard(
   async function isRefused({ file, asModule }: Requested): Promise<boolean> {
     // What Vite itself refuses is not read, unless it is a module of the app's.
     if (!compiler.graph.modules.has(file) && !isFileLoadingAllowed(client.config, file)) return false;
-    if (isServerFile(file) && !isInstalled(file)) return true;
+    if ((isServerFile(file) && !isInstalled(file)) || file === compiler.settings.routes) return true;
     if (await isServersOwn(client, compiler, modules, file)) return true;
     // A map on disk holds the source of the file beside it.
     const source = file.replace(/\.map$/, "");

@@ -80,12 +80,13 @@ export class DevModules {
     // Vite invalidates the modules of a file that has changed, but not those of one that was deleted and written again.
     if (type !== "update") moduleGraph.onFileChange(file);
     await this.sync();
-    const { handler } = this.#compiler.settings;
+    const { handler, routes } = this.#compiler.settings;
     return modules.filter((module) => {
       const users = new Set([module]);
       for (const { importers } of users) for (const importer of importers) users.add(importer);
       return [...users].some(
-        ({ id, importers }) => importers.size === 0 && id !== handler && this.#isRenderingEntry(id),
+        ({ id, importers }) =>
+          importers.size === 0 && id !== handler && id !== routes && this.#isRenderingEntry(id),
       );
     });
   }

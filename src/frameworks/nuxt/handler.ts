@@ -23,7 +23,7 @@ export default defineEventHandler(async (event) => {
     });
   // h3's own streams have no back pressure, so a large upload or a slow reader would fill the memory.
   const closed = once(res, "close");
-  const exchange = new NodeExchange(req, res, event.context);
+  const exchange = new NodeExchange(req, res, { values: event.context });
   exchange.send(await respond(service, exchange));
   await closed;
   return undefined;

@@ -1,3 +1,4 @@
+import { appRoutes } from "./app-routes.ts";
 import { dispatch } from "./dispatch.ts";
 import { endpointOf, type Endpoint } from "./endpoint.ts";
 import { mergeOptions, middlewareList, type HandlerOptions } from "./options.ts";
@@ -29,6 +30,9 @@ export interface ApiSettings {
 
   /** The config's `endpoint`. */
   path?: string | undefined;
+
+  /** The default export of the config's `routes` module. */
+  routes?: unknown;
 
   /** True in a framework whose pages call these functions as they render. */
   rendering?: boolean;
@@ -79,8 +83,7 @@ export function serviceOf(api: Api, options: HandlerOptions = {}): Service {
   const configured = "options" in contents ? contents.options! : {};
   const merged = mergeOptions(configured, options);
   // Set-up comes before the handler's middleware, which may need the database too.
-  return new Service(contents.endpoints, {
-    ...merged,
-    use: [...setupGates(contents), ...middlewareList(merged.use)],
-  });
+  const use = [...setupGates(contents), ...middlewareList(merged.use)];
+  const routes = "routes" in contents ? appRoutes(contents.routes, api.ready) : undefined;
+  return new Service(contents.endpoints, { ...merged, use }, routes);
 }

@@ -1,6 +1,7 @@
 import { runIn, type Context, type Meta, type Middleware, type Values } from "./context.ts";
 import { createCookies, type Cookies } from "./cookies.ts";
 import type { Endpoint } from "./endpoint.ts";
+import { ipOf, urlOf, type TrustProxy } from "./location.ts";
 import { sealHeaders, type Peer } from "./peer.ts";
 
 const NO_ARGUMENTS: unknown[] = [];
@@ -31,6 +32,18 @@ export class Call implements Context {
 
   get headers(): Headers {
     return (this.#headers ??= this.peer.headers());
+  }
+
+  get trustProxy(): TrustProxy {
+    return false;
+  }
+
+  get url(): URL {
+    return urlOf(this.peer, this.trustProxy);
+  }
+
+  get ip(): string | undefined {
+    return ipOf(this.peer, this.trustProxy);
   }
 
   get cookies(): Cookies {

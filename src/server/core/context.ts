@@ -23,6 +23,10 @@ export interface Context {
   readonly args: readonly unknown[];
   /** The request's headers. On a socket, those of its handshake. */
   readonly headers: Headers;
+  /** The URL of the request: the endpoint's, a route's, or that of the page which is being rendered. */
+  readonly url: URL;
+  /** The caller's address, if the host tells it. Behind a proxy it is the proxy's, unless `trustProxy` is set. */
+  readonly ip: string | undefined;
   readonly cookies: Cookies;
   /** Changing these throws in a batch, on a socket, and once a stream has begun. */
   readonly responseHeaders: Headers;

@@ -35,6 +35,8 @@ function directPeer(
     values: outer.values,
     header: (name) => merged().get(name) ?? undefined,
     headers: merged,
+    location: () => outer.url.href,
+    address: () => outer.ip,
     signal: either,
     gone: () => either().aborted,
     responseHeaders: () => outer.responseHeaders,

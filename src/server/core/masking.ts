@@ -17,7 +17,7 @@ export function runHook(name: string, hook: () => unknown): void {
 /** Logs an unexpected error under a new reference, and gives the `internal` error that stands for it. */
 export function mask(call: Call, { onError, exposeErrors }: HandlerOptions, error: unknown): RpcError {
   const reference = crypto.randomUUID();
-  const name = call.endpoint?.name;
+  const name = call.name || undefined;
   if (onError) runHook("onError", () => onError(error, { name, reference, context: call }));
   else
     console.error("pu-239: %s failed (reference %s):", JSON.stringify(name ?? "a request"), reference, error);

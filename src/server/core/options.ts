@@ -60,6 +60,11 @@ export interface HandlerOptions extends CodecLimits {
   use?: Middleware | readonly Middleware[];
   /** Other origins whose pages may call, such as `"https://app.example.com"`. They get CORS headers, with credentials. */
   origins?: readonly string[] | undefined;
+  /**
+   * How many proxies stand in front of the server, where `true` is one. `context().ip` and `.url` then follow their
+   * `X-Forwarded-For`, `-Proto` and `-Host`. Default false. Set it only if nobody can go round the proxies.
+   */
+  trustProxy?: boolean | number | undefined;
   /** Also accepts calls in JSON. Default false, and true under the dev server. */
   json?: boolean | undefined;
   /**

@@ -7,6 +7,9 @@ export interface Peer {
   header(name: string): string | undefined;
   headers(): Headers;
   signal(): AbortSignal;
+  /** The request's whole URL and the connection's address, as the host sees them. No forwarded header counts here. */
+  location(): string | undefined;
+  address(): string | undefined;
   /** Whether the caller has gone. */
   gone(): boolean;
   /** Absent where the call has no response of its own. */
@@ -17,6 +20,10 @@ export interface Peer {
 export interface CallSource {
   headers?: HeadersInit | undefined;
   signal?: AbortSignal | undefined;
+  /** Becomes `context().url`. It must be a whole URL. */
+  url?: string | URL | undefined;
+  /** Becomes `context().ip`. */
+  ip?: string | undefined;
   values?: Partial<Values> | undefined;
 }
 
@@ -41,6 +48,14 @@ export class SharedPeer implements Peer {
     return new Headers(this.#parent.headers());
   }
 
+  location(): string | undefined {
+    return this.#parent.location();
+  }
+
+  address(): string | undefined {
+    return this.#parent.address();
+  }
+
   signal(): AbortSignal {
     this.#controller ??= new AbortController();
     if (this.#cancelled) this.#controller.abort();
@@ -57,12 +72,17 @@ export class SharedPeer implements Peer {
   }
 }
 
-export function plainPeer({ headers: given, signal, values }: CallSource): Peer {
+/** `url` and `ip` are read only when a call asks for them, so they may be getters. */
+export function plainPeer(source: CallSource): Peer {
+  const { headers: given, values } = source;
+  let { signal } = source;
   let headers: Headers | undefined;
   return {
     values,
     header: (name) => (headers ??= new Headers(given)).get(name) ?? undefined,
     headers: () => (headers ??= new Headers(given)),
+    location: () => source.url?.toString(),
+    address: () => source.ip,
     signal: () => (signal ??= new AbortController().signal),
     gone: () => signal?.aborted === true,
   };

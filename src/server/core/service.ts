@@ -2,6 +2,7 @@ import type { CodecLimits } from "../../postcard/wire/limits.ts";
 import { readVarint, type Reader } from "../../postcard/wire/reader.ts";
 import { defaultDecodedBytes } from "../../protocol/budget/budget.ts";
 import { MAX_BODY_BYTES, MAX_CALLS, SHARED_MESSAGE_BYTES } from "../../protocol/wire.ts";
+import type { AppRoutes } from "./app-routes.ts";
 import { Bridges } from "./bridges.ts";
 import type { Middleware } from "./context.ts";
 import type { Endpoint } from "./endpoint.ts";
@@ -22,6 +23,8 @@ export interface Route extends CodecLimits {
 export class Service {
   readonly options: HandlerOptions;
   readonly routes: Route[] = [];
+  /** The config's `routes` module. */
+  readonly appRoutes: AppRoutes | undefined;
   /** The name of the format that stands in for postcard, if any. */
   readonly format: string | undefined;
   readonly maxBodyBytes: number;
@@ -40,7 +43,8 @@ export class Service {
   /** An identity that several functions share names none of them. */
   readonly #byIdentity = new Map<string, Route | undefined>();
 
-  constructor(endpoints: readonly Endpoint[], options: HandlerOptions) {
+  constructor(endpoints: readonly Endpoint[], options: HandlerOptions, appRoutes?: AppRoutes) {
+    this.appRoutes = appRoutes;
     this.options = options;
     this.format = endpoints[0]?.format?.name;
     this.maxBodyBytes = options.maxBodyBytes ?? MAX_BODY_BYTES;

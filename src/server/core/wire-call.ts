@@ -8,6 +8,7 @@ import { isRedirect } from "../../protocol/redirect.ts";
 import type { Bridge } from "../../protocol/fit/index.ts";
 import { isRefusal } from "./adaptation.ts";
 import { Call } from "./call.ts";
+import type { TrustProxy } from "./location.ts";
 import { mask, runHook } from "./masking.ts";
 import type { CallEvent } from "./options.ts";
 import type { Peer } from "./peer.ts";
@@ -46,6 +47,10 @@ export class WireCall extends Call {
     this.sharedBudget = sharedBudget;
     this.service = service;
     this.#started = service.options.onCall ? performance.now() : 0;
+  }
+
+  override get trustProxy(): TrustProxy {
+    return this.service.options.trustProxy;
   }
 
   /** Sets the function that the request names. Its body has `size` bytes. */

@@ -1,6 +1,7 @@
 import type { Values } from "../core/context.ts";
 import { bodyCut, DISCARD_MS, isChunked, type Chunks, type Exchange, type Reply } from "../http/exchange.ts";
 import { headersSent } from "../http/respond.ts";
+import { addressOf, type HostOptions } from "./host.ts";
 
 /** A standard `Request`, and the making of its `Response`. */
 export class FetchExchange implements Exchange {
@@ -10,6 +11,7 @@ export class FetchExchange implements Exchange {
   readonly values: Partial<Values> | undefined;
   madeHeaders: Headers | undefined;
   readonly #request: Request;
+  readonly #host: HostOptions | undefined;
   #reader: ReadableStreamDefaultReader<Uint8Array> | undefined;
   #controller: AbortController | undefined;
   /** Deno aborts a request's signal after every response, which is not the caller leaving. */
@@ -17,13 +19,14 @@ export class FetchExchange implements Exchange {
   /** Whether some of the request's body may be unread. */
   #mayHaveMore: boolean;
 
-  constructor(request: Request, values: Partial<Values> | undefined) {
+  constructor(request: Request, host: HostOptions | undefined) {
     this.#request = request;
     this.method = request.method;
     this.url = request.url;
     this.bodyUsed = request.bodyUsed;
     this.#mayHaveMore = !this.bodyUsed;
-    this.values = values;
+    this.values = host?.values;
+    this.#host = host;
   }
 
   header(name: string): string | undefined {
@@ -32,6 +35,14 @@ export class FetchExchange implements Exchange {
 
   headers(): Headers {
     return this.#request.headers;
+  }
+
+  location(): string {
+    return this.url;
+  }
+
+  address(): string | undefined {
+    return addressOf(this.#request, this.#host);
   }
 
   signal(): AbortSignal {

@@ -1,17 +1,14 @@
 import { serviceOf, type Api } from "../core/api.ts";
-import type { Values } from "../core/context.ts";
 import { whenFound } from "../core/deferred-api.ts";
 import { FetchExchange } from "./exchange.ts";
+import { addressOf, type HostOptions } from "./host.ts";
+import { answerRoute } from "../http/routes.ts";
 import { serveSocket, type ServerSocket } from "./socket.ts";
 import { respond } from "../http/respond.ts";
 import type { HandlerOptions } from "../core/options.ts";
 import { crossSiteRefusal } from "../http/origin.ts";
 
-/** What the host adds to one request. */
-export interface HostOptions {
-  /** Becomes `context().values`. */
-  values?: Partial<Values> | undefined;
-}
+export type { HostOptions };
 
 export interface FetchHostOptions extends HostOptions {
   /**
@@ -35,6 +32,13 @@ export interface Handler {
    * return response;
    */
   upgrade(request: Request, host?: HostOptions): Response | ((socket: ServerSocket) => void);
+  /**
+   * Answers with the config's `routes` module, or with 404 if there is none.
+   *
+   * @example
+   * const fetch = (request) => new URL(request.url).pathname === "/api" ? handler(request) : handler.routes(request);
+   */
+  routes: (request: Request, host?: HostOptions) => Promise<Response>;
 }
 
 /**
@@ -50,7 +54,7 @@ export function createHandler(api: Api, options?: HandlerOptions): Handler {
   const findService = whenFound(api, (found) => serviceOf(found, options));
 
   const handler = async (request: Request, host?: FetchHostOptions): Promise<Response> => {
-    const exchange = new FetchExchange(request, host?.values);
+    const exchange = new FetchExchange(request, host);
     const reply = respond(findService ? await findService() : service, exchange);
     host?.waitUntil?.(reply.then(({ done }) => done));
     return exchange.response(await reply);
@@ -58,11 +62,16 @@ export function createHandler(api: Api, options?: HandlerOptions): Handler {
 
   const upgrade: Handler["upgrade"] = (request, host) => {
     // Some hosts empty a request once it is upgraded.
-    const handshake = new FetchExchange(new Request(request.url, { headers: request.headers }), host?.values);
+    const handshake = new FetchExchange(new Request(request.url, { headers: request.headers }), {
+      values: host?.values,
+      ip: addressOf(request, host),
+    });
     const refusal = crossSiteRefusal((name) => handshake.header(name), service.options);
     if (refusal) return new Response(refusal.message, { status: 403 });
     return (socket) => serveSocket(service, handshake, socket);
   };
 
-  return Object.assign(handler, { upgrade });
+  const routes: Handler["routes"] = (request, host) => answerRoute(service, new FetchExchange(request, host));
+
+  return Object.assign(handler, { upgrade, routes });
 }

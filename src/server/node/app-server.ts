@@ -43,17 +43,19 @@ export function ownServerOptions(api: Api): HandlerOptions {
   return { compress: contentsOf(api).options?.compress ?? true };
 }
 
-/** Serves a build: its functions, their socket, and the client's files. */
+/** Serves a build: its functions, their socket, its routes, and the client's files. */
 export function createAppServer(api: Api, options: AppServerOptions): AppServer {
-  const { path: endpoint = "/api", endpoints } = contentsOf(api);
+  const { path: endpoint = "/api", endpoints, routes } = contentsOf(api);
   const handler = createNodeHandler(api, { ...ownServerOptions(api), ...options.handler });
   const files = staticFiles({
     folder: options.clientFolder,
     base: options.base,
     isHashed: hashedNames(join(options.serverFolder, HASHED_FILES)),
+    otherwise: routes ? handler.routes : undefined,
   });
 
-  const takesUploads = endpoints.some(({ upload }) => upload !== undefined);
+  const takesUploads =
+    endpoints.some(({ upload }) => upload !== undefined) || "maxBodyBytes" in Object(routes);
   const timeouts = {
     keepAliveTimeout: options.keepAliveSeconds * 1000,
     requestTimeout: takesUploads ? UPLOAD_REQUEST_MS : REQUEST_MS,

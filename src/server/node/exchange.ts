@@ -2,9 +2,11 @@ import { ServerResponse, type IncomingMessage } from "node:http";
 import { Socket } from "node:net";
 
 import type { Values } from "../core/context.ts";
+import type { HostOptions } from "../fetch/host.ts";
 import { bodyCut, isChunked, type Chunks, type Exchange, type Reply } from "../http/exchange.ts";
 import { headersSent } from "../http/respond.ts";
 import { keepCookiesPrivate } from "./host-cookies.ts";
+import { locationOf } from "./location.ts";
 import { discardUnread } from "./unread-body.ts";
 
 /** Up to this size, copying an answer into a string costs less than a second buffer in the write. */
@@ -61,15 +63,18 @@ export class NodeExchange implements Exchange {
   madeHeaders: Headers | undefined = undefined;
   readonly #request: IncomingMessage;
   readonly #response: ServerResponse;
+  readonly #address: string | undefined;
   #controller: AbortController | undefined;
   /** Whether the whole answer has been handed to Node. */
   #answered = false;
   #bodyRead = false;
 
-  constructor(request: IncomingMessage, response: ServerResponse, values: Partial<Values> | undefined) {
+  constructor(request: IncomingMessage, response: ServerResponse, host: HostOptions | undefined) {
     this.#request = request;
     this.#response = response;
-    this.values = values;
+    this.values = host?.values;
+    // Node looks it up once for each connection. It cannot wait, since a socket that has closed has none.
+    this.#address = host?.ip ?? request.socket.remoteAddress;
     this.bodyUsed = request.readableDidRead || request.readableEnded;
   }
 
@@ -87,6 +92,14 @@ export class NodeExchange implements Exchange {
 
   headers(): Headers {
     return headersOf(this.#request);
+  }
+
+  location(): string {
+    return locationOf(this.#request);
+  }
+
+  address(): string | undefined {
+    return this.#address;
   }
 
   // The request's own "close" also comes at the end of every body, so only the response's tells of a disconnect.
@@ -179,7 +192,7 @@ export class NodeExchange implements Exchange {
     if (this.gone()) return;
     try {
       this.#writeHead(status, type, body?.length);
-      this.#end(this.method === "HEAD" ? undefined : body);
+      this.end(this.method === "HEAD" ? undefined : body);
     } catch (error) {
       this.#abandon(error);
     }
@@ -210,18 +223,22 @@ export class NodeExchange implements Exchange {
 
   /** The first chunk is awaited before the headers go, so that a stream can set them until its first item. */
   async #sendFrames(type: string | undefined, outbox: Chunks): Promise<void> {
-    const response = this.#response;
     let chunk = await outbox.take();
     if (this.gone()) return;
     this.#writeHead(200, type, outbox.drained ? (chunk?.length ?? 0) : undefined);
     headersSent(this);
     for (; chunk && !outbox.drained && !this.gone(); chunk = await outbox.take()) {
-      if (!response.write(bufferOf(chunk)) && !this.gone()) await this.#writable();
+      await this.write(chunk);
     }
-    if (!this.gone()) this.#end(chunk);
+    if (!this.gone()) this.end(chunk);
   }
 
-  #end(last: Uint8Array | undefined): void {
+  /** Gives a promise if the connection is full, which resolves when it has room or has closed. */
+  write(chunk: Uint8Array): Promise<void> | undefined {
+    return this.#response.write(bufferOf(chunk)) || this.gone() ? undefined : this.#writable();
+  }
+
+  end(last: Uint8Array | undefined): void {
     this.#answered = true;
     const response = this.#response;
     if (!this.#bodyRead) discardUnread(this.#request);

@@ -11,6 +11,7 @@ import type { HandlerOptions } from "../core/options.ts";
 import type { Service } from "../core/service.ts";
 import { NodeExchange } from "./exchange.ts";
 import { asksForWebSocket, serveWithoutUpgrade } from "./other-upgrades.ts";
+import { serveRoute } from "./routes.ts";
 import { Sockets } from "./sockets.ts";
 
 export interface NodeHandler {
@@ -28,6 +29,18 @@ export interface NodeHandler {
    */
   upgrade: (request: IncomingMessage, socket: Duplex, head: Buffer, host?: HostOptions) => void;
   /**
+   * Answers with the config's `routes` module. As middleware, it calls `next` in place of a 404 to a page's
+   * navigation, and for every request if the app has no `routes`.
+   *
+   * @example
+   * app.use(express.static("dist/client"), handler.routes, sendIndexHtml);
+   */
+  routes: (
+    request: IncomingMessage,
+    response: ServerResponse,
+    host?: HostOptions | ((error?: unknown) => void),
+  ) => void;
+  /**
    * For a server that is stopping. It asks subscriptions to move to another server now, and socket clients to leave once
    * their calls have ended. Sockets that remain after `graceMs` are dropped.
    */
@@ -40,7 +53,7 @@ export function serveRequest(
   response: ServerResponse,
   host?: HostOptions,
 ): void {
-  const exchange = new NodeExchange(request, response, host?.values);
+  const exchange = new NodeExchange(request, response, host);
   const send = (reply: Reply): void => exchange.send(reply);
   const length = smallBodyLength(exchange);
   // A request that the host has paused, or decodes as text, would not give its bytes to a listener.
@@ -67,8 +80,13 @@ export function createNodeHandler(api: Api, options?: HandlerOptions): NodeHandl
     serveRequest(service, request, response, typeof host === "object" ? host : undefined);
   handler.upgrade = (request, socket, head, host) =>
     asksForWebSocket(request)
-      ? sockets.upgrade(service, request, socket, head, host?.values)
+      ? sockets.upgrade(service, request, socket, head, host)
       : serveWithoutUpgrade(request, socket, head);
+  handler.routes = (request, response, host) => {
+    if (typeof host !== "function") serveRoute(service, request, response, host);
+    else if (service.appRoutes) serveRoute(service, request, response, undefined, () => host());
+    else host();
+  };
   handler.closeSockets = (graceMs = 10_000) => {
     handOverStreams(service);
     sockets.close(graceMs);

@@ -1,12 +1,13 @@
 import type { IncomingMessage } from "node:http";
 import type { Duplex } from "node:stream";
 import { WebSocketServer, type WebSocket } from "ws";
-import type { Values } from "../core/context.ts";
+import type { HostOptions } from "../fetch/host.ts";
 import { crossSiteRefusal } from "../http/origin.ts";
 import { plainPeer } from "../core/peer.ts";
 import type { Service } from "../core/service.ts";
 import { SocketSession } from "../socket/session.ts";
 import { headerOf, headersOf } from "./exchange.ts";
+import { locationOf } from "./location.ts";
 
 /** The shortest wait for a pong, however quick the heartbeats. */
 const MIN_PING_MS = 15_000;
@@ -48,7 +49,7 @@ export class Sockets {
     request: IncomingMessage,
     socket: Duplex,
     head: Buffer,
-    values?: Partial<Values>,
+    host?: HostOptions,
   ): void {
     const refusal = crossSiteRefusal((name) => headerOf(request, name), service.options);
     if (refusal) return refuseUpgrade(socket, "403 Forbidden", refusal.message);
@@ -58,7 +59,13 @@ export class Sockets {
       socket,
       head,
       (ws) => {
-        const session = new SocketSession(service, plainPeer({ headers: headersOf(request), values }), {
+        const handshake = plainPeer({
+          headers: headersOf(request),
+          values: host?.values,
+          ip: host?.ip ?? request.socket.remoteAddress,
+        });
+        handshake.location = () => locationOf(request);
+        const session = new SocketSession(service, handshake, {
           send: (message) => new Promise((resolve) => ws.send(message, () => resolve())),
           close: (code, reason) => ws.close(code, reason),
         });

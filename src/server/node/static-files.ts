@@ -19,6 +19,10 @@ export interface StaticOptions {
   base?: string | undefined;
   /** Whether a file, named by its path in the folder, never changes. */
   isHashed: (name: string) => boolean;
+  /** Gets each request that no file answers. It is given a way to send `index.html`, if that would have been sent. */
+  otherwise?:
+    | ((request: IncomingMessage, response: ServerResponse, sendPage?: () => void) => void)
+    | undefined;
 }
 
 /** What is added to a file's name for its copy in each content coding, the best first. */
@@ -78,6 +82,26 @@ function isRoute(name: string, { headers }: IncomingMessage): boolean {
   return headers.accept?.includes("text/html") === true && !standardTypes.getType(name);
 }
 
+function prefixOf(base: string): string {
+  return posix.join("/", decodeURI(base), "/");
+}
+
+export function isRead({ method }: IncomingMessage): boolean {
+  return method === "GET" || method === "HEAD";
+}
+
+/** What one of the folders has for a request: a file of that name, only the app's page, or nothing. */
+export function lookUp(
+  folders: string[],
+  base: string,
+  request: IncomingMessage,
+): "file" | "page" | undefined {
+  const name = isRead(request) ? nameOf(pathOf(request), prefixOf(base)) : undefined;
+  if (name === undefined) return undefined;
+  if (folders.some((folder) => find(folder, name))) return "file";
+  return isRoute(name, request) && folders.some((folder) => find(folder, "")) ? "page" : undefined;
+}
+
 function contentType(name: string): string {
   const type = allTypes.getType(posix.extname(name)) ?? "application/octet-stream";
   // Scripts and style sheets take the encoding of their page.
@@ -89,8 +113,9 @@ export function staticFiles({
   folder,
   base = "/",
   isHashed,
+  otherwise,
 }: StaticOptions): (request: IncomingMessage, response: ServerResponse) => void {
-  const prefix = posix.join("/", decodeURI(base), "/");
+  const prefix = prefixOf(base);
 
   function send(request: IncomingMessage, response: ServerResponse, { name, codings }: Found): void {
     // @ts-expect-error The published types are of a version that had no `preferred`.
@@ -121,11 +146,13 @@ export function staticFiles({
 
   return (request, response) => {
     const name = nameOf(pathOf(request), prefix);
-    if (name === undefined) return refuse(response, 404, "Not found");
-    const isRead = request.method === "GET" || request.method === "HEAD";
-    const found = find(folder, name) ?? (isRead && isRoute(name, request) ? find(folder, "") : undefined);
-    if (!found) refuse(response, 404, "Not found");
-    else if (isRead) send(request, response, found);
-    else refuse(response, 405, "Method not allowed", { allow: "GET, HEAD" });
+    const reads = isRead(request);
+    const found = name === undefined ? undefined : find(folder, name);
+    if (found && reads) return send(request, response, found);
+    const page = reads && name !== undefined && isRoute(name, request) ? find(folder, "") : undefined;
+    if (otherwise) otherwise(request, response, page && (() => send(request, response, page)));
+    else if (page) send(request, response, page);
+    else if (found) refuse(response, 405, "Method not allowed", { allow: "GET, HEAD" });
+    else refuse(response, 404, "Not found");
   };
 }
