@@ -155,7 +155,7 @@ test("any name stays text, and fields and variants keep their order", async () =
   expect(Object.entries(p.deserialize(Fields, data).value as object)).toEqual(keys.map((key, i) => [key, i]));
   expect(keys.map((type) => p.serialize(Variants, { type })[0])).toEqual([...data]);
   expect(
-    Object.values<any>(others)
+    Object.values<{ name: string }>(others)
       .map(({ name }) => name)
       .sort(),
   ).toEqual(ODD_NAMES.toSorted());
