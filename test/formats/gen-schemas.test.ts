@@ -26,17 +26,15 @@ const ODD_NAMES = [
   ..."p string class default undefined as type await eval require struct u8 InferType Map Object größe 404".split(
     " ",
   ),
-  ...[
-    "",
-    "a-b",
-    "a_b",
-    "__proto__",
-    "*/ throw 1; /*",
-    '"); throw 1; ("',
-    "\n\u2028\u202e</script>",
-    "\ud800",
-    "\\",
-  ],
+  "",
+  "a-b",
+  "a_b",
+  "__proto__",
+  "*/ throw 1; /*",
+  '"); throw 1; ("',
+  "\n\u2028\u202e</script>",
+  "\ud800",
+  "\\",
 ];
 const odd = [
   { name: "Fields", ty: { Struct: fieldList(ODD_NAMES.map((name) => [name, U8])) } },
