@@ -8,6 +8,11 @@ export interface CallOptions {
   headers?: HeadersInit | undefined;
   /** Rejects the call with `timeout` after this long. For a stream it covers the whole stream. */
   timeoutMs?: number | undefined;
+  /**
+   * Makes a direct call on the server give a copy of the result with only the properties that its type names, as a call
+   * from the browser always does. Use it for data that is passed on to a page.
+   */
+  trimResult?: boolean | undefined;
 }
 
 /** What calling a server function gives: a stream for an `async function*`, and otherwise a promise. */

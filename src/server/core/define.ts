@@ -12,6 +12,7 @@ import { ENDPOINT, type Endpoint, type EndpointSpec } from "./endpoint.ts";
 import { checkServerOptions, CYCLE_HINT, middlewareList, type ServerOptions } from "./options.ts";
 import { callerInFramework, requestContext, type RequestSource } from "./pages.ts";
 import { plainPeer, type Peer } from "./peer.ts";
+import { trimResult } from "./trim-result.ts";
 
 /** The peer of a direct call: that of the call which makes it, with the options of `with` on top. */
 function directPeer(
@@ -64,12 +65,13 @@ async function callDirectly(find: () => Endpoint, args: unknown[], options: Call
     ? await callerInFramework(endpoint)
     : { outer: currentContext(), use: endpoint.use };
   const [call, watch] = begin(endpoint, args, options, outer);
-  if (!watch) return call.run(afterSetup(endpoint, use));
   try {
-    watch.signal.throwIfAborted();
-    return await watch.race(call.run(afterSetup(endpoint, use)));
+    watch?.signal.throwIfAborted();
+    const running = call.run(afterSetup(endpoint, use));
+    const result = await (watch ? watch.race(running) : running);
+    return options.trimResult ? trimResult(endpoint, result) : result;
   } finally {
-    watch.stop();
+    watch?.stop();
   }
 }
 
@@ -89,7 +91,7 @@ async function* streamDirectly(
     watch?.signal.throwIfAborted();
     iterator = call.iterate(await call.run(afterSetup(endpoint, use)));
     for (let step; !(step = await (watch ? watch.race(iterator.next()) : iterator.next())).done;)
-      yield step.value;
+      yield options.trimResult ? trimResult(endpoint, step.value) : step.value;
   } finally {
     watch?.stop();
     // After a cancellation the body may still be waiting, and the caller must not wait with it.

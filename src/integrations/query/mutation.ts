@@ -1,0 +1,51 @@
+import type { QueryKey } from "@tanstack/query-core";
+import { clientOf } from "./environment.ts";
+import { keyOf } from "./keys.ts";
+
+/** A server function stands for all of its queries. */
+type Targets = readonly (QueryKey | ((...args: never) => unknown))[];
+
+/** What `mutate` takes: the function's parameter, or nothing where it can do without. */
+type VariablesOf<Args extends readonly unknown[]> = Args extends []
+  ? void
+  : [] extends Args
+    ? Args[0] | void
+    : Args[0];
+
+/**
+ * The options for a mutation. `mutate` passes one value, so for a function with more parameters, give a function
+ * that calls it. When the call succeeds, the queries in `invalidates` are fetched again.
+ *
+ * @example
+ * const add = useMutation(mutationOptions(addNote, { invalidates: [listNotes] }));
+ * const rename = useMutation(
+ *   mutationOptions(({ id, title }: Note) => renameNote(id, title), {
+ *     invalidates: (_result, { id }) => [queryKey(getNote, id)],
+ *   }),
+ * );
+ */
+export function mutationOptions<Args extends [variables?: unknown, ...optional: unknown[]], Result>(
+  fn: ((...args: Args) => Promise<Result>) & NoInfer<(variables: Args[0]) => unknown>,
+  options?: { invalidates?: Targets | ((result: Result, variables: VariablesOf<Args>) => Targets) },
+): { mutationKey?: QueryKey; mutationFn: (variables: VariablesOf<Args>) => Promise<Result> };
+export function mutationOptions(
+  fn: (variables: unknown) => Promise<unknown>,
+  { invalidates }: { invalidates?: Targets | ((result: unknown, variables: unknown) => Targets) } = {},
+): object {
+  // Called with a result, it would make a request that nobody asked for.
+  if (typeof invalidates === "function" && "with" in invalidates)
+    throw new TypeError("invalidates takes an array: { invalidates: [listNotes] }");
+  const keysOf = (targets: Targets): QueryKey[] =>
+    targets.map((target) => (typeof target === "function" ? keyOf(target, []) : target));
+  const fixed = typeof invalidates === "function" ? [] : keysOf(invalidates ?? []);
+
+  // This is not left to `onSuccess`, which would be lost when the caller adds one of their own.
+  async function mutationFn(variables: unknown, context: unknown): Promise<unknown> {
+    const client = invalidates && clientOf(context);
+    const result = await fn(variables);
+    const keys = typeof invalidates === "function" ? keysOf(invalidates(result, variables)) : fixed;
+    for (const queryKey of keys) void client!.invalidateQueries({ queryKey });
+    return result;
+  }
+  return "with" in fn ? { mutationKey: keyOf(fn, []), mutationFn } : { mutationFn };
+}
