@@ -71,23 +71,34 @@ export const MANIFEST_FLAG: Record<string, Flag> = {
   manifest: { value: "FILE", about: "Read the functions from a build's manifest, not from the source" },
 };
 
+/** Where a manifest came from: a build's file, or the source. */
+type Origin = { file: string } | { compiler: Compiler; analysis: Analysis };
+
 /**
- * The functions as they are now: from `--manifest`, or from the source. Where nothing says what the client's
+ * Gives `use` the functions as they are now: from `--manifest`, or from the source. Where nothing says what the client's
  * roots are, as in a deployed copy, it is the last build's manifest.
  */
-export async function currentManifest(invocation: Invocation, roots: string[]): Promise<Manifest> {
+export async function withFunctions<Result>(
+  invocation: Invocation,
+  roots: string[],
+  use: (manifest: Manifest, origin: Origin) => Result | Promise<Result>,
+): Promise<Result> {
   const file = invocation.text("manifest");
-  if (file !== undefined) return readManifest(file);
+  if (file !== undefined) return use(readManifest(file), { file });
   const { compiler, hasRoots } = await readProject(roots);
   const built = `${compiler.settings.outDir}/server/manifest.json`;
-  if (!hasRoots && existsSync(built)) return readManifest(built);
+  if (!hasRoots && existsSync(built)) return use(readManifest(built), { file: built });
   if (!hasRoots) requireRoots(compiler);
   try {
     const analysis = await compiler.analyze();
     // A framework has modules of its own making, and its build fails if it loads a stub that was not found.
     if (!compiler.framework) warnOfOpenImports(compiler, analysis);
-    return analysis.manifest();
+    return await use(analysis.manifest(), { compiler, analysis });
   } finally {
     compiler.close();
   }
+}
+
+export function currentManifest(invocation: Invocation, roots: string[]): Promise<Manifest> {
+  return withFunctions(invocation, roots, (manifest) => manifest);
 }

@@ -113,6 +113,7 @@ export function clientHalf(
     const stub = formWrapper(prelude, settings, fn).join(stubCode(prelude, settings, fn));
     if (nested) prelude.add(`const ${name} = ${stub};`);
     editor.replace(call, nested ? name : stub);
+    editor.cutDoc(call);
     const holder = holderOf(call);
     if (holder === unit.node || holder === unit.statement) editor.cutComments(unit.statement);
     else if (holder.type === "VariableDeclarator") editor.cutCommentsAbove(holder.parent!);

@@ -1,6 +1,7 @@
 import MagicString from "magic-string";
 import type { Span } from "../diagnostics.ts";
 import { contains, type ESTree, type Node } from "../syntax/ast.ts";
+import { docCommentOf, PRAGMA } from "../syntax/comments.ts";
 import { blank } from "../syntax/components/format.ts";
 import type { Module } from "../syntax/module.ts";
 import type { Unit } from "../syntax/units.ts";
@@ -19,9 +20,6 @@ export interface Half {
   /** Made when it is asked for. `source` is what the map calls the original. */
   map(source: string): SourceMap;
 }
-
-/** Comments that tools read, or that a licence requires. */
-const PRAGMA = /^\/\*!|^\/\/\/|@(jsx|license|preserve|refresh|vitest-)/;
 
 /** A compiled file's own source map holds the original, server code and all. */
 const SOURCE_MAP_COMMENT = /^\/[/*][#@]\s*sourceMappingURL=/;
@@ -98,6 +96,12 @@ export class Editor {
       this.#cut({ start, end });
       next = start;
     }
+  }
+
+  /** Removes the JSDoc that describes a value. */
+  cutDoc(value: Node): void {
+    const comment = docCommentOf(this.#module, value);
+    if (comment) this.#cut(comment);
   }
 
   /** With `redacted`, the map's copy of the source has blanks where anything was cut. */

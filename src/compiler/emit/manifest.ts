@@ -24,6 +24,11 @@ interface Entry<Shape, Tuple> extends Named {
   upload: boolean;
   cache: boolean;
   batch: boolean;
+  /** No type is written for the result, so any part of it may be `null` or `undefined`. */
+  inferred?: true | undefined;
+  procedure?: true | undefined;
+  /** Its JSDoc, without the stars. */
+  doc?: string | undefined;
   form?: true | undefined;
   arguments: Tuple;
   result: Shape;
@@ -41,7 +46,7 @@ export interface Manifest {
 
 export function manifestOf(functions: readonly CompiledFunction[], settings: Settings): Manifest {
   const entries = functions.map(
-    ({ id, identity, name, qualifiedName, file, module, definition, types, options }) => ({
+    ({ id, identity, name, qualifiedName, file, module, definition, types, options, inferred, doc }) => ({
       id: String(id),
       name,
       qualifiedName,
@@ -53,6 +58,9 @@ export function manifestOf(functions: readonly CompiledFunction[], settings: Set
       upload: types.upload !== undefined,
       cache: options.cache,
       batch: options.batch,
+      inferred: inferred || undefined,
+      procedure: types.procedure || undefined,
+      doc,
       form: options.form || undefined,
       arguments: types.args,
       result: types.result,

@@ -15,7 +15,7 @@ import { checkServerFolder } from "./output-folders.ts";
 import { toPosix } from "../project/paths.ts";
 import { checkViteEnv } from "../split/missing-globals.ts";
 
-function serverPlugin(compiler: Compiler, analysis: Analysis): Plugin {
+export function serverPlugin(compiler: Compiler, analysis: Analysis): Plugin {
   return {
     name: "pu-239",
     resolveId(specifier, importer) {

@@ -13,6 +13,7 @@ import type { Definition } from "../graph/definitions.ts";
 import type { FileFacts } from "../split/file-facts.ts";
 import { stubOptions, type StubOptions, type WrittenOptions } from "./stub-options.ts";
 import { isFunction, unwrap, type Node } from "../syntax/ast.ts";
+import { docTextOf } from "../syntax/comments.ts";
 import type { Module } from "../syntax/module.ts";
 import type { FunctionTypes, TypeFault } from "./question.ts";
 
@@ -28,6 +29,8 @@ export interface CompiledFunction extends Named {
   options: StubOptions;
   /** Nobody wrote the result's type, so `null` and `undefined` are sent wherever the function returns them. */
   inferred: boolean;
+  /** The text of its JSDoc. */
+  doc: string | undefined;
 }
 
 export interface CompiledFile {
@@ -62,6 +65,13 @@ function wrapsInferred(body: Node): boolean {
 function bodyTokens(module: Module, body: Node, origins: Origins): string[] {
   const origin = origins.ofExpression(module, body);
   return origin?.kind === "unit" ? tokensOf(origin.module, origin.unit.node) : tokensOf(module, body);
+}
+
+/** A function that is given by name may have its JSDoc where it is declared. */
+function docOf(module: Module, { call, body }: Definition, origins: Origins): string | undefined {
+  const origin = origins.ofExpression(module, body);
+  const own = docTextOf(module, call) ?? docTextOf(module, body);
+  return own ?? (origin?.kind === "unit" ? docTextOf(origin.module, origin.unit.node) : undefined);
 }
 
 export function compileFile(
@@ -146,6 +156,7 @@ export function compileFile(
       types,
       options,
       inferred,
+      doc: docOf(module, definition, origins),
     };
   });
   return { functions, errors, warnings };
