@@ -27,7 +27,6 @@ const typesOf = ({ type }: JsonSchema): unknown[] => (type === undefined ? [] : 
 
 /** The parts of one JSON Schema that all apply to a value. */
 export class Constraints {
-  static readonly NONE = new Constraints({}, []);
   readonly #root: JsonSchema;
   readonly nodes: readonly JsonSchema[];
 
@@ -137,3 +136,5 @@ export class Constraints {
     return limited;
   }
 }
+
+export const UNCONSTRAINED: Constraints = new Constraints({}, []);

@@ -12,7 +12,7 @@ import { ERROR_TYPE, flagBits } from "../../protocol/built-in-types.ts";
 import { isSameLayout } from "../../protocol/fit/same-layout.ts";
 import { pascalCase } from "../rust/syntax.ts";
 import { Component, type Form } from "./components.ts";
-import { Constraints } from "./constraints.ts";
+import { UNCONSTRAINED, type Constraints } from "./constraints.ts";
 import { anyOf, objectOf, orNull, Undescribable, type JsonSchema } from "./json-schema.ts";
 import { keySchema, leafSchema, literalsSchema, type LeafSetting } from "./leaves.ts";
 import { componentLayouts, mayBeUndefined, sourceName } from "./shapes.ts";
@@ -88,12 +88,12 @@ class SchemaWriter {
     return {
       form: this.#options.form,
       finite: this.#options.finite || constraints.isFinite,
-      shared: (name, schema) => this.#refer(name, { name, constraints: Constraints.NONE }, () => schema),
+      shared: (name, schema) => this.#refer(name, { name, constraints: UNCONSTRAINED }, () => schema),
     };
   }
 
   #inline(layout: Layout, place: Place): JsonSchema {
-    const unconstrained = { name: `${place.name}Item`, constraints: Constraints.NONE };
+    const unconstrained = { name: `${place.name}Item`, constraints: UNCONSTRAINED };
     switch (layout.kind) {
       case "option":
         return orNull(this.write(layout.inner, place));
@@ -128,7 +128,7 @@ class SchemaWriter {
     const bits = flagBits(layout.name);
     if (bits !== undefined) return flagsSchema(bits);
     if (layout.name === ERROR_TYPE) return this.#setting(place).shared("JsonError", ERROR);
-    return this.write(layout.inner, { name: place.name, constraints: Constraints.NONE });
+    return this.write(layout.inner, { name: place.name, constraints: UNCONSTRAINED });
   }
 
   #tuple(layout: TupleLayout, { name, constraints }: Place): JsonSchema {
@@ -218,7 +218,7 @@ export function schemaOf(
   layout: Layout,
   name: string,
   options: SchemaOptions,
-  constraints = Constraints.NONE,
+  constraints = UNCONSTRAINED,
 ): JsonSchema {
   return new SchemaWriter(layout, options).write(layout, { name, constraints });
 }
