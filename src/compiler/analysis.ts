@@ -8,6 +8,7 @@ import type { Half } from "./emit/editor.ts";
 import { emptyHalf, pageErrors, pageHalf } from "./emit/page-half.ts";
 import { renderHalf } from "./emit/render-half.ts";
 import { FORMS_EXPORT, FUNCTIONS_EXPORT, serverHalf } from "./emit/server-half.ts";
+import { SharedCodecs } from "./emit/shared-codecs.ts";
 import { checkIds, type CompiledFile, type CompiledFunction } from "./types/functions.ts";
 import { manifestOf, type Manifest } from "./emit/manifest.ts";
 import { factoryOf } from "./graph/definitions.ts";
@@ -33,7 +34,9 @@ const NO_FUNCTIONS: CompiledFunction[] = [];
 /** A half holds while its file, the file's functions and the units that each side keeps stay the same. */
 const halves = new WeakMap<
   FileFacts,
-  Partial<Record<Side, { key: string; functions: CompiledFunction[]; half: Half }>>
+  Partial<
+    Record<Side, { key: string; functions: CompiledFunction[]; codecs: SharedCodecs | undefined; half: Half }>
+  >
 >();
 
 /**
@@ -77,6 +80,7 @@ export class Analysis {
   /** The functions that a client root reaches, and in a framework those with `form`, whose pages need no script. */
   readonly endpoints: readonly CompiledFunction[];
   readonly #settings: Settings;
+  #sharedCodecs: SharedCodecs | undefined;
   #allSetups: FileFacts[] | undefined;
   readonly #compiled: ReadonlyMap<FileFacts, CompiledFile>;
 
@@ -152,8 +156,14 @@ export class Analysis {
     return [...new Set(this.endpoints.map(({ module }) => module.path))].sort();
   }
 
-  /** The one transform. Undefined if the side takes the file as it is. */
-  half(path: string, side: Side): Half | undefined {
+  /** The endpoints' codecs as one module. A build that gives this to `half` must also give it to its bundler. */
+  sharedCodecs(): SharedCodecs {
+    this.check();
+    return (this.#sharedCodecs ??= new SharedCodecs(this.#settings.format ? [] : this.endpoints));
+  }
+
+  /** The one transform. Undefined if the side takes the file as it is. A server half imports what it can from `codecs`. */
+  half(path: string, side: Side, codecs?: SharedCodecs): Half | undefined {
     const page = this.split.files.get(path);
     if (page?.module.markup?.serverOnly) return this.#pageHalf(page, side);
     const file = this.mixedFile(path);
@@ -169,14 +179,14 @@ export class Analysis {
       side === "server" ? this.#frameworkSetups().filter((one) => !setupFiles.includes(one)) : [];
     const key = [kept, ...[...setupFiles, ...lateSetupFiles].map(({ module }) => module.path)].join("\0");
     const known = getOrCreate(halves, file, () => ({}));
-    if (known[side]?.key !== key || known[side].functions !== functions) {
+    if (known[side]?.key !== key || known[side].functions !== functions || known[side].codecs !== codecs) {
       const half =
         side === "render"
           ? renderHalf(file, slice, functions, this.serverHalfId(path))
           : side === "client"
             ? clientHalf(file, slice, functions, this.#settings)
-            : serverHalf(file, slice, functions, this.#settings, setupFiles, lateSetupFiles);
-      known[side] = { key, functions, half };
+            : serverHalf(file, slice, functions, this.#settings, setupFiles, lateSetupFiles, codecs);
+      known[side] = { key, functions, codecs, half };
     }
     return known[side].half;
   }

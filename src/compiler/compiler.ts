@@ -4,6 +4,7 @@ import type { Settings } from "./project/config.ts";
 import { UserError } from "./diagnostics.ts";
 import type { Half } from "./emit/editor.ts";
 import { unreachedError, usesServerFunctions } from "./emit/framework-checks.ts";
+import type { SharedCodecs } from "./emit/shared-codecs.ts";
 import { FileStamps } from "./project/file-stamps.ts";
 import type { Framework } from "./graph/framework.ts";
 import { Graph } from "./graph/graph.ts";
@@ -156,7 +157,7 @@ export class Compiler {
   }
 
   /** What a side gets of a file. Undefined if it takes the file as it is. */
-  async transform(path: string, side: Side): Promise<Half | undefined> {
+  async transform(path: string, side: Side, codecs?: SharedCodecs): Promise<Half | undefined> {
     if (!this.graph.covers(path) || isDeclarationFile(path) || path.endsWith(".html")) return undefined;
     if (!existsSync(fileOnDisk(path))) return undefined;
     // No browser runs an Astro component, so no client root need lead to one.
@@ -167,7 +168,7 @@ export class Compiler {
     // A framework makes files that only re-export a page. No root leads to them, so nothing says which exports to keep.
     if (side === "client" && !isPage && !analysis.split.client.reached.has(analysis.split.files.get(path)!))
       return undefined;
-    return analysis.half(path, side);
+    return analysis.half(path, side, codecs);
   }
 
   /** Ends the checker's process. The compiler can still be used, and then starts one for each analysis. */

@@ -6,6 +6,7 @@ import pu239 from "pu-239/vite";
 import { globSync } from "tinyglobby";
 import { build } from "vite";
 import { beforeAll, describe, expect, test, vi } from "vitest";
+import { bundleServer } from "../../dist/compiler/emit/server-bundle.js";
 import { buildBoth, type Built } from "../support/compile.ts";
 import { createProject, run } from "../support/project.ts";
 import { openCompiler } from "./open.ts";
@@ -108,4 +109,24 @@ test("two functions and server-side rendering share one instance of a module's v
     stdout: "<p>2 2</p> 2\n",
     stderr: "",
   });
+});
+
+test("a built server has each codec once, whichever files use it", async () => {
+  const file = (name: string) => `import { server } from "pu-239"; import type { Note, Tree } from "./types";
+    export const ${name} = server(async (note: Note): Promise<Note> => note);
+    export const ${name}Tree = server(async (tree: Tree): Promise<Tree> => tree);`;
+  const { project, client } = await buildBoth({
+    "src/main.ts": `export * from "./a"; export * from "./b";`,
+    "src/types.ts": "export interface Note { text: string }\nexport interface Tree { kids: Tree[] }",
+    "src/a.ts": file("a"),
+    "src/b.ts": file("b"),
+  });
+  const tree = { kids: [{ kids: [] }] };
+  const note = { text: "a" };
+  expect(await Promise.all([client.a(note), client.b(note), client.bTree(tree)])).toEqual([note, note, tree]);
+  const writers = () => project.read("dist/server/api.js").match(/^function pu\$writeNote/gm);
+  expect(writers()).toHaveLength(1);
+  const compiler = openCompiler(project);
+  await bundleServer(compiler, await compiler.analyze());
+  expect(writers()).toHaveLength(1);
 });

@@ -14,6 +14,7 @@ import type { Compiler } from "../../compiler/compiler.ts";
 import type { Settings } from "../../compiler/project/config.ts";
 import { counted } from "../../compiler/diagnostics.ts";
 import { SERVER_OUTPUT } from "../../compiler/emit/server-output.ts";
+import type { SharedCodecs } from "../../compiler/emit/shared-codecs.ts";
 import {
   absolute,
   isCacheFile,
@@ -29,9 +30,10 @@ import { API_ALIAS } from "./modules.ts";
 import { writeSite } from "./site.ts";
 import { BUNDLER_OPTIONS, USES_ROLLDOWN } from "./versions.ts";
 
-/** The second build's config carries the first one's compiler. */
+/** The second build's config carries the first one's compiler, and the codecs for all halves. */
 export interface ServerBuildConfig extends InlineConfig {
   pu239Compiler?: () => Compiler;
+  pu239Codecs?: () => SharedCodecs;
 }
 
 export function serverFolder({ outDir }: Settings): string {
@@ -130,12 +132,13 @@ export async function prepareServer(compiler: Compiler): Promise<void> {
   for (const path of analysis.errors.length > 0 ? [] : analysis.endpointFiles()) {
     // The bundler's hooks need this thread too.
     await setImmediate();
-    analysis.half(path, "server")?.map(path);
+    analysis.half(path, "server", analysis.sharedCodecs())?.map(path);
   }
 }
 
 /** It uses the same config, so that server code has the user's aliases and plugins, as it does in dev. */
 export async function buildServer(config: ResolvedConfig, compiler: Compiler): Promise<void> {
+  const codecs = (await compiler.analyze()).sharedCodecs();
   const inline: ServerBuildConfig = {
     ...config.inlineConfig,
     mode: config.mode,
@@ -143,6 +146,7 @@ export async function buildServer(config: ResolvedConfig, compiler: Compiler): P
     logLevel: (config.logLevel ?? "info") === "info" ? "warn" : config.logLevel,
     build: { ssr: true },
     pu239Compiler: () => compiler,
+    pu239Codecs: () => codecs,
   };
   await build(inline);
   if (config.build.write) writeSite(config, serverFolder(compiler.settings));

@@ -96,7 +96,8 @@ export function configPlugin(runs: Runs, options: Config, findFramework: FindFra
         borrowed ?? new Compiler(settings, hostResolver(config), framework?.describe(config, settings));
       if (framework?.basePath && settings.endpoint.startsWith("/"))
         settings.endpoint = framework.basePath(config).replace(/\/$/, "") + settings.endpoint;
-      runs.add(config, { compiler, borrowed: borrowed !== undefined, testsInNode });
+      const codecs = (config.inlineConfig as ServerBuildConfig).pu239Codecs?.();
+      runs.add(config, { compiler, borrowed: borrowed !== undefined, codecs, testsInNode });
       if (borrowed) return;
       if (!framework || framework.usesViteEntries) addEntries(compiler, config);
       const candidates = configCandidates(settings.root, viteFolder);

@@ -2,6 +2,8 @@
 import { isAbsolute } from "node:path";
 import type { Environment, Plugin, Rolldown } from "vite";
 import { fileOfServerHalf } from "../../compiler/analysis.ts";
+import { CODECS_ID, CODECS_SPECIFIER } from "../../compiler/emit/shared-codecs.ts";
+import { isOurs } from "../../compiler/graph/resolver.ts";
 import { fileOnDisk, isServerFile, isSourceFile } from "../../compiler/project/paths.ts";
 import { refuseDisguised } from "../server-text.ts";
 import { API_ALIAS, API_ID, fileOf, importsServerHalf, isModuleId, loadModule } from "./modules.ts";
@@ -12,7 +14,8 @@ type Context = Rolldown.PluginContext & { environment: Environment };
 
 async function load(context: Context, runs: Runs, id: string): Promise<Rolldown.LoadResult> {
   const { environment } = context;
-  const { compiler, dev } = runs.of(environment);
+  const { compiler, dev, codecs } = runs.of(environment);
+  if (codecs && id === CODECS_ID) return codecs.code;
   const side = runs.sideOf(environment);
   const path = fileOf(id);
   if (dev && side === "client" && id !== API_ID && !(await dev.admits(environment, id))) return null;
@@ -25,7 +28,7 @@ async function load(context: Context, runs: Runs, id: string): Promise<Rolldown.
     const isFollowed = id === API_ID || (isModuleId(id) && compiler.graph.covers(path));
     const analysis = dev && isFollowed && (await compiler.analyze());
     const withMap = dev !== undefined || Boolean(environment.config.build.sourcemap);
-    const loaded = await loadModule(compiler, id, side, withMap);
+    const loaded = await loadModule(compiler, id, side, withMap, codecs);
     if (analysis) dev.loaded(environment, side, id, loaded?.code, analysis);
     if (dev && isVuePart(id)) return await loadVuePart(context, compiler, id, side);
     return loaded as Rolldown.LoadResult;
@@ -54,7 +57,8 @@ export function loadPlugin(runs: Runs): Plugin {
     async resolveId(specifier, importer, options) {
       if (specifier === API_ALIAS || specifier === "pu-239/api") return API_ID;
       const { environment } = this;
-      const { compiler, dev } = runs.of(environment);
+      const { compiler, dev, codecs } = runs.of(environment);
+      if (codecs && specifier === CODECS_SPECIFIER) return CODECS_ID;
       const file = fileOfServerHalf(specifier);
       if (file !== undefined) {
         const path = [file, environment.config.root + file, file.replace(/^\/@fs(\/(?=\w:))?/, "")].find(
@@ -63,7 +67,9 @@ export function loadPlugin(runs: Runs): Plugin {
         return path && path + specifier.slice(file.length);
       }
       if (!importer || runs.sideOf(environment) === "client") return null;
-      if (!compiler.graph.modules.has(fileOf(importer))) return null;
+      const module = compiler.graph.modules.get(fileOf(importer));
+      // Every half imports the runtime, and resolving it from here would cost a second round through all plugins.
+      if (!module || (codecs && !module.markup && isOurs(specifier))) return null;
       const analysis = await compiler.analyze();
       // A component's server half is not a file on disk, and Vite finds packages only from one that is.
       const from = fileOnDisk(fileOfServerHalf(importer) ?? importer);

@@ -5,6 +5,7 @@ import { API_IN_CLIENT, NO_ROOTS } from "../../compiler/project/api-file.ts";
 import type { Compiler } from "../../compiler/compiler.ts";
 import { UserError } from "../../compiler/diagnostics.ts";
 import type { SourceMap } from "../../compiler/emit/editor.ts";
+import type { SharedCodecs } from "../../compiler/emit/shared-codecs.ts";
 import { isSourceFile } from "../../compiler/project/paths.ts";
 import type { FileFacts } from "../../compiler/split/file-facts.ts";
 import type { Slice } from "../../compiler/split/reach.ts";
@@ -86,6 +87,7 @@ export async function loadModule(
   id: string,
   base: Side,
   withMap: boolean,
+  codecs?: SharedCodecs,
 ): Promise<Loaded | undefined> {
   if (id === API_ID) {
     if (base === "client") throw new UserError(API_IN_CLIENT);
@@ -98,7 +100,7 @@ export async function loadModule(
   if (base === "client" && asksForText(id)) await refuseServerText(compiler, path);
   if (!isModuleId(id)) return undefined;
   const side = sideOf(id, base);
-  const half = await compiler.transform(path, side);
+  const half = await compiler.transform(path, side, codecs);
   if (!half) return undefined;
   const loaded: Loaded = { code: half.code, ...(withMap && { map: half.map(basename(path)) }) };
   // A query hides the extension from Rolldown.

@@ -2,6 +2,7 @@
 import type { Environment, ResolvedConfig } from "vite";
 import type { Analysis, Side } from "../../compiler/analysis.ts";
 import type { Compiler } from "../../compiler/compiler.ts";
+import type { SharedCodecs } from "../../compiler/emit/shared-codecs.ts";
 
 /** What the dev server does around the loading of a module. A build has none of it. */
 export interface DevHooks {
@@ -28,6 +29,8 @@ export interface Run {
   compiler: Compiler;
   /** True in the second build of `vite build`, which makes the server with the first build's compiler. */
   borrowed: boolean;
+  /** In that build, the codecs that its halves share. */
+  codecs?: SharedCodecs | undefined;
   /** Vitest runs the client environment in Node, unless it is in browser mode. */
   testsInNode: boolean;
   /** True in the build of a framework's app that has no server function. Its output must not change. */

@@ -1,5 +1,5 @@
 /** A build replaces its output folders, so it first makes sure that they hold nothing of the user's. */
-import { existsSync, readdirSync, realpathSync } from "node:fs";
+import { existsSync, readdirSync, readFileSync, realpathSync } from "node:fs";
 import type { Compiler } from "../compiler.ts";
 import { UserError } from "../diagnostics.ts";
 import { readManifest } from "./manifest.ts";
@@ -20,9 +20,14 @@ export function refuseSourceIn({ graph }: Compiler, folder: string): void {
     );
 }
 
+/** How a build begins its manifest. One that has been formatted since must be read in full, which takes longer. */
+const MANIFEST_START =
+  /^\{\n {2}"version": 1,\n {2}"endpoint": ".*",\n(?: {2}"format": .*\n)? {2}"functions": \[/;
+
 function hasOurManifest(folder: string): boolean {
+  const path = `${folder}/manifest.json`;
   try {
-    readManifest(`${folder}/manifest.json`);
+    if (!MANIFEST_START.test(readFileSync(path).toString("utf8", 0, 1024))) readManifest(path);
     return true;
   } catch {
     return false;

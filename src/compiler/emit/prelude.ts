@@ -42,17 +42,31 @@ export function preludePosition({ markup, statements }: Module): number {
     : statements[0]!.start;
 }
 
+/** The import of these exports of the runtime, each by the prefix and its name. Empty if there are none. */
+export function runtimeImport(names: Iterable<string>): string {
+  const specifiers = [...new Set(names)].sort().map((name) => `${name} as ${PREFIX}${name}`);
+  return specifiers.length > 0 ? `import { ${specifiers.join(", ")} } from "pu-239/internal/v1";` : "";
+}
+
+/** Codecs that stand in another module. */
+export interface CodecSource {
+  /** An expression for the function that reads or writes a layout, and the import that it needs. Undefined if it has none. */
+  find(verb: "read" | "write", layout: Layout): { code: string; needs: string } | undefined;
+}
+
 /** The generated code at the top of a half: imports of the runtime, and the codecs. */
 export class Prelude {
   readonly #path: string;
   readonly #settings: Settings;
+  readonly #shared: CodecSource | undefined;
   readonly #generator: CodecGenerator;
   readonly #calls: CallWriter;
   readonly #runtime = new Set<string>();
   readonly #imports = new Set<string>();
   readonly #lines: string[] = [];
 
-  constructor(path: string, settings: Settings) {
+  constructor(path: string, settings: Settings, shared?: CodecSource) {
+    this.#shared = shared;
     this.#path = path;
     this.#settings = settings;
     this.#generator = new CodecGenerator(PREFIX, (name) => this.#conversion(name));
@@ -79,9 +93,10 @@ export class Prelude {
 
   /** For a server: an expression for the generated function that writes or reads a layout. */
   codec(verb: "write" | "read", layout: Layout): string {
-    return this.#settings.format
-      ? `${this.#formatCodec(layout)}.${verb}`
-      : this.#generator.codec(verb, layout);
+    if (this.#settings.format) return `${this.#formatCodec(layout)}.${verb}`;
+    const shared = this.#shared?.find(verb, layout);
+    if (shared) this.#imports.add(shared.needs);
+    return shared?.code ?? this.#generator.codec(verb, layout);
   }
 
   /** For a server: `codec("read", args)`, which also reads errors if the arguments may hold any. */
@@ -120,10 +135,7 @@ export class Prelude {
   }
 
   toString(): string {
-    const names = [...new Set([...this.#runtime, ...this.#generator.helpers, ...this.#calls.helpers])]
-      .sort()
-      .map((name) => `${name} as ${PREFIX}${name}`);
-    const runtime = names.length > 0 ? `import { ${names.join(", ")} } from "pu-239/internal/v1";` : "";
+    const runtime = runtimeImport([...this.#runtime, ...this.#generator.helpers, ...this.#calls.helpers]);
     return [runtime, ...this.#imports, this.#generator.code, this.#calls.code, ...this.#lines]
       .filter(Boolean)
       .map((text) => `${text}\n`)

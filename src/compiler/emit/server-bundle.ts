@@ -11,15 +11,18 @@ import { SERVER_OUTPUT, serverAssets } from "./server-output.ts";
 import { fullSpecifier, isExternal } from "./externals.ts";
 import { nativePackages } from "./native-packages.ts";
 import { FILES_FOLDER, keepModes, serverFiles } from "./server-files.ts";
+import { CODECS_ID, CODECS_SPECIFIER } from "./shared-codecs.ts";
 import { checkServerFolder } from "./output-folders.ts";
 import { toPosix } from "../project/paths.ts";
 import { checkViteEnv } from "../split/missing-globals.ts";
 
 export function serverPlugin(compiler: Compiler, analysis: Analysis): Plugin {
+  const codecs = analysis.sharedCodecs();
   return {
     name: "pu-239",
     resolveId(specifier, importer) {
       if (specifier === API_SPECIFIER) return API_FILE;
+      if (specifier === CODECS_SPECIFIER) return CODECS_ID;
       if (!importer) return null;
       // The compiler's own answer comes first, so that both agree on aliases and extensions.
       const module = compiler.graph.modules.get(toPosix(importer));
@@ -30,9 +33,10 @@ export function serverPlugin(compiler: Compiler, analysis: Analysis): Plugin {
       return target && analysis.mixedFile(target.path) ? target.path : null;
     },
     async load(id) {
+      if (id === CODECS_ID) return codecs.code;
       const path = toPosix(id);
       if (path === API_FILE) return analysis.apiModule((file) => file);
-      const half = await compiler.transform(path, "server");
+      const half = await compiler.transform(path, "server", codecs);
       return (
         half && {
           code: half.code,

@@ -12,7 +12,7 @@ import { keepUnits } from "./client-half.ts";
 import { directCallMembers, SETUP_EXPORT } from "./direct-calls.ts";
 import { Editor, type Half } from "./editor.ts";
 import { formWrapper } from "./form-spec.ts";
-import { PREFIX, Prelude, preludePosition, specifierFor } from "./prelude.ts";
+import { PREFIX, Prelude, preludePosition, specifierFor, type CodecSource } from "./prelude.ts";
 
 /** The export of a server half that lists its functions. */
 export const FUNCTIONS_EXPORT = `${PREFIX}functions`;
@@ -87,6 +87,7 @@ export function serverHalf(
   settings: Settings,
   setupFiles: readonly FileFacts[],
   lateSetupFiles: readonly FileFacts[],
+  codecs?: CodecSource,
 ): Half {
   const { module } = file;
   const editor = new Editor(
@@ -94,7 +95,11 @@ export function serverHalf(
     module.code,
     functions.map(({ definition }) => definition.call),
   );
-  const prelude = new Prelude(module.path, { ...settings, types: settings.serverTypes ?? settings.types });
+  const prelude = new Prelude(
+    module.path,
+    { ...settings, types: settings.serverTypes ?? settings.types },
+    codecs,
+  );
   const { text } = editor;
   const pageModule = settings.rendering?.pageModule;
   if (pageModule) prelude.add(`import ${literalText(pageModule)};`);

@@ -121,16 +121,24 @@ export function canonicalize(roots: readonly Layout[]): Ranks {
   return final;
 }
 
+/** Many functions have the same parts, which are then spelled once. */
+const labelTexts = new WeakMap<Ranks, Map<Layout, string>>();
+
 /** Text that is the same for two layouts exactly when they mean the same. */
 export function fingerprint(root: Layout, ranks: Ranks): string {
   const numbers = new Map([[ranks.get(root), 0]]);
+  const labels = getOrCreate(labelTexts, ranks, () => new Map<Layout, string>());
   const queue = [root];
   const numberOf = (layout: Layout): number =>
     getOrCreate(numbers, ranks.get(layout), () => queue.push(layout) - 1);
   const lines: string[] = [];
-  for (const layout of queue)
-    lines.push(
-      `${layout.kind}${JSON.stringify(canonicalLabelOf(layout).map(String))}${partsOf(layout).map(numberOf).join()}`,
+  for (const layout of queue) {
+    const label = getOrCreate(
+      labels,
+      layout,
+      () => layout.kind + JSON.stringify(canonicalLabelOf(layout).map(String)),
     );
+    lines.push(label + partsOf(layout).map(numberOf).join());
+  }
   return lines.join(";");
 }

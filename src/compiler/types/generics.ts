@@ -76,6 +76,7 @@ function instantiate({ inner }: CustomLayout, parts: readonly GenericPart[]): La
  * such class. `onUnchecked` hears of each class for which that cannot be done.
  */
 export function exactLayout(root: Layout, onUnchecked: (type: string) => void): Layout | undefined {
+  if (![...reachable([root])].some((layout) => notesOn(layout).instance)) return undefined;
   let differs = false;
   const exact = copyLayout(root, (layout, copy) => {
     // Inside a type argument, what cannot be sent is refused at run time, as it is in any `unknown`.

@@ -167,16 +167,23 @@ function* isBrand(property: TsSymbol, type: Type): Asking<boolean> {
   return !members.some(({ flags }) => flags & (TypeFlags.String | TypeFlags.Number | TypeFlags.BigInt));
 }
 
+/** An object literal and a mapped type never are, so the checker need not be asked. */
+function* isCallable(type: Type): Asking<boolean> {
+  if (type.isObjectType() && type.objectFlags & (ObjectFlags.ObjectLiteral | ObjectFlags.Mapped))
+    return false;
+  const signatures = yield* all(type.getCallSignatures.gen(), type.getConstructSignatures.gen());
+  return signatures.flat().length > 0;
+}
+
 export function* structShape(source: LayoutSource, type: Type, mayBeBranded: boolean): Asking<Shape> {
-  const [properties, indexInfos, calls, constructs, alias, symbol] = yield* all(
+  const [properties, indexInfos, callable, alias, symbol] = yield* all(
     type.getProperties.gen(),
     type.getIndexInfos.gen(),
-    type.getCallSignatures.gen(),
-    type.getConstructSignatures.gen(),
+    isCallable(type),
     type.getAliasSymbol.gen(),
     type.getSymbol.gen(),
   );
-  if (calls.length + constructs.length > 0) return PROBLEMS.function;
+  if (callable) return PROBLEMS.function;
   // The `{}` that nobody wrote is what is left of `unknown` after `??` or `if`. It still holds anything.
   if (!symbol && !alias && type.isObjectType() && properties.length + indexInfos.length === 0)
     return { kind: "any" };

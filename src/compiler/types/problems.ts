@@ -1,5 +1,5 @@
 /** Types that cannot be sent. Each stands in its layout as a leaf, so that one build reports all of them, with their paths. */
-import { partsOf, type Layout } from "../../postcard/layout/layout.ts";
+import { partsOf, reachable, type Layout } from "../../postcard/layout/layout.ts";
 import { elementStep, propertyStep } from "../../postcard/layout/type-text.ts";
 
 export interface Problem {
@@ -79,6 +79,8 @@ export function findParts<T>(
   root: Layout,
   test: (layout: Layout) => T | undefined,
 ): [path: string, found: T][] {
+  // Nearly always there is none, and paths take time to spell.
+  if (![...reachable([root])].some((layout) => test(layout) !== undefined)) return [];
   const paths = new Map([[root, ""]]);
   const found: [string, T][] = [];
   const report = (layout: Layout, path: string): void => {
