@@ -34,6 +34,8 @@ const MAIN = `
     .map(([name, type]) => `export const ${name} = server(async (input: ${type}) => {}, { form: true });`)
     .join("\n")}
 
+  export const upload = server(procedure.input(z.object({ picture: z.file().mime("image/png", "Not a PNG") })).handler(async ({ input }) => input.picture.name), { form: true });
+
   export const plain = server(async (input: { title: string }) => input.title);
   export const small = server(async (input: { tags: string[] }) => {}, { form: true, maxBodyBytes: 100 });
 

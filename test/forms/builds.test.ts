@@ -37,13 +37,19 @@ describe("form: true is a build error", () => {
     const lines = REFUSED.map(([fn], i) => `export const f${i} = server(${fn}, { form: true });`);
     const computed =
       "export const computed = server(async (a: { x: 1 }) => {}, { form: Math.random() > 1 });";
+    const narrowed = `interface Png extends File { type: "image/png" }
+      export const narrowed = server(async (a: { file: Png }) => {}, { form: true });`;
     report = await buildError({
-      "src/main.ts": `${HEAD}interface Tree { kids: Tree[] }\n${lines.join("\n")}\n${computed}`,
+      "src/main.ts": `${HEAD}interface Tree { kids: Tree[] }\n${lines.join("\n")}\n${computed}\n${narrowed}`,
     });
   });
 
   test.each(REFUSED.map((row, i) => [...row, i]))("for %s", (_, reason, i) => {
     expect(report).toContain(`"f${i}" has form: true, but ${reason}`);
+  });
+
+  test("for a File with a narrower property, which nothing would check", () => {
+    expect(report).toContain('a.file is a built-in or registered type with the added property "type"');
   });
 
   test("if the build cannot read it", () => {
@@ -57,12 +63,14 @@ describe("a page from an older deploy", () => {
     export const shrunk = server(async (input: { title: string; note?: string }) => {}, { form: true });
     export const stricter = server(async (input: { title: string }) => {}, { form: true });
     export const oldName = server(async (input: { title: string }) => {}, { form: true, id: "kept" });
-    export const gone = server(async (input: { title: string }) => {}, { form: true });`;
+    export const gone = server(async (input: { title: string }) => {}, { form: true });
+    export const scripted = server(async (input: { title: string }) => {}, { form: true });`;
   const AFTER = `${HEAD}
     export const grown = server(async (input: { tags?: string[]; title: string }) => 1, { form: true });
     export const shrunk = server(async (input: { title: string }) => {}, { form: true });
     export const stricter = server(async (input: { title: string; isPublic: boolean }) => {}, { form: true });
     export const newName = server(async (input: { title: string; n?: number }) => {}, { form: true, id: "kept" });
+    export const scripted = server(async (input: { title: string }) => {});
     export { gone } from "./other.ts";`;
   const OTHER = `${HEAD}export const gone = server(async (input: { title: string }) => {}, { form: true });`;
   let before: Built;
@@ -85,5 +93,11 @@ describe("a page from an older deploy", () => {
       new Request(url, { method: "POST", body: new URLSearchParams(fields) }),
     );
     expect([response.status, await response.text()]).toEqual([status, expect.stringMatching(page)]);
+  });
+
+  test("check reports a function that has lost the option", async () => {
+    const [old, now] = [before, after].map(({ project }) => project.path("dist/server/manifest.json"));
+    const { stdout } = await after.project.cli("check", old, "--manifest", now);
+    expect(stdout).toMatch(/scripted .*\n  it lost its "form" option/);
   });
 });

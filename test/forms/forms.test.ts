@@ -257,6 +257,13 @@ describe("pu-239/form", () => {
     ).rejects.toEqual(expect.objectContaining({ code: "unauthenticated" }));
   });
 
+  test("a schema can check a file", async () => {
+    const send = (type: string) =>
+      submit(app.client.upload, formData([["picture", new File(["x"], "a", { type })]]));
+    expect(await send("image/png")).toBe("a");
+    expect(fieldErrors(await failureOf(send("text/plain")))).toEqual({ picture: "Not a PNG" });
+  });
+
   test("a function without the option, and fields that are no FormData, are refused by name", async () => {
     expect(() => formProps(app.client.plain)).toThrow("form: true");
     await expect(submit(app.client.plain, formData(""))).rejects.toThrow("form: true");

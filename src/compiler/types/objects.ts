@@ -143,6 +143,24 @@ function* inheritedLayout(
   return undefined;
 }
 
+/** A property that only repeats one of the base type, as `size` does in the type of Zod's `z.file()`, adds nothing. */
+function* addedData(
+  { checker }: LayoutSource,
+  type: Type,
+  properties: readonly TsSymbol[],
+): Asking<TsSymbol | undefined> {
+  const own = properties.filter(isAddedData);
+  const bases = own.length > 0 ? ((yield* type.getBaseTypes.gen()) ?? []) : [];
+  const builtIn = (yield* all(...bases.map((base) => base.getProperties.gen()))).flat().filter(isPlatform);
+  for (const property of own) {
+    const repeated = builtIn.find(({ name }) => name === property.name);
+    if (!repeated) return property;
+    const [given, original] = yield* checker.getTypeOfSymbol.gen([property, repeated]);
+    if (given!.id !== original!.id) return property;
+  }
+  return undefined;
+}
+
 /** The first index that takes a key gets it, so the string index comes last. Symbol keys are not sent. */
 function* indexesOf(source: LayoutSource, infos: readonly IndexInfo[]): Asking<Index[]> {
   const keyed = infos.filter(({ keyType }) => !(keyType.flags & TypeFlags.ESSymbolLike));
@@ -191,7 +209,7 @@ export function* structShape(source: LayoutSource, type: Type, mayBeBranded: boo
   const primitive = mappedPrimitive(properties);
   if (primitive) return primitive;
   const inherited = yield* inheritedLayout(source, type, properties);
-  const added = inherited && inherited.kind !== "custom" && properties.find(isAddedData);
+  const added = inherited && inherited.kind !== "custom" && (yield* addedData(source, type, properties));
   if (inherited) return added ? PROBLEMS.added(inherited, added.name) : inherited;
   if (
     !mayBeBranded &&
