@@ -11,6 +11,7 @@ import { UserError } from "../compiler/diagnostics.ts";
 import { RpcError } from "../protocol/errors.ts";
 import type { Api } from "../server/core/api.ts";
 import { trackContext } from "../server/core/context.ts";
+import { registry } from "../server/core/open-streams.ts";
 import { failureReply } from "../server/http/respond.ts";
 import { ownServerOptions } from "../server/node/app-server.ts";
 import { isCallTo } from "../server/node/endpoint-paths.ts";
@@ -30,6 +31,7 @@ import { mountInspector } from "./inspector/mount.ts";
 import { recordOf } from "./inspector/record.ts";
 import { routesIn, type MountedRoutes } from "./routes.ts";
 import { answerOn, isAllowedHost, skipViteCors, skipViteProxy } from "./shared-port.ts";
+import { warnOfConnectionLimit } from "./streams.ts";
 import { makeImportsStrict } from "./guards/strict-imports.ts";
 
 function refuseHost(socket: Duplex, setting: string): void {
@@ -55,6 +57,9 @@ export function serveInDev(server: ViteDevServer, compiler: Compiler, modules: D
     inspector.record(await recordOf(event)),
   );
   const sockets = new Sockets(() => app.get());
+  warnOfConnectionLimit();
+  // Code is otherwise loaded by the next call, which a page that only listens never makes. That call reports any error.
+  server.watcher.on("all", () => void (registry.streams.size > 0 && app.get().catch(() => {})));
 
   const shown = (error: unknown): unknown => {
     if (!(error instanceof UserError)) return error;

@@ -8,6 +8,7 @@ import type { Service } from "../server/core/service.ts";
 import { setupGate, stopSetup, type FileSetup } from "../server/core/setup.ts";
 import { ownServerOptions } from "../server/node/app-server.ts";
 import type { DevModules } from "./reload/dev-modules.ts";
+import { endStaleStreams } from "./streams.ts";
 
 type Exports = Record<string, unknown>;
 
@@ -69,6 +70,9 @@ export class DevService {
       ...(routes && { routes: sources.at(-1)!.default }),
     });
     this.#current = { sources, setups, service };
+    const replaced = new Set(current?.service.routes.map(({ endpoint }) => endpoint));
+    for (const { endpoint } of service.routes) replaced.delete(endpoint);
+    endStaleStreams((endpoint) => replaced.has(endpoint));
     return service;
   }
 

@@ -1,6 +1,7 @@
 /** `pu-239/internal/dev`: what `pu-239/api` imports in development, when a framework's own server runs it. */
 import { mergeOptions, type CallEvent, type HandlerOptions } from "../server/core/options.ts";
 import { recordOf } from "./inspector/record.ts";
+import { endStaleStreams, warnOfConnectionLimit } from "./streams.ts";
 
 /** A Worker drops a request of its own once it has answered, unless it is asked to wait for it. */
 const WORKERS_MODULE = "cloudflare:workers";
@@ -16,6 +17,9 @@ const workers =
  * a thread or a Worker, so each call is reported to the inspector over HTTP.
  */
 export function inDevelopment(options: HandlerOptions, inspectorUrl: string): HandlerOptions {
+  // `pu-239/api` is evaluated again only when the functions' code has been loaded afresh.
+  endStaleStreams(() => true);
+  warnOfConnectionLimit();
   async function report(event: CallEvent): Promise<void> {
     const body = JSON.stringify(await recordOf(event));
     // The inspector has gone if the dev server is restarting, and the call itself has not failed.

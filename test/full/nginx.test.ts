@@ -1,4 +1,4 @@
-import { batch, configure, http, websocket } from "pu-239/client";
+import { batch, configure, http, subscribe, websocket } from "pu-239/client";
 import { beforeAll, describe, expect, onTestFinished, test } from "vitest";
 import { WebSocket } from "ws";
 import { buildApp, eventually, failureOf, newKey, TRANSPORTS, visit } from "../runtime/app.ts";
@@ -32,6 +32,22 @@ describe("nginx with its defaults", () => {
     expect((await stream.next()).value).toBe("paced 1");
     await replica.stop("SIGKILL");
     expect((await failureOf(stream.next())).code).toBe("transport");
+  });
+
+  test("a quiet subscription opens, and comes back once its killed server has a successor", async () => {
+    const { replica, url } = await proxy();
+    visit("http", url);
+    const events: string[] = [];
+    const stop = subscribe(() => app.client.quiet(newKey()), {
+      onData: () => events.push("item"),
+      onOpen: () => events.push("open"),
+      onError: ({ code }) => events.at(-1) === code || events.push(code),
+    });
+    onTestFinished(stop);
+    await eventually(() => events).toEqual(["open"]);
+    await replica.stop("SIGKILL");
+    await app.project.serve("--port", new URL(replica.url).port);
+    await eventually(() => events).toEqual(["open", "transport", "open"]);
   });
 
   test("its own 413 and 502 are transport errors with the status", async () => {

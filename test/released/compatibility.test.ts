@@ -4,6 +4,7 @@
  */
 import { cpSync } from "node:fs";
 import { createServer } from "node:http";
+import { redirect } from "pu-239";
 import { createNodeHandler } from "pu-239/node";
 import { beforeAll, describe, expect, onTestFinished, test } from "vitest";
 import { WebSocket } from "ws";
@@ -133,6 +134,24 @@ describe.each(CLIENTS.flatMap((client) => SERVERS.map((server) => [client, serve
     });
   },
 );
+
+test.each(TRANSPORTS)("a released client gets a redirect over %s as an error that names it", async (name) => {
+  const [app] = clients;
+  const transport = app[name]({
+    url: await serveApi(today.api, { use: () => redirect("/sign-in") }),
+    WebSocket,
+  });
+  onTestFinished(() => transport.close?.());
+  app.configure({ transport });
+  const calls = [
+    app.add(2, 3),
+    app.lookUp("word"),
+    app.save("docs", new File([], "a")),
+    collect(app.countTo(1, false)),
+  ];
+  for (const error of await Promise.all(calls.map((call) => call.catch((thrown: unknown) => thrown))))
+    expect(error).toMatchObject({ code: "redirect", message: "the server redirects to /sign-in" });
+});
 
 test("the released api.js has the decoding budget of today's package", async () => {
   const { default: api } = await released.import("api.js");

@@ -10,6 +10,7 @@ import { explain } from "../../postcard/wire/misfit.ts";
 import { isRpcError, RpcError, type ErrorCode } from "../../protocol/errors.ts";
 import { fromJson } from "../../protocol/from-json.ts";
 import { selectByName } from "../../protocol/names.ts";
+import { isRedirect } from "../../protocol/redirect.ts";
 import { spell, toJson } from "../../protocol/to-json.ts";
 import { idBytes } from "../../protocol/wire.ts";
 import { UsageError, wholeNumber, type Command } from "../command.ts";
@@ -176,6 +177,9 @@ export const call: Command = {
       const json = JSON.stringify(await callEitherWay(target, invocation.text("manifest")), null, 2);
       print(json.replace(/[\u007f-\u009f]/g, (character) => `\\u00${character.charCodeAt(0).toString(16)}`));
     } catch (error) {
+      // There is no result, so a script that reads one must not go on.
+      if (isRedirect(error))
+        throw new UserError(`${name} gave no result: it redirects to ${error.data.location}`);
       if (!isRpcError(error)) throw error;
       throw new UserError(
         `${error.code}: ${error.message}${error.data === undefined ? "" : `\n${JSON.stringify(spell(error.data), null, 2)}`}`,

@@ -1,5 +1,6 @@
 /** Describes a finished call for the inspector and the terminal. It runs beside the functions, which may be in a Worker. */
 import { isRpcError } from "../../protocol/errors.ts";
+import { isRedirect } from "../../protocol/redirect.ts";
 import { toJson } from "../../protocol/to-json.ts";
 import { typesOf } from "../../server/core/endpoint.ts";
 import type { CallEvent } from "../../server/core/options.ts";
@@ -20,6 +21,7 @@ function show(value: unknown): string {
 }
 
 function showError(error: unknown): string {
+  if (isRedirect(error)) return `(a redirect to ${error.data.location})`;
   if (!isRpcError(error)) return error instanceof Error ? (error.stack ?? error.message) : show(error);
   return `${error.code}: ${error.message}${error.data === undefined ? "" : `\n${show(error.data)}`}`;
 }

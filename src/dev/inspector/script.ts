@@ -69,13 +69,14 @@ async function loadFunctions(): Promise<void> {
 }
 
 function showCall(call: CallRecord): void {
+  const failed = call.outcome !== "ok" && call.outcome !== "redirect";
   const summary = element(
     "summary",
     "",
     element("span", "dim", new Date(call.at).toLocaleTimeString()),
     element("b", "", call.name ?? "(unknown)"),
     element("code", "dim", call.args.replace(/\s+/g, " ").slice(0, 200)),
-    element("span", call.outcome === "ok" ? "ok" : "bad", call.outcome),
+    element("span", failed ? "bad" : "ok", call.outcome),
     element("span", "", `${call.durationMs.toFixed(1)} ms`),
     element("span", "dim", `${call.requestBytes} B in, ${call.responseBytes} B out`),
   );
@@ -87,7 +88,7 @@ function showCall(call: CallRecord): void {
     "div",
     "",
     ...labelled("Arguments", call.args),
-    ...labelled(call.outcome === "ok" ? "Result" : "Error", call.answer),
+    ...labelled(failed ? "Error" : "Result", call.answer),
   );
   const { replay } = call;
   if (replay !== undefined) {

@@ -1,5 +1,13 @@
 /** Runs in Astro's server, before the app's own middleware. */
+import { responseLocation, translateRedirectsWith } from "../../server/core/host-redirects.ts";
 import { withPage, withResponseHeaders } from "../../server/core/pages.ts";
+
+translateRedirectsWith({
+  redirectPage(location) {
+    throw new Response(null, { status: 303, headers: { location } });
+  },
+  locationOf: responseLocation,
+});
 
 /** Astro's redirect and 404 are responses that a page returns. A function can only throw one, so it is caught here. */
 function thrownResponse(error: unknown): Response {

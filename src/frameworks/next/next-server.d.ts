@@ -25,3 +25,13 @@ declare module "next/dist/server/web/spec-extension/cookies.js" {
     getAll(): object[];
   }
 }
+
+declare module "next/dist/client/components/redirect.js" {
+  /** This is the `redirect` of `next/navigation`, whose other exports differ from layer to layer. */
+  export function redirect(url: string): never;
+  export function getURLFromRedirectError(error: unknown): string;
+}
+
+declare module "next/dist/client/components/redirect-error.js" {
+  export function isRedirectError(error: unknown): boolean;
+}

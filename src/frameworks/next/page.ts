@@ -1,5 +1,7 @@
 /** Runs in Next's server, and gives direct calls the request that Next is answering. */
 import type { IncomingMessage, ServerResponse } from "node:http";
+import { isRedirectError } from "next/dist/client/components/redirect-error.js";
+import { getURLFromRedirectError, redirect } from "next/dist/client/components/redirect.js";
 import { workAsyncStorage } from "next/dist/server/app-render/work-async-storage.external.js";
 import {
   workUnitAsyncStorage,
@@ -8,6 +10,7 @@ import {
 import { headers } from "next/dist/server/request/headers.js";
 import { ResponseCookies } from "next/dist/server/web/spec-extension/cookies.js";
 import { currentContext } from "../../server/core/context.ts";
+import { translateRedirectsWith } from "../../server/core/host-redirects.ts";
 import { findPagesWith, forwardingHeaders, withPage, type RequestSource } from "../../server/core/pages.ts";
 import { readSetCookie } from "../../server/core/set-cookie.ts";
 
@@ -63,6 +66,24 @@ function currentPage(onRead: OnRead): RequestSource | undefined {
 
 findPagesWith(() => currentPage(() => {}));
 
+/** Next's build fills this in. */
+const BASE_PATH = process.env.__NEXT_ROUTER_BASEPATH ?? "";
+
+/** Next puts the base path before a redirect's path in a page, but not in a route. "/../shop/cart" is right in both. */
+const ABOVE_BASE = BASE_PATH.replace(/\/[^/]+/g, "/..");
+
+function locationOf(thrown: unknown): string | undefined {
+  if (!isRedirectError(thrown)) return undefined;
+  const target = getURLFromRedirectError(thrown);
+  if (!/^\/(?![/\\])/.test(target)) return target;
+  return target.startsWith(`${ABOVE_BASE}/`) ? target.slice(ABOVE_BASE.length) : BASE_PATH + target;
+}
+
+translateRedirectsWith({
+  redirectPage: (location) => redirect(location[0] === "/" ? ABOVE_BASE + location : location),
+  locationOf,
+});
+
 /**
  * Makes a call as the page's. `call` passes its result through `wait`, which holds the result back until Next allows
  * what the call has read. So a prerender leaves a hole there, even if the function has caught our error.
@@ -80,11 +101,11 @@ interface PropsContext {
   res: ServerResponse;
 }
 
-/** Gives the calls in a `getServerSideProps` its request and its response. */
+/** Gives the calls in a `getServerSideProps` its request and its response, and returns their redirect as Next wants it there. */
 export function aroundProps(
   getProps: (context: PropsContext) => unknown,
 ): (context: PropsContext) => unknown {
-  return (context) => {
+  return async (context) => {
     const { req, res } = context;
     const given = Object.entries(req.headers).flatMap(([name, value = []]) =>
       [value].flat().map((text): [string, string] => [name, text]),
@@ -92,6 +113,12 @@ export function aroundProps(
     const responseHeaders = forwardingHeaders((name, text) =>
       name === "set-cookie" ? res.appendHeader(name, text) : res.setHeader(name, text),
     );
-    return withPage({ headers: given, responseHeaders }, () => getProps(context));
+    try {
+      return await withPage({ headers: given, responseHeaders }, () => getProps(context));
+    } catch (thrown) {
+      const destination = locationOf(thrown);
+      if (destination === undefined) throw thrown;
+      return { redirect: { destination, permanent: false, basePath: false } };
+    }
   };
 }

@@ -1,7 +1,8 @@
 /** Runs in Nitro, and gives direct calls the request that Nitro is answering. */
-import { appendResponseHeader, setResponseHeader, type H3Event } from "h3";
+import { appendResponseHeader, createError, sendRedirect, setResponseHeader, type H3Event } from "h3";
 import { useEvent } from "nitropack/runtime";
 import { getOrCreate } from "../../postcard/layout/get-or-create.ts";
+import { translateRedirectsWith } from "../../server/core/host-redirects.ts";
 import { findPagesWith, forwardingHeaders, type RequestSource } from "../../server/core/pages.ts";
 
 /** Aborts if the client leaves before its answer is complete. */
@@ -30,4 +31,14 @@ findPagesWith(() => {
       (name === "set-cookie" ? appendResponseHeader : setResponseHeader)(event, name, value),
     ),
   }));
+});
+
+translateRedirectsWith({
+  async redirectPage(location) {
+    await sendRedirect(useEvent(), location, 303);
+    // The page has been answered. This only stops its code, and Nitro does not log an error of its own kind.
+    throw createError({ statusCode: 303, statusMessage: "See Other" });
+  },
+  // h3's redirect is not thrown. `handler.ts` catches it as it is sent.
+  locationOf: () => undefined,
 });

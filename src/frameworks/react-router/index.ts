@@ -120,7 +120,8 @@ export function serverBuildPlugin(runs: Runs): Plugin {
           if (compiler.framework.setRoutes(paths)) await dev.sync(true);
         }
         const wrap = `
-import { aroundPage as pu$aroundPage } from ${literalText(PAGE_MODULE)};
+import { aroundPage as pu$aroundPage, translateRedirects as pu$translateRedirects } from ${literalText(PAGE_MODULE)};
+pu$translateRedirects(basename);
 routes.root.module = { ...routes.root.module, middleware: [pu$aroundPage, ...(routes.root.module.middleware ?? [])] };
 `;
         return { code: code + wrap, map: null };

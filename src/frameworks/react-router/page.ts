@@ -1,5 +1,19 @@
 /** Runs in React Router's server, as the first middleware of the root route. */
+import { responseLocation, translateRedirectsWith } from "../../server/core/host-redirects.ts";
 import { withPage, withResponseHeaders } from "../../server/core/pages.ts";
+
+/** React Router puts its `basename` before a redirect's path, and ours have it already. */
+export function translateRedirects(basename: string): void {
+  const base = basename.replace(/\/$/, "");
+  translateRedirectsWith({
+    redirectPage(target, call) {
+      const inApp = target.startsWith(`${base}/`) && target[base.length + 1] !== "/";
+      const location = inApp ? target.slice(base.length) : new URL(target, call.url).href;
+      throw new Response(null, { status: 303, headers: { location } });
+    },
+    locationOf: (thrown) => responseLocation(thrown)?.replace(/^\/(?![/\\])/, () => `${base}/`),
+  });
+}
 
 /** Gives the loaders, the actions and the rendering of a request that request as their `context()`. */
 export async function aroundPage(

@@ -1,4 +1,4 @@
-/** The part of SvelteKit's `$app/server` that `page.ts` uses. The app's own build resolves the module. */
+/** The parts of SvelteKit that `page.ts` uses. The app's own build resolves these modules. */
 declare module "$app/server" {
   export interface RequestEvent {
     request: Request;
@@ -11,4 +11,9 @@ declare module "$app/server" {
   }
 
   export function getRequestEvent(): RequestEvent;
+}
+
+declare module "@sveltejs/kit" {
+  export function redirect(status: number, location: string, options: { external: boolean }): never;
+  export function isRedirect(thrown: unknown): thrown is { location: string };
 }

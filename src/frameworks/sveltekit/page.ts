@@ -1,6 +1,8 @@
 /** Runs in SvelteKit's server, and gives direct calls the request that SvelteKit is answering. */
+import { isRedirect, redirect } from "@sveltejs/kit";
 import { getRequestEvent, type RequestEvent } from "$app/server";
 import { getOrCreate } from "../../postcard/layout/get-or-create.ts";
+import { translateRedirectsWith } from "../../server/core/host-redirects.ts";
 import { findPagesWith, forwardingHeaders } from "../../server/core/pages.ts";
 
 /** SvelteKit would otherwise add these to a cookie that was set without them. */
@@ -32,4 +34,9 @@ findPagesWith(() => {
       forwardingHeaders((name, value) => send(event, name, value)),
     ),
   };
+});
+
+translateRedirectsWith({
+  redirectPage: (location) => redirect(303, location, { external: true }),
+  locationOf: (thrown) => (isRedirect(thrown) ? thrown.location : undefined),
 });

@@ -70,6 +70,19 @@ pub struct RpcError {
     pub data: Value,
 }
 
+impl RpcError {
+    /// Where the function sends its caller, if it ended in a redirect: a path on the site, or a whole URL.
+    pub fn redirect(&self) -> Option<&str> {
+        match (&self.code, &self.data) {
+            (ErrorCode::Other(code), Value::Object(data)) if code == "redirect" => match data.get("location") {
+                Some(Value::String(location)) => Some(location),
+                _ => None,
+            },
+            _ => None,
+        }
+    }
+}
+
 impl fmt::Display for RpcError {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "{:?}: {}", self.code, self.message)
@@ -92,7 +105,7 @@ pub enum ErrorCode {
     TooLarge,
     RateLimited,
     Internal,
-    /// A code from a newer server.
+    /// A redirect, which [\`RpcError::redirect\`] reads, or a code from a newer server.
     Other(String),
 }
 

@@ -2,6 +2,7 @@
 import { Call } from "./call.ts";
 import { currentContext, runIn, trackContext, tracking, type Context, type Middleware } from "./context.ts";
 import type { Endpoint } from "./endpoint.ts";
+import { redirectingPage } from "./host-redirects.ts";
 import { mergeOptions, middlewareList } from "./options.ts";
 import { plainPeer, sealHeaders, type CallSource } from "./peer.ts";
 
@@ -75,5 +76,5 @@ export async function callerInFramework(
   if (outer && !(PAGE in outer)) return { outer, use };
   const page = outer ?? (await tracking.findPage?.());
   const handler = mergeOptions((await loadHandler!()).default, {});
-  return { outer: page, use: [...middlewareList(handler.use), ...use] };
+  return { outer: page, use: [redirectingPage, ...middlewareList(handler.use), ...use] };
 }

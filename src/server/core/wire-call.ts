@@ -9,6 +9,7 @@ import type { Bridge } from "../../protocol/fit/index.ts";
 import { isRefusal } from "./adaptation.ts";
 import { Call } from "./call.ts";
 import type { TrustProxy } from "./location.ts";
+import { ownRedirect } from "./host-redirects.ts";
 import { mask, runHook } from "./masking.ts";
 import type { CallEvent } from "./options.ts";
 import type { Peer } from "./peer.ts";
@@ -78,6 +79,7 @@ export class WireCall extends Call {
 
   /** Ends the call in failure, and gives the error that the caller may see, with its postcard bytes. */
   fail(thrown: unknown): { error: RpcError; body: Bytes } {
+    thrown = ownRedirect(this, thrown);
     let error = this.#visible(thrown);
     let body: Bytes;
     try {

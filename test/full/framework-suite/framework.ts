@@ -13,6 +13,7 @@ import type { Files, Project } from "../../support/project.ts";
  *
  * - `/rendered`, with `renderedText()` in `#rendered`, and the result of `internalReport()` in `#report`.
  * - `/moved` and `/missing`, which call a function that throws the framework's redirect to `/`, and its 404.
+ * - `usesFramework` ends in the framework's own redirect to `/?from=theirs` if the header `x-leave` is `theirs`.
  * - `/welcome`, which calls `signIn("guest")` as it renders, unless a page there cannot set cookies.
  */
 export interface Framework {

@@ -50,6 +50,11 @@ const ownTests: Framework["ownTests"] = (mode, url, app) => {
     await page.context().close();
   });
 
+  test("our redirect in getServerSideProps redirects the page", async () => {
+    const left = await fetch(`${url()}/legacy`, { redirect: "manual", headers: { "x-leave": "ours" } });
+    expect([left.status, left.headers.get("location")]).toEqual([307, "/?from=ours"]);
+  });
+
   test("a page of the Pages Router calls functions in getServerSideProps and from the browser", async () => {
     const tab = await openApp(`${url()}/legacy`);
     const { page, call, errors } = tab;

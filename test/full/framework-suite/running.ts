@@ -101,7 +101,24 @@ export function runningApp(framework: Framework, mode: "dev" | "production", url
     expect([code, message.includes("DOWN")]).toEqual(["internal", mode === "dev"]);
   });
 
+  inTab(
+    "a redirect in a call from the browser, ours or the framework's, loads its target",
+    async ({ page }) => {
+      const calls = { ours: "leaveIfAsked", ...(framework.renders && { theirs: "usesFramework" }) };
+      for (const [kind, name] of Object.entries(calls)) {
+        await page.waitForFunction("window.app");
+        await page.evaluate(`void app.${name}.with({ headers: { "x-leave": "${kind}" } })()`);
+        await page.waitForURL(`${url()}/?from=${kind}`);
+      }
+    },
+  );
+
   if (!framework.renders) return;
+
+  test("our redirect in a direct call redirects the page", async () => {
+    const left = await fetch(`${url()}/rendered`, { redirect: "manual", headers: { "x-leave": "ours" } });
+    expect([Math.floor(left.status / 100), left.headers.get("location")]).toEqual([3, "/?from=ours"]);
+  });
 
   inTab(
     "a page's calls have its request, pass the handler's middleware, and share state with the route",

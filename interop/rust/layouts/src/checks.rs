@@ -201,7 +201,13 @@ pub async fn errors(http: &Http) {
             panic!("{text} is not an RpcError")
         };
         assert_eq!(error, RpcError { code, message: "as asked".into(), data: data.clone() });
+        assert_eq!(error.redirect(), None);
     }
+    let target = Value::Object([("location".into(), Value::String("/sign-in".into()))].into());
+    let Err(Error::Rpc(error)) = fail(http, "redirect", &target).await else {
+        panic!("a redirect is not an RpcError")
+    };
+    assert_eq!(error.redirect(), Some("/sign-in"));
 
     let message = async |canned| nothing(&canned).await.unwrap_err().to_string();
     assert_eq!(
