@@ -1,5 +1,6 @@
 // Fails, and says what to install, when a tool that `npm run test:full` needs is missing.
 import { spawnSync } from "node:child_process";
+import { postgresProgram } from "./postgres.js";
 
 const tools = [
   [
@@ -10,6 +11,7 @@ const tools = [
   ["cargo", "--version", "Rust: install it with rustup"],
   ["cargo-clippy", "--version", "Clippy: `rustup component add clippy`"],
   ["nginx", "-v", "nginx: `apt-get install nginx`"],
+  [postgresProgram("initdb"), "--version", "PostgreSQL: `apt-get install postgresql`"],
   ["git", "--version", "git: `apt-get install git`"],
 ];
 

@@ -1,18 +1,7 @@
 /** A real nginx on loopback, with all its files in a throw-away folder. */
-import { once } from "node:events";
 import { chmodSync, readFileSync, writeFileSync } from "node:fs";
-import { createServer, type AddressInfo } from "node:net";
 import { join } from "node:path";
-import { REPO, start, tempFolder, type Running } from "./project.ts";
-
-/** For a program that cannot be given port 0. */
-async function freePort(): Promise<number> {
-  const server = createServer().listen(0, "127.0.0.1");
-  await once(server, "listening");
-  const { port } = server.address() as AddressInfo;
-  await once(server.close(), "close");
-  return port;
-}
+import { freePort, REPO, start, tempFolder, type Running } from "./project.ts";
 
 /** `http` gives the inside of the `http` block, for the address to listen on. */
 export async function startNginx(http: (address: string) => string): Promise<Running> {

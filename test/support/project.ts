@@ -12,6 +12,7 @@ import {
   symlinkSync,
   writeFileSync,
 } from "node:fs";
+import { createServer, type AddressInfo } from "node:net";
 import { tmpdir } from "node:os";
 import { dirname, join } from "node:path";
 import { fileURLToPath, pathToFileURL } from "node:url";
@@ -155,6 +156,15 @@ export async function mustRun(...call: Parameters<typeof run>): Promise<Finished
       `${call[0]} ${call[1].join(" ")} exited with ${finished.code}:\n${finished.stdout}${finished.stderr}`,
     );
   return finished;
+}
+
+/** For a program that cannot be given port 0. */
+export async function freePort(): Promise<number> {
+  const server = createServer().listen(0, "127.0.0.1");
+  await once(server, "listening");
+  const { port } = server.address() as AddressInfo;
+  await once(server.close(), "close");
+  return port;
 }
 
 export interface Running {

@@ -10,9 +10,9 @@ import {
   readlinkSync,
   symlinkSync,
 } from "node:fs";
-import { createServer, type AddressInfo } from "node:net";
 import { delimiter, dirname, join } from "node:path";
 import {
+  freePort,
   Project,
   REPO,
   run,
@@ -96,14 +96,6 @@ export function documentedFiles(heading: string): Files {
 export async function sh(project: Project, line: string): Promise<Finished & { output: string }> {
   const finished = await run("sh", ["-c", line], project.root, ENV);
   return { ...finished, output: finished.stdout + finished.stderr };
-}
-
-async function freePort(): Promise<number> {
-  const server = createServer();
-  await new Promise<void>((resolve) => server.listen(0, "127.0.0.1", resolve));
-  const { port } = server.address() as AddressInfo;
-  await new Promise((resolve) => server.close(resolve));
-  return port;
 }
 
 /** Starts a server on the port in `$PORT`, and waits until it prints its address, or else `ready`. */
