@@ -60,7 +60,8 @@ test("imports run one way", () => {
 
 test("the client, the server and the codec import no package and nothing of Node's", () => {
   const portable = imports.filter(
-    ({ file }) => !/^(compiler|generators|bundlers|dev|frameworks|cli|server\/node)\//.test(file),
+    ({ file }) =>
+      !/^(compiler|generators|bundlers|dev|frameworks|cli|server\/node|integrations\/otel)\//.test(file),
   );
   const foreign = portable.filter(
     ({ target, isType }) => !isType && (!target || /^(compiler|server\/node)\//.test(target)),

@@ -2,7 +2,14 @@ import { trackContext } from "./core/context.ts";
 
 export type { Api } from "./core/api.ts";
 export type { Routes } from "./core/app-routes.ts";
-export { context, type Context, type Meta, type Middleware, type Values } from "./core/context.ts";
+export {
+  context,
+  type CallEnd,
+  type Context,
+  type Meta,
+  type Middleware,
+  type Values,
+} from "./core/context.ts";
 export type { Cookies } from "./core/cookies.ts";
 export type { CookieOptions } from "./core/set-cookie.ts";
 export { withContext } from "./core/define.ts";

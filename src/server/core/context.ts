@@ -1,3 +1,4 @@
+import type { ErrorCode } from "../../protocol/errors.ts";
 import type { Cookies } from "./cookies.ts";
 
 /**
@@ -46,7 +47,28 @@ export interface Context {
  *   return next();
  * };
  */
-export type Middleware = (context: Context, next: () => Promise<unknown>) => unknown;
+export interface Middleware {
+  (context: Context, next: () => Promise<unknown>): unknown;
+  /**
+   * Hears how each call ended, once its result is encoded or its stream is over. That includes a call which was
+   * refused before it came to this middleware.
+   */
+  onEnd?: ((end: CallEnd) => unknown) | undefined;
+}
+
+/** How a call ended. */
+export interface CallEnd {
+  /** Both are undefined if the request named no known function. */
+  name: string | undefined;
+  qualifiedName: string | undefined;
+  outcome: "ok" | ErrorCode;
+  durationMs: number;
+  /** What was thrown, before any masking. */
+  error: unknown;
+  /** The id that the caller was given in place of an unexpected error. */
+  reference: string | undefined;
+  context: Context;
+}
 
 /** The part of Node's `AsyncLocalStorage` that is used. An app's browser code sees these types, and may not have Node's. */
 export interface AsyncStorage<Store> {

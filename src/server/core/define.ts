@@ -6,6 +6,7 @@ import {
   type CallOptions,
   type Watch,
 } from "../../protocol/calls.ts";
+import { directEnd } from "./call-end.ts";
 import { Call } from "./call.ts";
 import { currentContext, runIn, trackContext, type Context, type Middleware } from "./context.ts";
 import { ENDPOINT, type Endpoint, type EndpointSpec } from "./endpoint.ts";
@@ -65,13 +66,18 @@ async function callDirectly(find: () => Endpoint, args: unknown[], options: Call
     ? await callerInFramework(endpoint)
     : { outer: currentContext(), use: endpoint.use };
   const [call, watch] = begin(endpoint, args, options, outer);
+  const end = directEnd(use, call);
   try {
     watch?.signal.throwIfAborted();
     const running = call.run(afterSetup(endpoint, use));
     const result = await (watch ? watch.race(running) : running);
     return options.trimResult ? trimResult(endpoint, result) : result;
+  } catch (error) {
+    end?.failed(error);
+    throw error;
   } finally {
     watch?.stop();
+    end?.ended("ok");
   }
 }
 
@@ -86,13 +92,19 @@ async function* streamDirectly(
     ? await callerInFramework(endpoint, opener)
     : { outer: opener, use: endpoint.use };
   const [call, watch] = begin(endpoint, args, options, outer);
+  const end = directEnd(use, call);
   let iterator: AsyncIterator<unknown> | undefined;
   try {
     watch?.signal.throwIfAborted();
     iterator = call.iterate(await call.run(afterSetup(endpoint, use)));
     for (let step; !(step = await (watch ? watch.race(iterator.next()) : iterator.next())).done;)
       yield options.trimResult ? trimResult(endpoint, step.value) : step.value;
+    end?.ended("ok");
+  } catch (error) {
+    end?.failed(error);
+    throw error;
   } finally {
+    end?.ended("cancelled");
     watch?.stop();
     // After a cancellation the body may still be waiting, and the caller must not wait with it.
     const finished = iterator?.return?.();

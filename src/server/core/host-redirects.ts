@@ -41,6 +41,10 @@ export const redirectingPage: Middleware = async (call, next) => {
   })();
 };
 
+export function isHostRedirect(thrown: unknown): boolean {
+  return shared[HOST]?.locationOf(thrown) !== undefined;
+}
+
 /** For a call from the browser: our redirect in place of the framework's. Anything else comes back as it is. */
 export function ownRedirect(call: Context, thrown: unknown): unknown {
   const location = shared[HOST]?.locationOf(thrown);

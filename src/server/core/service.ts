@@ -4,6 +4,7 @@ import { defaultDecodedBytes } from "../../protocol/budget/budget.ts";
 import { MAX_BODY_BYTES, MAX_CALLS, SHARED_MESSAGE_BYTES } from "../../protocol/wire.ts";
 import type { AppRoutes } from "./app-routes.ts";
 import { Bridges } from "./bridges.ts";
+import { listensForEnd } from "./call-end.ts";
 import type { Middleware } from "./context.ts";
 import type { Endpoint } from "./endpoint.ts";
 import { middlewareList, type HandlerOptions } from "./options.ts";
@@ -23,6 +24,8 @@ export interface Route extends CodecLimits {
 export class Service {
   readonly options: HandlerOptions;
   readonly routes: Route[] = [];
+  /** Whether any hook wants to hear of calls that have ended. If none does, calls are not even timed. */
+  readonly reportsCalls: boolean;
   /** The config's `routes` module. */
   readonly appRoutes: AppRoutes | undefined;
   /** The name of the format that stands in for postcard, if any. */
@@ -76,6 +79,8 @@ export class Service {
       if (identity) this.#byIdentity.set(identity, this.#byIdentity.has(identity) ? undefined : route);
       this.routes.push(route);
     }
+    const lists = [middlewareList(options.use), ...endpoints.map(({ use }) => use)];
+    this.reportsCalls = options.onCall !== undefined || lists.some(listensForEnd);
     this.largestCallBytes = this.routes.reduce(
       (most, route) => (route.endpoint.upload === undefined ? Math.max(most, route.maxBodyBytes) : most),
       this.maxBodyBytes,

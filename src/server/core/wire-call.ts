@@ -7,11 +7,12 @@ import { isRpcError, RpcError, STATUS_BY_CODE } from "../../protocol/errors.ts";
 import { isRedirect } from "../../protocol/redirect.ts";
 import type { Bridge } from "../../protocol/fit/index.ts";
 import { isRefusal } from "./adaptation.ts";
+import { reportEnd } from "./call-end.ts";
 import { Call } from "./call.ts";
 import type { TrustProxy } from "./location.ts";
 import { ownRedirect } from "./host-redirects.ts";
 import { mask, runHook } from "./masking.ts";
-import type { CallEvent } from "./options.ts";
+import { middlewareList, type CallEvent } from "./options.ts";
 import type { Peer } from "./peer.ts";
 import { tooLarge } from "./request-errors.ts";
 import type { Route, Service } from "./service.ts";
@@ -39,6 +40,7 @@ export class WireCall extends Call {
   isLoose = false;
   readonly sharedBudget: Budget | undefined;
   #accepted = false;
+  #reference: string | undefined;
   #shown: WeakMap<Error, RpcError> | undefined;
   readonly #started: number;
 
@@ -47,7 +49,7 @@ export class WireCall extends Call {
     super(peer);
     this.sharedBudget = sharedBudget;
     this.service = service;
-    this.#started = service.options.onCall ? performance.now() : 0;
+    this.#started = service.reportsCalls ? performance.now() : 0;
   }
 
   override get trustProxy(): TrustProxy {
@@ -85,9 +87,7 @@ export class WireCall extends Call {
     try {
       body = encodeError(error);
     } catch (cause) {
-      error = mask(
-        this,
-        this.service.options,
+      error = this.#mask(
         new Error(`cannot encode the data of an RpcError from ${this.name}: ${explain(cause)}`, {
           cause: thrown,
         }),
@@ -100,10 +100,13 @@ export class WireCall extends Call {
   }
 
   report(outcome: CallEvent["outcome"], result?: unknown, error?: unknown): void {
-    const { onCall } = this.service.options;
+    if (!this.service.reportsCalls) return;
+    const { onCall, use } = this.service.options;
+    const durationMs = performance.now() - this.#started;
+    const how = { outcome, durationMs, error, reference: this.#reference };
+    reportEnd(this.route?.use ?? middlewareList(use), this, how);
     if (!onCall) return;
     const { adapted, requestBytes, responseBytes } = this;
-    const durationMs = performance.now() - this.#started;
     const name = this.endpoint?.name;
     runHook("onCall", () =>
       onCall({
@@ -120,6 +123,12 @@ export class WireCall extends Call {
     );
   }
 
+  #mask(error: unknown): RpcError {
+    const masked = mask(this, this.service.options, error);
+    this.#reference = (masked.data as { reference: string }).reference;
+    return masked;
+  }
+
   #visible(thrown: unknown): RpcError {
     const isOurs = isRpcError(thrown);
     const isAbort = isOurs
@@ -129,11 +138,8 @@ export class WireCall extends Call {
     // This refusal is from a call that the function made. Passed on as it is, it would have our caller ask again.
     if (isOurs && this.#accepted && isRefusal(thrown)) return new RpcError(thrown.code, thrown.message);
     // Browsers go where a redirect says, so one that `redirect()` would have refused is not passed on.
-    if (isOurs && thrown.code === "redirect" && !isRedirect(thrown))
-      return mask(this, this.service.options, thrown);
+    if (isOurs && thrown.code === "redirect" && !isRedirect(thrown)) return this.#mask(thrown);
     // A `transport` error here is from a call that the function made, and says too much about the server's insides.
-    return isOurs && Object.hasOwn(STATUS_BY_CODE, thrown.code)
-      ? thrown
-      : mask(this, this.service.options, thrown);
+    return isOurs && Object.hasOwn(STATUS_BY_CODE, thrown.code) ? thrown : this.#mask(thrown);
   }
 }
