@@ -14,6 +14,7 @@ import { EventEmitter, once } from "node:events";
 import { createServer } from "node:http";
 import type { AddressInfo } from "node:net";
 import { RpcError } from "pu-239";
+import { redirect } from "pu-239";
 import { configure, http } from "pu-239/client";
 import { createNodeHandler } from "pu-239/node";
 import {
@@ -289,6 +290,14 @@ describe("a mutation", () => {
     expect(await mutate(options, "a")).toBe(1);
     expect((await until(({ data }) => data.length)).data).toEqual(["a"]);
     expect(onSuccess).toHaveBeenCalledOnce();
+  });
+
+  test("invalidates after a redirect, as when a new thing's page follows", async () => {
+    const key = queryKey(stubs.echo!, 1);
+    client.setQueryData(key, 0);
+    const options = mutationOptions(async () => redirect("/notes/1"), { invalidates: [key] });
+    await expect(mutate(options, undefined)).rejects.toMatchObject({ code: "redirect" });
+    expect(client.getQueryState(key)!.isInvalidated).toBe(true);
   });
 
   test("takes any function, and chooses keys by its result and its variables", async () => {

@@ -1,4 +1,5 @@
 import type { QueryKey } from "@tanstack/query-core";
+import { isRedirect } from "../../index.ts";
 import { clientOf } from "./environment.ts";
 import { keyOf } from "./keys.ts";
 
@@ -14,7 +15,8 @@ type VariablesOf<Args extends readonly unknown[]> = Args extends []
 
 /**
  * The options for a mutation. `mutate` passes one value, so for a function with more parameters, give a function
- * that calls it. When the call succeeds, the queries in `invalidates` are fetched again.
+ * that calls it. When the call succeeds, the queries in `invalidates` are fetched again. A redirect counts as success
+ * for a list. It has no result, so a function that chooses the queries is not asked.
  *
  * @example
  * const add = useMutation(mutationOptions(addNote, { invalidates: [listNotes] }));
@@ -42,9 +44,17 @@ export function mutationOptions(
   // This is not left to `onSuccess`, which would be lost when the caller adds one of their own.
   async function mutationFn(variables: unknown, context: unknown): Promise<unknown> {
     const client = invalidates && clientOf(context);
-    const result = await fn(variables);
-    const keys = typeof invalidates === "function" ? keysOf(invalidates(result, variables)) : fixed;
-    for (const queryKey of keys) void client!.invalidateQueries({ queryKey });
+    const invalidate = (keys: QueryKey[]): void => {
+      for (const queryKey of keys) void client!.invalidateQueries({ queryKey });
+    };
+    let result: unknown;
+    try {
+      result = await fn(variables);
+    } catch (error) {
+      if (isRedirect(error)) invalidate(fixed);
+      throw error;
+    }
+    invalidate(typeof invalidates === "function" ? keysOf(invalidates(result, variables)) : fixed);
     return result;
   }
   return "with" in fn ? { mutationKey: keyOf(fn, []), mutationFn } : { mutationFn };
