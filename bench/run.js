@@ -13,6 +13,7 @@ const PARTS = {
   concurrent: ["./rpc/index.js", "concurrent"],
   bundle: ["./bundle.js", "bundle"],
   rows: ["./rows.js", "rows"],
+  "start-up": ["./start-up.js", "startUp"],
   build: ["./build.js", "build"],
 };
 

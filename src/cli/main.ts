@@ -1,6 +1,5 @@
 #!/usr/bin/env node
 import { createRequire } from "node:module";
-import { UserError } from "../compiler/diagnostics.ts";
 import { suggest } from "../compiler/project/suggest.ts";
 import {
   chooseCommand,
@@ -11,7 +10,8 @@ import {
   type Command,
   type CommandGroup,
 } from "./command.ts";
-import { print, printError } from "./output.ts";
+import { print } from "./output.ts";
+import { runProgram } from "./program.ts";
 
 /** Each is loaded only when it is used, so that `serve` never loads the compiler. */
 const COMMANDS = new Map<string, () => Promise<Command | CommandGroup>>([
@@ -63,16 +63,4 @@ async function main([name, ...args]: string[]): Promise<number | void> {
   return run(name, command, args);
 }
 
-// A reader such as `head` may close the pipe early, which is no failure.
-process.stdout.on("error", (error: NodeJS.ErrnoException) => process.exit(error.code === "EPIPE" ? 0 : 1));
-
-try {
-  process.exitCode = (await main(process.argv.slice(2))) ?? 0;
-} catch (error) {
-  const isExpected = error instanceof UserError || error instanceof UsageError;
-  printError(
-    isExpected ? error.message : error instanceof Error ? (error.stack ?? error.message) : String(error),
-  );
-  // The user's server code may have opened handles before it failed.
-  process.stderr.write("", () => process.exit(error instanceof UsageError ? 2 : 1));
-}
+await runProgram(() => main(process.argv.slice(2)));

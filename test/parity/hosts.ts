@@ -1,14 +1,17 @@
 /** Builds one app, and starts it in each of the ways in which a user can. */
 import { once } from "node:events";
-import { chmodSync, symlinkSync } from "node:fs";
+import { chmodSync, cpSync, symlinkSync } from "node:fs";
 import { createServer } from "node:http";
 import type { AddressInfo } from "node:net";
 import { WebSocketServer } from "ws";
 import { startVite, vite } from "../support/dev.ts";
-import { createProject, onCleanup, Project, type Files } from "../support/project.ts";
+import { createProject, onCleanup, Project, start, tempFolder, type Files } from "../support/project.ts";
 
-/** `alone` is `pu-239 serve` on the output of `pu-239 build`, which has no client. */
-export const HOSTS = ["dev", "preview", "serve", "alone"] as const;
+/**
+ * `alone` is `pu-239 serve` on the output of `pu-239 build`, which has no client. `deployed` is `serve.js` in a folder
+ * that has the build, the `.env` files and the app's own dependency, and no pu-239.
+ */
+export const HOSTS = ["dev", "preview", "serve", "alone", "deployed"] as const;
 export type HostName = (typeof HOSTS)[number];
 
 export interface App {
@@ -50,15 +53,19 @@ export async function startApp(files: Files): Promise<App> {
     project.cli("build", "src/main.ts", "--out", "alone"),
   ]);
   if (builds[1].code !== 0) throw new Error(builds[1].stderr);
-  const [dev, preview, serve, alone] = await Promise.all([
+  const copy = new Project(tempFolder()).link(["hono"]);
+  for (const name of ["dist", "site", ...Object.keys(files).filter((path) => /(^|\/)\.env/.test(path))])
+    cpSync(project.path(name), copy.path(name), { recursive: true });
+  const [dev, preview, serve, alone, deployed] = await Promise.all([
     startVite(project, "--mode", "production"),
     startVite(project, "preview"),
     project.serve(),
     project.serve("alone"),
+    start(process.execPath, ["dist/server/serve.js"], copy.root, { PORT: "0", HOST: "127.0.0.1" }),
   ]);
   return {
     project,
-    urls: { dev: dev.url, preview: preview.url, serve: serve.url, alone: alone.url },
+    urls: { dev: dev.url, preview: preview.url, serve: serve.url, alone: alone.url, deployed: deployed.url },
     buildOutput: builds.map(({ stdout, stderr }) => stdout + stderr),
     proxied,
   };

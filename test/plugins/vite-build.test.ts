@@ -108,6 +108,12 @@ test.each([
   expect(project.read(path)).toBe("export {};");
 });
 
+test("an app's own server entry that is called serve.js is kept", async () => {
+  const project = appWith(`export { hello } from "./functions";`, { "serve.ts": `console.log("my own");` });
+  await build(configOf(project, { build: { ssr: "serve.ts" } }));
+  expect(project.read("dist/server/serve.js")).toContain("my own");
+});
+
 test("a server-side rendering build replaces its own output, and a client's build replaces that", async () => {
   const project = appWith("", { "render.ts": "export {};", "dist/server/render.js": "stale" });
   await build(configOf(project, { build: { ssr: "render.ts" } }));

@@ -1,6 +1,7 @@
 import type { Plugin } from "vite";
 import { nativePackages } from "../../compiler/emit/native-packages.ts";
 import { serverFiles } from "../../compiler/emit/server-files.ts";
+import { writeStandalone } from "../../compiler/emit/standalone.ts";
 import { absolute } from "../../compiler/project/paths.ts";
 import { serverFolder } from "./build.ts";
 import type { Runs } from "./runs.ts";
@@ -22,7 +23,11 @@ export function serverPlugins(runs: Runs): Plugin {
         absolute(compiler.settings.root, build.outDir) !== folder
       )
         return false;
-      return [nativePackages(compiler), serverFiles(compiler), keepSite(folder)] as Plugin[];
+      const standalone: Plugin = {
+        name: "pu-239:standalone",
+        writeBundle: (_, bundle) => writeStandalone(folder, Object.keys(bundle)),
+      };
+      return [nativePackages(compiler), serverFiles(compiler), keepSite(folder), standalone] as Plugin[];
     },
   };
 }

@@ -12,6 +12,7 @@ import { fullSpecifier, isExternal } from "./externals.ts";
 import { nativePackages } from "./native-packages.ts";
 import { FILES_FOLDER, keepModes, serverFiles } from "./server-files.ts";
 import { CODECS_ID, CODECS_SPECIFIER } from "./shared-codecs.ts";
+import { writeStandalone } from "./standalone.ts";
 import { checkServerFolder } from "./output-folders.ts";
 import { toPosix } from "../project/paths.ts";
 import { checkViteEnv } from "../split/missing-globals.ts";
@@ -78,5 +79,9 @@ export async function bundleServer(compiler: Compiler, analysis: Analysis): Prom
     writeFileSync(`${dir}/${file.fileName}`, file.type === "chunk" ? file.code : file.source);
   }
   keepModes(dir, output);
+  writeStandalone(
+    dir,
+    output.map(({ fileName }) => fileName),
+  );
   return output.flatMap((file) => (file.type === "chunk" ? file.moduleIds : file.originalFileNames));
 }
