@@ -40,7 +40,7 @@ test.each([
 
 test("a page with one schema loads no generator unless it asks for one", async () => {
   const plain = await built({ "main.ts": schemaPage("pu-239/postcard") });
-  expect(gzippedBytes(plain)).toBeLessThan(8700);
+  expect(gzippedBytes(plain)).toBeLessThanOrEqual(7000);
   expect(chunk(plain, "index")).not.toContain("Function(");
   const generating = await built({ "main.ts": schemaPage("pu-239/postcard", "withGeneratedCode") });
   expect(chunk(generating, "index")).toContain("Function(");

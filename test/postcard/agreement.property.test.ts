@@ -2,9 +2,10 @@ import assert from "node:assert/strict";
 import { inspect } from "node:util";
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
+import * as p from "pu-239/postcard";
 import * as runtime from "pu-239/internal/v1";
 import { CallWriter } from "../../dist/postcard/codegen/call-writer.js";
-import { closureCodec } from "../../dist/postcard/codegen/closures.js";
+import { closureCodec, type Codec } from "../../dist/postcard/codegen/closures.js";
 import { compileCodec } from "../../dist/postcard/codegen/compile.js";
 import { describeCodecs } from "../../dist/postcard/codegen/interpreter/codec.js";
 import { describeLayouts } from "../../dist/postcard/layout/description.js";
@@ -22,13 +23,14 @@ interface Sample {
   layout: Layout;
   conversions: Conversions;
   value: unknown;
+  schema?: p.Schema;
 }
 
 const compilerSample = randomLayout.chain((layout) =>
   randomValueOf(layout).map((value) => ({ layout, conversions, value })),
 );
 const builderSample = randomSchema().chain((schema) =>
-  randomValue(schema).map((value) => ({ ...lower(schema), value })),
+  randomValue(schema).map((value) => ({ ...lower(schema), schema, value })),
 );
 
 /** Unlike deep equality, this text also tells the order of keys. */
@@ -95,13 +97,12 @@ test("a stub writes its arguments as generated code does, whether they fit or no
   });
 });
 
-describe.each<[string, fc.Arbitrary<Sample>, typeof browserCodec]>([
-  ["the compiler's layouts", compilerSample, closureCodec],
-  ["the compiler's layouts in a browser", compilerSample, browserCodec],
-  ["builder schemas", builderSample, schemaCodec],
+describe.each<[string, fc.Arbitrary<Sample>, (given: Sample) => Codec]>([
+  ["the compiler's layouts", compilerSample, ({ layout }) => closureCodec(layout, conversions)],
+  ["the compiler's layouts in a browser", compilerSample, ({ layout }) => browserCodec(layout, conversions)],
+  ["builder schemas", builderSample, ({ schema }) => schemaCodec(schema!)],
 ])("generated code and the interpreter agree for %s", (_, sample, interpret) => {
-  const codecs = (given: Sample) =>
-    [compileCodec, interpret].map((make) => make(given.layout, given.conversions));
+  const codecs = (given: Sample) => [compileCodec(given.layout, given.conversions), interpret(given)];
 
   test("on valid values, and on their bytes, whole and damaged", () => {
     forAll(
@@ -136,6 +137,33 @@ describe.each<[string, fc.Arbitrary<Sample>, typeof browserCodec]>([
       },
       400,
     );
+  });
+});
+
+describe("generated code and the interpreter agree for schemas that random ones seldom are", () => {
+  const folder: p.Schema = p.struct({ size: p.f64(), links: p.seq(p.lazy(() => link)) });
+  const link: p.Schema = p.struct({ target: folder });
+  const list = (): p.Schema => p.seq(p.lazy(list));
+  const endless: p.Schema = p.tuple(p.lazy(() => endless));
+  const positive = () =>
+    p.custom("N", p.u8(), { is: (n) => (n as number) > 0, encode: Number, decode: Number });
+  const cyclic: unknown[] = [];
+  cyclic.push(cyclic);
+
+  test.each<[string, p.Schema, unknown, number[]]>([
+    ["two that hold each other", folder, { size: 1, links: [{}] }, [...Array(8).fill(0), 1, 0, 0]],
+    ["one that a function repeats", list(), cyclic, Array(600).fill(1)],
+    ["one with no end", p.seq(endless), cyclic, [1, 0]],
+    ["two conversions with one name", p.tuple(positive(), positive()), [1, 0], [1]],
+    ["an enum with no variants", p.enumType("E", {}), { type: "A" }, [0]],
+  ])("%s", (_, schema, value, input) => {
+    const lowered = lower(schema);
+    const [generated, closures] = [
+      compileCodec(lowered.layout, lowered.conversions),
+      schemaCodec(schema),
+    ].map((codec) => [written(codec, value), read(codec, Uint8Array.from(input))]);
+    expect(closures).toEqual(generated);
+    for (const outcome of closures) expect(outcome.message).toMatch(/^expected /);
   });
 });
 

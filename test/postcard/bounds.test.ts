@@ -3,7 +3,6 @@ import * as p from "pu-239/postcard";
 import { describe, expect, test } from "vitest";
 import { schemaCodec as generated } from "../../dist/postcard/library/generate.js";
 import { schemaCodec as interpreted } from "../../dist/postcard/library/interpret.js";
-import { lower } from "../../dist/postcard/library/lower.js";
 import { bytesOf, hexOf } from "../support/hex.ts";
 import { fuzzParameters } from "../support/property.ts";
 import { read, written } from "./run-codec.ts";
@@ -34,10 +33,7 @@ describe.each([
   ["generated", generated],
   ["interpreted", interpreted],
 ])("the %s codec", (_, make) => {
-  const within = (schema: p.Schema) => {
-    const { layout, conversions } = lower(p.struct({ id: p.u8(), list: p.seq(p.option(schema)) }));
-    return make(layout, conversions);
-  };
+  const within = (schema: p.Schema) => make(p.struct({ id: p.u8(), list: p.seq(p.option(schema)) }));
   const holding = (value: unknown) => ({ id: 7, list: [null, value] });
 
   test.each(BOUNDS)("holds bound %# in both directions", (schema, last, past, message) => {

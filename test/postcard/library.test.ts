@@ -77,7 +77,13 @@ test.each<[p.Schema, unknown, string, string]>([
   [p.losslessOption(p.u8()), 7, "", "expected an object"],
   [command, { type: "Jump" }, "type", 'expected "Stop" | "Speed" | "Move" | "Label", got string "Jump"'],
   [command, { type: "Move", value: [0, "1"] }, "value[1]", "expected i32"],
-  [p.enumType("Never", {}), { type: "A" }, "", "expected never"],
+  [p.enumType("Never", {}), { type: "A" }, "", "expected an object with type never"],
+  [
+    command,
+    "Stop",
+    "",
+    'expected an object with type "Stop" | "Speed" | "Move" | "Label", got string "Stop"',
+  ],
   [p.seq(uuid), ["nope"], "[0]", 'expected UUID, but its conversion threw "not a UUID"'],
   [users, { users: [{ name: "a" }] }, "users[0].age", "cannot serialize: at users[0].age expected u8"],
 ])("bad value %$ is refused with its path", (schema, value, path, message) => {

@@ -124,7 +124,7 @@ function readExpression(scope: Scope, layout: Layout): string {
       return `${scope.helper("readMap")}(r, ${entryBytes}, ${scope.reader(layout.key)}, ${scope.reader(layout.value)})`;
     }
     case "custom":
-      return `${scope.helper("readCustom")}(r, ${scope.conversion(layout.name)}, ${literalText(layout.name)}, ${scope.reader(layout.inner)})`;
+      return `${scope.helper("readCustom")}(r, ${scope.conversion(layout.name)}, ${literalText(layout.label ?? layout.name)}, ${scope.reader(layout.inner)})`;
     default:
       return read(scope, layout);
   }

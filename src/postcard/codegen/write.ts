@@ -177,7 +177,7 @@ export function emitWrite(scope: Scope, layout: Layout): string[] {
     case "union":
       return writeUnion(scope, layout);
     case "custom": {
-      const plain = `${scope.helper("toPlain")}(${scope.conversion(layout.name)}, ${literalText(layout.name)}, v)`;
+      const plain = `${scope.helper("toPlain")}(${scope.conversion(layout.name)}, ${literalText(layout.label ?? layout.name)}, v)`;
       return [`${scope.writer(layout.inner)}(w, ${plain});`];
     }
     default:

@@ -145,6 +145,6 @@ export function expectedTags(values: Literal[][]): string {
   return alternatives(values.flat().map(literalText));
 }
 
-export function expectedMembers({ members }: UnionLayout): string {
-  return alternatives(members.map((member) => typeText(member, 1)));
+export function expectedMembers({ members, expected }: UnionLayout): string {
+  return expected ?? alternatives(members.map((member) => typeText(member, 1)));
 }

@@ -165,12 +165,16 @@ export interface UnionLayout {
   kind: "union";
   members: Layout[];
   name?: string;
+  /** What an error says that a value should be, in place of the list of members. */
+  expected?: string;
 }
 
 /** A user's own type, sent as `inner` by the conversion called `name`. */
 export interface CustomLayout {
   kind: "custom";
   name: string;
+  /** What errors call it, where that is not `name`. Two conversions of a builder schema may share a label. */
+  label?: string;
   inner: Layout;
 }
 

@@ -1,7 +1,6 @@
 import { schemaCodec } from "#schema-codec";
 import type { Codec } from "../codegen/closures.ts";
 import { schemaCodec as generatedCodec } from "./generate.ts";
-import { lower } from "./lower.ts";
 import type { Schema } from "./schema.ts";
 
 const codecs = /* @__PURE__ */ new WeakMap<Schema, Codec>();
@@ -16,8 +15,7 @@ export function codecOf(schema: Schema): Codec {
   if (schema === lastSchema && lastCodec) return lastCodec;
   let codec = codecs.get(schema);
   if (!codec) {
-    const { layout, conversions } = lower(schema);
-    codec = (makers.get(schema) ?? schemaCodec)(layout, conversions);
+    codec = (makers.get(schema) ?? schemaCodec)(schema);
     codecs.set(schema, codec);
   }
   lastSchema = schema;
