@@ -32,5 +32,5 @@ export function readForm<Input>(fn: (input: Input) => unknown, fields: FormData 
     throw new TypeError(
       `expected a form's fields, as new FormData(form) gives them, got ${describe(fields)}`,
     );
-  return readFields(layoutFromJson(parameter), fields, conversions) as Input;
+  return readFields(layoutFromJson(parameter), fields, { conversions }) as Input;
 }

@@ -17,6 +17,7 @@ const PARAMETERS = {
   gift: "{ gift: true; message: string } | { gift: false }",
   lists: "{ tags: string[]; ids?: Set<number>; days?: boolean[]; point?: [number, number] }",
   nested: "{ links: { url: string; rank?: number }[]; address?: { city: string; zip: number } }",
+  grid: "{ seats: { a: boolean; b: boolean }[]; raw: unknown[]; marks: (number | null)[] }",
   records: "{ counts: Record<string, number>; constructor?: string }",
   files: "{ avatar: File; extra?: Blob; photos: File[] }",
   nothing: "Record<string, never>",

@@ -103,6 +103,18 @@ const CONVERTED: [string, string, unknown][] = [
     "counts[a.b]=1&counts.toString=2&counts.none=&__proto__.x=1&__proto__[y]=1",
     { counts: { "a.b": 1, toString: 2 } },
   ],
+  [
+    "grid",
+    "seats[1].b=on&raw[4]=x&raw[5]=&marks=&marks=2",
+    {
+      seats: [
+        { a: false, b: false },
+        { a: false, b: true },
+      ],
+      raw: ["x"],
+      marks: [null, 2],
+    },
+  ],
   ["nothing", "button=Sign+out", {}],
 ];
 
@@ -368,7 +380,12 @@ describe.each(["node", "fetch"] as const)("a post to the %s host", (host) => {
   test("is held to the body's limit and to the decoding budget", async () => {
     expect(await outcome(post("small", `tags=${"x".repeat(100)}`))).toEqual([413, has("maxBodyBytes")]);
     const files = formData(Array.from({ length: 100 }, () => ["photos", new File([], "a")]));
-    const bodies = [new URLSearchParams("tags=a&".repeat(2000)), formData("a=&".repeat(600)), files];
+    const bodies = [
+      new URLSearchParams("tags=a&".repeat(2000)),
+      formData("a=&".repeat(600)),
+      formData("a".repeat(5000)),
+      files,
+    ];
     for (const body of bodies)
       expect(await outcome(send(actionOf("lists"), body))).toEqual([413, has("maxDecodedBytes")]);
   });

@@ -32,7 +32,8 @@ frameworkSuite({
   commands: {
     dev: "vite dev --host $HOST --port $PORT",
     build: "vite build",
-    start: "node build",
+    // SvelteKit refuses every form post unless it knows that it is served without TLS.
+    start: "env ORIGIN=http://$HOST:$PORT node build",
     typeCheck: "svelte-kit sync && svelte-check --fail-on-warnings",
   },
   publicFolder: "build/client",

@@ -29,7 +29,6 @@ export function spells(value: FormValue, literal: Literal): boolean {
 }
 
 export function chooseAmong(literals: readonly Literal[]): string {
-  if (literals.length === 1 && literals[0] === true) return "This must be ticked.";
   const shown = literals.slice(0, 12).map((literal) => quoted(String(literal)));
   return `Choose one of ${shown.join(", ")}${literals.length > 12 ? ", …" : "."}`;
 }

@@ -1,4 +1,6 @@
 /** The elements of a list, from a name that repeats (`tags`, `tags[]`) or from numbered ones (`links[0].url`). */
+import type { Layout } from "../../postcard/layout/layout.ts";
+import { shapeOf, takesFalse } from "./shapes.ts";
 import { allEmpty, isEmpty, type FormEntry, type Slot } from "./slots.ts";
 
 export interface Row {
@@ -10,9 +12,19 @@ export interface Row {
 /** The longest list whose gaps are filled. Without a limit, the one field `days[99999999]` would make a huge array. */
 const MAX_PLACES = 1000;
 
+/** True for an element that a missing field stands for: a checkbox, a row of nothing but checkboxes, or what may be `null`. */
+export function keepsPlace(item: Layout): boolean {
+  const { none, members } = shapeOf(item);
+  const isCheckboxes = (layout: Layout): boolean =>
+    layout.kind === "struct"
+      ? layout.fields.length > 0 && layout.fields.every((field) => isCheckboxes(field.layout))
+      : takesFalse(layout);
+  return members.some(isCheckboxes) || (none !== undefined && members[0]?.kind !== "any");
+}
+
 /**
- * `keepsPlaces` is for elements that an empty field can stand for, such as checkboxes: each stays at its position.
- * In other lists, gaps in the numbers are closed, and the spare rows that were left empty are dropped.
+ * With `keepsPlaces`, each element stays at its position. In other lists, gaps in the numbers are closed, and the
+ * spare rows that were left empty are dropped.
  */
 export function rowsOf({ values, parts }: Slot, keepsPlaces: boolean): Row[] | { message: string } {
   if (parts.size === 0)

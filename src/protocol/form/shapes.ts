@@ -40,6 +40,10 @@ export function isLeaf(layout: Layout): boolean {
   return !/^(struct|seq|set|tuple)$/.test(layout.kind);
 }
 
+export function takesFalse(layout: Layout): boolean {
+  return layout.kind === "bool" || (layout.kind === "literal" && layout.value === false);
+}
+
 export function isStruct(layout: Layout): layout is StructLayout {
   return layout.kind === "struct";
 }

@@ -113,7 +113,37 @@ export function runningApp(framework: Framework, mode: "dev" | "production", url
     },
   );
 
+  inTab("a form posts by itself, to the address that the server would render", async ({ call, page }) => {
+    const props = await call("enrolProps");
+    expect(await call("enrolPropsOnServer")).toEqual(props);
+    const post = async (age: string) => {
+      await page.evaluate(`document.body.innerHTML = '<form><input name=user value=ada><input name=age value=${age}><input name=photo type=file><button>Go</button></form>';
+        for (const attribute of Object.entries(${JSON.stringify(props)})) document.forms[0].setAttribute(...attribute)`);
+      await page.setInputFiles("[name=photo]", {
+        name: "a.png",
+        mimeType: "image/png",
+        buffer: Buffer.alloc(9000),
+      });
+      await Promise.all([page.waitForEvent("load"), page.click("button")]);
+    };
+    await post("36");
+    await page.waitForFunction("window.app");
+    expect([page.url(), await call("whoAmI")]).toEqual([`${url()}/`, "ada 37 9000"]);
+    await post("old");
+    expect(await page.textContent("dt")).toBe("age");
+  });
+
   if (!framework.renders) return;
+
+  test("a form function that only server code imports takes a post", async () => {
+    const { status, headers } = await fetch(`${url()}/api?form=orderReport`, {
+      method: "POST",
+      headers: { origin: url() },
+      body: new URLSearchParams("year=2026"),
+      redirect: "manual",
+    });
+    expect([status, headers.get("location")]).toEqual([303, "/reports/2026"]);
+  });
 
   test("our redirect in a direct call redirects the page", async () => {
     const left = await fetch(`${url()}/rendered`, { redirect: "manual", headers: { "x-leave": "ours" } });

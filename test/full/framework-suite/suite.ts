@@ -93,6 +93,7 @@ export function frameworkSuite(framework: Framework): void {
       const names = JSON.parse(project.read("deployed.json")).functions.map((fn: any) => fn.name);
       expect(names).toEqual(expect.arrayContaining(["greet", "inPage", "inComponent", "usesFramework"]));
       expect(names).not.toContain("internalReport");
+      expect(names.includes("orderReport")).toBe(framework.renders);
       expect(await succeeds(`pu-239 explain ${lib}/functions.ts`)).toMatch(/\d+ +visits +server/);
 
       project.edit(`${lib}/types.ts`, "name: string", "name: number");
@@ -175,6 +176,8 @@ export function frameworkSuite(framework: Framework): void {
         const server = await startServer(project, commands.start, commands.ready);
         const { call, context } = await openApp(`${server.url}/shop/`);
         expect(await call("inPage")).toBe("page");
+        for (const name of ["enrolProps", "enrolPropsOnServer"])
+          expect((await call(name)).action).toMatch(/^\/shop\/api\/?\?form=enrol&/);
         await context.close();
         await server.stop("SIGKILL");
       });

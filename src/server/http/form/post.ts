@@ -30,7 +30,7 @@ export function isFormPost(exchange: Exchange): boolean {
   );
 }
 
-function weighing(budget: Budget): ReadOptions {
+function weighing(budget: Budget): Pick<ReadOptions, "weigh" | "weighKeys"> {
   return {
     weigh(layout: Layout, text) {
       // Each alternative, such as a select's option, is compared with the field.
@@ -62,8 +62,11 @@ export async function answerForm(call: WireCall, exchange: Exchange, body: Reque
   const { args, conversions } = typesOf(endpoint);
   const budget = new Budget(route.maxDecodedBytes);
   try {
-    const options = { ...weighing(budget), known: knownFields(query) };
-    call.accept([readFields(args.elements[0]!.layout, readBody(bytes, budget), conversions, options)]);
+    const entries = readBody(bytes, budget);
+    // Names become keys of maps, and V8 hashes a very long string by its length alone, so such names would all collide.
+    for (const [name] of entries) budget.charge(name.length ** 2 / 16);
+    const options = { ...weighing(budget), conversions, known: knownFields(query) };
+    call.accept([readFields(args.elements[0]!.layout, entries, options)]);
   } catch (error) {
     throw malformed(`the form of ${endpoint.name}`, error);
   }
