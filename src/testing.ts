@@ -15,13 +15,15 @@ import { idBytes } from "./protocol/wire.ts";
 import { contentsOf, createApi, type Api } from "./server/core/api.ts";
 import { endpointOf, typesOf, type Endpoint } from "./server/core/endpoint.ts";
 import { CookieJar } from "./server/http/cookie-jar.ts";
-import { createHandler, type HandlerOptions, type Values } from "./server/index.ts";
+import { createHandler, type Handler, type HandlerOptions, type Values } from "./server/index.ts";
 
 export interface TestClientOptions extends HandlerOptions {
   /** Sent with every call. */
   headers?: HeadersInit | undefined;
   /** What a host would give as `context().values`. */
   values?: Partial<Values> | undefined;
+  /** The address that calls and requests come from. Default `127.0.0.1`. */
+  ip?: string | undefined;
 }
 
 export interface TestClient {
@@ -31,6 +33,8 @@ export interface TestClient {
     fn: ServerFunction<Args, Result>,
   ): ServerFunction<Args, Result>;
   call(this: void, name: string): ServerFunction<unknown[], unknown>;
+  /** Asks the config's `routes`, with the cookies that calls use. Redirects are not followed. */
+  fetch(this: void, path: string, init?: RequestInit): Promise<Response>;
   /** The cookies that functions have set, or a test has. As in a browser, one is sent back only if its path covers the endpoint. */
   readonly cookies: Map<string, string>;
   /** The headers of the last response. */
@@ -75,7 +79,7 @@ function stubOf(endpoint: Endpoint, transport: Transport): AnyServerFunction {
  */
 export function createTestClient(
   functions: Api | readonly unknown[],
-  { headers, values, ...options }: TestClientOptions = {},
+  { headers, values, ip = "127.0.0.1", ...options }: TestClientOptions = {},
 ): TestClient {
   const api = "dispatch" in functions ? functions : createApi(functions);
   // No network stands between the two sides, so nothing would undo a compression.
@@ -83,24 +87,31 @@ export function createTestClient(
   const { path = "/api" } = contentsOf(api);
   const jar = new CookieJar(path);
   let responseHeaders = new Headers();
+  const send = async (answer: Handler["routes"], request: Request): Promise<Response> => {
+    const { pathname } = new URL(request.url);
+    const stored = jar.pairs(pathname);
+    if (stored.length > 0)
+      request.headers.set("cookie", [...stored, request.headers.get("cookie") ?? []].flat().join("; "));
+    const response = await answer(request, { values, ip });
+    responseHeaders = response.headers;
+    jar.store(responseHeaders.getSetCookie(), pathname);
+    return response;
+  };
   const transport = http({
     url: `http://localhost${path}`,
     headers,
-    async fetch(url, init) {
-      const request = new Request(url, init);
-      const stored = jar.pairs();
-      if (stored.length > 0)
-        request.headers.set("cookie", [...stored, request.headers.get("cookie") ?? []].flat().join("; "));
-      const response = await handler(request, { values });
-      responseHeaders = response.headers;
-      jar.store(responseHeaders.getSetCookie());
-      return response;
-    },
+    fetch: (url, init) => send(handler, new Request(url, init)),
   });
   const call = (fn: unknown): AnyServerFunction =>
     stubOf(typeof fn === "string" ? selectByName(contentsOf(api).endpoints, fn) : endpointOf(fn), transport);
   return {
     call: call as TestClient["call"],
+    fetch(target, init) {
+      const request = new Request(new URL(target, "http://localhost"), init);
+      for (const [name, value] of new Headers(headers))
+        if (!request.headers.has(name)) request.headers.set(name, value);
+      return send(handler.routes, request);
+    },
     cookies: jar.values,
     transport,
     get responseHeaders() {

@@ -65,7 +65,12 @@ describe.each([
 
   for (const transport of TRANSPORTS)
     if (sockets || transport !== "websocket")
-      contract(transport, () => ({ app, url: `${running.url}/api`, missesDisconnects: name === "workerd" }));
+      contract(transport, () => ({
+        app,
+        url: `${running.url}/api`,
+        missesDisconnects: name === "workerd",
+        hidesAddress: name === "workerd",
+      }));
 
   compressionContract(() => `${running.url}/api`, { hostEncodes: name === "workerd" });
 

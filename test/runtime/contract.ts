@@ -9,6 +9,8 @@ export interface Target {
   url: string;
   /** The host does not tell the handler that a plain HTTP call's client has left. */
   missesDisconnects?: boolean;
+  /** The host does not tell the handler who is calling. */
+  hidesAddress?: boolean;
   /** For a host with no socket, which takes a request whole and answers it whole. */
   fetch?: (url: string, init: RequestInit) => Promise<Response>;
 }
@@ -45,6 +47,12 @@ export function contract(
       );
     streams(() => fn);
     uploads(() => fn);
+    if (name !== "function")
+      test("a call, and one that it makes, know the URL and the caller's address", async () => {
+        const { url, hidesAddress } = target();
+        for (const place of (await Promise.all([fn.whereFrom(), fn.whereFrom()])).flat())
+          expect([place.url.split("?")[0], place.ip]).toEqual([url, hidesAddress ? undefined : "127.0.0.1"]);
+      });
     if (name !== "function") responses(() => fn, name);
     if (name !== "function" && connected) live(() => fn);
   });

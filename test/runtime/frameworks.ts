@@ -1,6 +1,7 @@
 /** The handler, mounted as docs/server.md shows. Each gives `context().values.host` its own name. */
 import { createServer, type Server } from "node:http";
 import { createAdaptorServer } from "@hono/node-server";
+import { getConnInfo } from "@hono/node-server/conninfo";
 import express from "express";
 import Fastify from "fastify";
 import { Hono } from "hono";
@@ -39,7 +40,9 @@ export const FRAMEWORKS = {
 
   Hono(api: Api) {
     const handler = createHandler(api);
-    const app = new Hono().all("/api", (c) => handler(c.req.raw, { values: { host: "Hono" } }));
+    const app = new Hono().all("/api", (c) =>
+      handler(c.req.raw, { values: { host: "Hono" }, ip: getConnInfo(c).remote.address }),
+    );
     const server = createAdaptorServer({ fetch: app.fetch }) as Server;
     return listen(server.on("upgrade", createNodeHandler(api).upgrade));
   },

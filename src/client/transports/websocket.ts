@@ -20,6 +20,11 @@ export interface WebSocketOptions extends HttpOptions {
 export interface WebSocketTransport extends Transport {
   /** Closes the socket and rejects the calls on it. A later call opens a new one. */
   close(): void;
+  /**
+   * Sends later calls over a new socket, which has the cookies of that moment. Calls and streams in flight stay on the
+   * old one. Call it after a sign-in that was not a server function.
+   */
+  renew(this: void): void;
 }
 
 const MAX_RETRY_MS = 10_000;
@@ -179,6 +184,5 @@ export function websocket(options: WebSocketOptions = {}): WebSocketTransport {
   transport.stream = (request, call) =>
     needsHttp(request, call) ? undefined : socketStream(dialer, request, call);
   // A socket keeps the cookies of its handshake, so after a sign-in or sign-out new calls need a new one.
-  transport.renew = () => dialer.renew();
-  return Object.assign(transport, { close: () => dialer.close() });
+  return Object.assign(transport, { renew: () => dialer.renew(), close: () => dialer.close() });
 }

@@ -1,6 +1,7 @@
 /** Runs in Astro's server, before the app's own middleware. */
 import { responseLocation, translateRedirectsWith } from "../../server/core/host-redirects.ts";
 import { withPage, withResponseHeaders } from "../../server/core/pages.ts";
+import { addressOf, type Visit } from "./address.ts";
 
 translateRedirectsWith({
   redirectPage(location) {
@@ -17,15 +18,17 @@ function thrownResponse(error: unknown): Response {
 
 /** Gives all that Astro runs for a request that request as its `context()`. */
 export async function onRequest(
-  astro: { request: Request; isPrerendered: boolean },
+  astro: Visit & { url: URL; isPrerendered: boolean },
   next: () => Promise<Response>,
 ): Promise<Response> {
+  const { url } = astro;
   const values = { astro };
   const render = async (): Promise<Response> => next();
   // A prerendered page has no visitor, and no headers are kept with it.
-  if (astro.isPrerendered) return withPage({ values }, render).catch(thrownResponse);
+  if (astro.isPrerendered) return withPage({ url, values }, render).catch(thrownResponse);
   const { headers, signal } = astro.request;
   const responseHeaders = new Headers();
-  const response = await withPage({ headers, signal, values, responseHeaders }, render).catch(thrownResponse);
+  const page = { url, ip: addressOf(astro), headers, signal, values, responseHeaders };
+  const response = await withPage(page, render).catch(thrownResponse);
   return withResponseHeaders(response, responseHeaders);
 }

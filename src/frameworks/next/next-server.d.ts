@@ -12,6 +12,7 @@ declare module "next/dist/server/app-render/work-unit-async-storage.external.js"
   /** What Next is doing: answering a request, prerendering, or filling a cache. */
   export interface WorkUnit {
     type: string;
+    url?: { pathname: string; search: string };
     headers?: Headers;
     userspaceMutableCookies?: { set(cookie: object): void };
   }

@@ -11,8 +11,12 @@ import { headers } from "next/dist/server/request/headers.js";
 import { ResponseCookies } from "next/dist/server/web/spec-extension/cookies.js";
 import { currentContext } from "../../server/core/context.ts";
 import { translateRedirectsWith } from "../../server/core/host-redirects.ts";
+import { joinUrl } from "../../server/core/location.ts";
 import { findPagesWith, forwardingHeaders, withPage, type RequestSource } from "../../server/core/pages.ts";
 import { readSetCookie } from "../../server/core/set-cookie.ts";
+
+/** Next's build fills this in. */
+const BASE_PATH = process.env.__NEXT_ROUTER_BASEPATH ?? "";
 
 /** Given a promise that settles once Next lets the page know of the request. In a prerender, that is never. */
 type OnRead = (allowed: Promise<unknown>) => unknown;
@@ -61,13 +65,23 @@ function currentPage(onRead: OnRead): RequestSource | undefined {
       forwardingHeaders((name, text) => send(unit, name, text)),
     );
   const lazyHeaders = { [Symbol.iterator]: () => readHeaders(onRead)[Symbol.iterator]() };
-  return { headers: lazyHeaders as HeadersInit, responseHeaders: responses.get(unit) };
+  return {
+    headers: lazyHeaders as HeadersInit,
+    responseHeaders: responses.get(unit),
+    get url() {
+      const host = new Headers(lazyHeaders as HeadersInit).get("host");
+      if (!unit.url) return undefined;
+      const url = new URL(
+        joinUrl("http", host ?? "localhost", BASE_PATH + unit.url.pathname + unit.url.search),
+      );
+      // Next's router adds this when it asks for a page's components alone.
+      if (url.searchParams.has("_rsc")) url.searchParams.delete("_rsc");
+      return url;
+    },
+  };
 }
 
 findPagesWith(() => currentPage(() => {}));
-
-/** Next's build fills this in. */
-const BASE_PATH = process.env.__NEXT_ROUTER_BASEPATH ?? "";
 
 /** Next puts the base path before a redirect's path in a page, but not in a route. "/../shop/cart" is right in both. */
 const ABOVE_BASE = BASE_PATH.replace(/\/[^/]+/g, "/..");
@@ -99,6 +113,8 @@ export function asPageCall<Result>(call: (wait: <T>(result: Promise<T>) => Promi
 interface PropsContext {
   req: IncomingMessage;
   res: ServerResponse;
+  /** The page's path and query, also when the browser asks only for its data. */
+  resolvedUrl: string;
 }
 
 /** Gives the calls in a `getServerSideProps` its request and its response, and returns their redirect as Next wants it there. */
@@ -113,8 +129,16 @@ export function aroundProps(
     const responseHeaders = forwardingHeaders((name, text) =>
       name === "set-cookie" ? res.appendHeader(name, text) : res.setHeader(name, text),
     );
+    const page = {
+      headers: given,
+      responseHeaders,
+      ip: req.socket.remoteAddress,
+      get url() {
+        return joinUrl("http", req.headers.host ?? "localhost", BASE_PATH + context.resolvedUrl);
+      },
+    };
     try {
-      return await withPage({ headers: given, responseHeaders }, () => getProps(context));
+      return await withPage(page, () => getProps(context));
     } catch (thrown) {
       const destination = locationOf(thrown);
       if (destination === undefined) throw thrown;

@@ -9,7 +9,7 @@ import { currentContext } from "../../server/core/context.ts";
 import { createHandler } from "../../server/fetch/handler.ts";
 import { respond } from "../../server/http/respond.ts";
 import { NodeExchange } from "../../server/node/exchange.ts";
-import { signalOf } from "./page.ts";
+import { addressOf, signalOf } from "./page.ts";
 
 const service = serviceOf(api);
 const webHandler = createHandler(api);
@@ -33,15 +33,14 @@ function catchRedirects(response: ServerResponse): void {
 
 export default defineEventHandler(async (event) => {
   const { req, res } = event.node;
+  const host = { values: event.context, ip: addressOf(event) };
   catchRedirects(res);
   // On a serverless host, and in the server's own `$fetch`, Node's request and response are only stand-ins.
   if (!res.socket || "__unenv__" in req || RAW_BODY in req)
-    return webHandler(new Request(toWebRequest(event), { signal: signalOf(event) }), {
-      values: event.context,
-    });
+    return webHandler(new Request(toWebRequest(event), { signal: signalOf(event) }), host);
   // h3's own streams have no back pressure, so a large upload or a slow reader would fill the memory.
   const closed = once(res, "close");
-  const exchange = new NodeExchange(req, res, { values: event.context });
+  const exchange = new NodeExchange(req, res, host);
   exchange.send(await respond(service, exchange));
   await closed;
   return undefined;

@@ -4,12 +4,18 @@ import { useEvent } from "nitropack/runtime";
 import { getOrCreate } from "../../postcard/layout/get-or-create.ts";
 import { translateRedirectsWith } from "../../server/core/host-redirects.ts";
 import { findPagesWith, forwardingHeaders, type RequestSource } from "../../server/core/pages.ts";
+import { locationOf } from "../../server/node/location.ts";
 
 /** Aborts if the client leaves before its answer is complete. */
 export function signalOf({ node: { res } }: H3Event): AbortSignal {
   const controller = new AbortController();
   res.once("close", () => res.writableEnded || controller.abort());
   return controller.signal;
+}
+
+/** A serverless host's preset puts the address in the event's context. */
+export function addressOf({ context, node }: H3Event): string | undefined {
+  return (context as { clientAddress?: string }).clientAddress ?? node.req.socket.remoteAddress;
 }
 
 /** The calls of one request share their response's headers, so that one call sees a cookie that another has set. */
@@ -24,6 +30,10 @@ findPagesWith(() => {
     return undefined;
   }
   return getOrCreate(requests, event, () => ({
+    get url() {
+      return locationOf(event.node.req);
+    },
+    ip: addressOf(event),
     headers: event.headers,
     signal: signalOf(event),
     values: event.context,

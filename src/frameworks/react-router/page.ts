@@ -1,6 +1,7 @@
 /** Runs in React Router's server, as the first middleware of the root route. */
 import { responseLocation, translateRedirectsWith } from "../../server/core/host-redirects.ts";
 import { withPage, withResponseHeaders } from "../../server/core/pages.ts";
+import { addressOf } from "../../server/fetch/host.ts";
 
 /** React Router puts its `basename` before a redirect's path, and ours have it already. */
 export function translateRedirects(basename: string): void {
@@ -17,10 +18,19 @@ export function translateRedirects(basename: string): void {
 
 /** Gives the loaders, the actions and the rendering of a request that request as their `context()`. */
 export async function aroundPage(
-  { request, context }: { request: Request; context: unknown },
+  { request, url, context }: { request: Request; url?: URL; context: unknown },
   next: () => Promise<Response>,
 ): Promise<Response> {
   const responseHeaders = new Headers();
-  const page = { headers: request.headers, signal: request.signal, values: { context }, responseHeaders };
+  const { headers, signal } = request;
+  // The request's own URL ends in ".data" when the browser asks only for a page's data.
+  const page = {
+    url: url ?? request.url,
+    ip: addressOf(request),
+    headers,
+    signal,
+    values: { context },
+    responseHeaders,
+  };
   return withResponseHeaders(await withPage(page, next), responseHeaders);
 }

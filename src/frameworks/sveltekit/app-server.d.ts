@@ -2,6 +2,8 @@
 declare module "$app/server" {
   export interface RequestEvent {
     request: Request;
+    url: URL;
+    getClientAddress(): string;
     locals: object;
     setHeaders: (headers: Record<string, string>) => void;
     cookies: {

@@ -27,6 +27,15 @@ findPagesWith(() => {
   }
   const { request, locals } = event;
   return {
+    url: event.url,
+    get ip() {
+      try {
+        return event.getClientAddress();
+      } catch {
+        // The page is being prerendered, or the adapter does not tell it.
+        return undefined;
+      }
+    },
     headers: request.headers,
     signal: request.signal,
     values: locals,

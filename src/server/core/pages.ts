@@ -76,5 +76,7 @@ export async function callerInFramework(
   if (outer && !(PAGE in outer)) return { outer, use };
   const page = outer ?? (await tracking.findPage?.());
   const handler = mergeOptions((await loadHandler!()).default, {});
+  // The page's context was made before the handler's options were known.
+  if (page) Object.defineProperty(page, "trustProxy", { value: handler.trustProxy, configurable: true });
   return { outer: page, use: [redirectingPage, ...middlewareList(handler.use), ...use] };
 }

@@ -19,17 +19,17 @@ export class CookieJar {
   }
 
   /** The `name=value` pairs for a request's `Cookie` header. */
-  pairs(): string[] {
-    this.store([]);
-    return this.#sent().map(({ name, value }) => `${name}=${encodeURIComponent(value)}`);
+  pairs(target: string): string[] {
+    this.store([], target);
+    return this.#sent(target).map(({ name, value }) => `${name}=${encodeURIComponent(value)}`);
   }
 
   /** Takes in the test's own changes, and then a response's `Set-Cookie` lines. */
-  store(lines: string[]): void {
+  store(lines: string[], target: string): void {
     const isEdited = (name: string): boolean => this.values.get(name) !== this.#shown.get(name);
     for (const { key, name } of this.#cookies.values()) if (isEdited(name)) this.#cookies.delete(key);
     const edits = [...this.values].filter(([name]) => isEdited(name));
-    const folder = this.#endpoint.slice(0, this.#endpoint.lastIndexOf("/")) || "/";
+    const folder = target.slice(0, target.lastIndexOf("/")) || "/";
     for (const cookie of [
       ...edits.map(([name, value]) => readSetCookie(`${name}=${encodeURIComponent(value)}`)),
       ...lines.map((line) => readSetCookie(line, folder)),
@@ -40,15 +40,15 @@ export class CookieJar {
 
     // Of several cookies with one name, the one that the server will read is written last.
     this.values.clear();
-    for (const { name, value } of [...this.#cookies.values(), ...this.#sent().toReversed()])
+    for (const { name, value } of [...this.#cookies.values(), ...this.#sent(this.#endpoint).toReversed()])
       this.values.set(name, value);
     this.#shown = new Map(this.values);
   }
 
   /** The longest paths come first, as in a browser. */
-  #sent(): StoredCookie[] {
+  #sent(target: string): StoredCookie[] {
     return [...this.#cookies.values()]
-      .filter(({ path }) => covers(path, this.#endpoint))
+      .filter(({ path }) => covers(path, target))
       .toSorted((a, b) => b.path.length - a.path.length);
   }
 }

@@ -3,6 +3,7 @@ import { describe } from "../../postcard/wire/misfit.ts";
 import { isRedirect } from "../../protocol/redirect.ts";
 import type { AppRoutes } from "../core/app-routes.ts";
 import { runIn } from "../core/context.ts";
+import { mask } from "../core/masking.ts";
 import { sealHeaders } from "../core/peer.ts";
 import type { Service } from "../core/service.ts";
 import { tooLarge } from "../core/request-errors.ts";
@@ -61,7 +62,9 @@ function watchedBody(call: RouteCall, body: ReadableStream<unknown>): ReadableSt
         else if (typeof value === "string") controller.enqueue(new TextEncoder().encode(value));
         else throw new TypeError(`the body of ${call.name} must give bytes or text, got ${describe(value)}`);
       } catch (thrown) {
-        controller.error(call.fail(thrown).error);
+        const { error } = call.fail(thrown);
+        // The status has been sent, so even an `RpcError` cannot reach the caller.
+        controller.error(error === thrown ? mask(call, call.service.options, thrown) : error);
         reader.cancel(thrown).catch(() => {});
       }
     },
