@@ -107,7 +107,12 @@ export function runningApp(framework: Framework, mode: "dev" | "production", url
       const calls = { ours: "leaveIfAsked", ...(framework.renders && { theirs: "usesFramework" }) };
       for (const [kind, name] of Object.entries(calls)) {
         await page.waitForFunction("window.app");
-        await page.evaluate(`void app.${name}.with({ headers: { "x-leave": "${kind}" } })()`);
+        await page.route(
+          "**/api?*",
+          (route) => route.continue({ headers: { ...route.request().headers(), "x-leave": kind } }),
+          { times: 1 },
+        );
+        await page.evaluate(`void app.${name}()`);
         await page.waitForURL(`${url()}/?from=${kind}`);
       }
     },
