@@ -13,8 +13,14 @@ export default defineConfig({
         test: {
           ...shared,
           name: "quick",
-          // Most projects here are built once, and filling the cache takes time. A command that a test starts has it on.
-          env: { PU239_CACHE: "0" },
+          env: {
+            // Most projects here are built once, and filling the cache takes time. A command that a test starts has it on.
+            PU239_CACHE: "0",
+            // TypeScript's processes are small here, and need not collect their garbage so often.
+            GOGC: "400",
+            // With this set, Node reads all certificates as it starts. These tests start it often, and use no TLS that needs them.
+            NODE_EXTRA_CA_CERTS: "",
+          },
           include: ["test/**/*.test.ts"],
           exclude: [...shared.exclude, "test/full/**"],
           testTimeout: 60_000,

@@ -1,7 +1,7 @@
 import { existsSync, readdirSync, readFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { describe, expect, test } from "vitest";
-import { createProject, REPO, run } from "./support/project.ts";
+import { createProject, Project, REPO, run } from "./support/project.ts";
 
 const pages = [
   "README.md",
@@ -63,14 +63,19 @@ describe("the TypeScript samples compile", () => {
     (page) => page !== "docs/frameworks.md" && Object.keys(samplesOf(page)).length > 0,
   );
 
-  test.each(checked)("%s", async (page) => {
-    const files = {
-      ...samplesOf(page),
-      ...(page === "README.md" && README_APP),
-      "tsconfig.json": JSON.stringify({ compilerOptions }),
-    };
-    const { root } = createProject(files, packages);
-    expect(await run(process.execPath, [join(REPO, "node_modules/typescript/bin/tsc")], root)).toEqual({
+  // Each page is a project of its own, in a folder of its name. One run of tsc parses the libraries once for all.
+  test("on every page", async () => {
+    const references = checked.map((path) => ({ path }));
+    const project = createProject({ "tsconfig.json": JSON.stringify({ files: [], references }) }, packages);
+    for (const page of checked) {
+      new Project(project.path(page)).write({
+        ...samplesOf(page),
+        ...(page === "README.md" && README_APP),
+        "tsconfig.json": JSON.stringify({ compilerOptions }),
+      });
+    }
+    const tsc = join(REPO, "node_modules/typescript/bin/tsc");
+    expect(await run(process.execPath, [tsc, "--build"], project.root)).toEqual({
       code: 0,
       stdout: "",
       stderr: "",

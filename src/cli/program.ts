@@ -2,6 +2,15 @@ import { UserError } from "../compiler/diagnostics.ts";
 import { UsageError } from "./command.ts";
 import { printError } from "./output.ts";
 
+/** Prints what a command has thrown, and returns the exit code. */
+export function reportFailure(error: unknown): number {
+  const isExpected = error instanceof UserError || error instanceof UsageError;
+  printError(
+    isExpected ? error.message : error instanceof Error ? (error.stack ?? error.message) : String(error),
+  );
+  return error instanceof UsageError ? 2 : 1;
+}
+
 /** Runs `main` as the whole process. What it resolves with is the exit code, and what it throws is printed. */
 export async function runProgram(main: () => Promise<number | void>): Promise<void> {
   // A reader such as `head` may close the pipe early, which is no failure.
@@ -9,11 +18,8 @@ export async function runProgram(main: () => Promise<number | void>): Promise<vo
   try {
     process.exitCode = (await main()) ?? 0;
   } catch (error) {
-    const isExpected = error instanceof UserError || error instanceof UsageError;
-    printError(
-      isExpected ? error.message : error instanceof Error ? (error.stack ?? error.message) : String(error),
-    );
+    const code = reportFailure(error);
     // The user's server code may have opened handles before it failed.
-    process.stderr.write("", () => process.exit(error instanceof UsageError ? 2 : 1));
+    process.stderr.write("", () => process.exit(code));
   }
 }

@@ -1,5 +1,6 @@
 import { rmSync } from "node:fs";
 import { describe, expect, test } from "vitest";
+import { command } from "../support/command.ts";
 import { eventually, page } from "../support/dev.ts";
 import { CLI, createProject, run, start } from "../support/project.ts";
 
@@ -29,7 +30,10 @@ test("the overview names every command", () => {
 test.concurrent.each(commands)(
   "%s has --help, and refuses an unknown option with exit code 2",
   async (name) => {
-    const [help, wrong] = await Promise.all([project.cli(name, "--help"), project.cli(name, "--hlep")]);
+    const [help, wrong] = await Promise.all([
+      command(project, name, "--help"),
+      command(project, name, "--hlep"),
+    ]);
     expect(help).toEqual({
       code: 0,
       stderr: "",
@@ -83,7 +87,7 @@ test.concurrent.each([
 
 describe("with several roots", () => {
   test("build takes what any of them reaches, once", async () => {
-    const { stdout, stderr } = await project.cli("build", "src/app.ts", "src/admin.ts", "--out", "out");
+    const { stdout, stderr } = await command(project, "build", "src/app.ts", "src/admin.ts", "--out", "out");
     expect([stdout, stderr]).toEqual([
       expect.stringContaining("Built out/server/api.js with 3 functions"),
       "",
@@ -91,7 +95,7 @@ describe("with several roots", () => {
   });
 
   test("list prints a table", async () => {
-    const { stdout } = await project.cli("list", "src/app.ts", "src/admin.ts");
+    const { stdout } = await command(project, "list", "src/app.ts", "src/admin.ts");
     expect(
       stdout
         .trimEnd()
@@ -111,7 +115,7 @@ describe("with several roots", () => {
   });
 
   test("list --json prints the build's manifest", async () => {
-    const { stdout } = await project.cli("list", "--json", "src/admin.ts", "src/app.ts");
+    const { stdout } = await command(project, "list", "--json", "src/admin.ts", "src/app.ts");
     expect(stdout).toBe(project.read("out/server/manifest.json"));
   });
 });

@@ -1,4 +1,5 @@
 import { beforeAll, describe, expect, test } from "vitest";
+import { command } from "../support/command.ts";
 import { withMarker } from "../support/halves.ts";
 import { createProject, type Project } from "../support/project.ts";
 
@@ -38,7 +39,7 @@ describe("pu-239 check", () => {
   let project: Project;
   beforeAll(async () => {
     project = createProject(withMarker({ "src/main.ts": BEFORE }));
-    expect(await project.cli("build", "src/main.ts", "--out", "old")).toMatchObject({ code: 0 });
+    expect(await command(project, "build", "src/main.ts", "--out", "old")).toMatchObject({ code: 0 });
     project.write(
       withMarker({
         "src/main.ts": AFTER,
@@ -49,10 +50,10 @@ describe("pu-239 check", () => {
   });
   const OLD = "old/server/manifest.json";
   const against = (text: string | Uint8Array) =>
-    project.write({ "given.json": text }).cli("check", "given.json", "--manifest", OLD);
+    command(project.write({ "given.json": text }), "check", "given.json", "--manifest", OLD);
 
   test("lists what breaks, what works for some values, and what works", async () => {
-    const { code, stdout } = await project.cli("check", OLD, "src/main.ts");
+    const { code, stdout } = await command(project, "check", OLD, "src/main.ts");
     expect(code).toBe(1);
     expect(stdout).toMatchInlineSnapshot(`
       "Deployed clients could no longer call 10 of their 14 functions:
@@ -100,7 +101,7 @@ describe("pu-239 check", () => {
 
   test("needs the very same types for the clients of the release, which cannot ask again", async () => {
     project.write({ "released.json": project.read(OLD).replaceAll(/"identity": .*/g, "") });
-    const { code, stdout } = await project.cli("check", "released.json", "src/main.ts");
+    const { code, stdout } = await command(project, "check", "released.json", "src/main.ts");
     expect(code).toBe(1);
     expect(stdout).toMatchInlineSnapshot(`
       "Deployed clients could no longer call 11 of their 14 functions:
@@ -196,7 +197,7 @@ document.title = \`Top \${LIMIT}\`;`,
   );
 
   test("says where each declaration went and why, and prints both halves", async () => {
-    const { code, stdout } = await project.cli("explain", "src/main.ts");
+    const { code, stdout } = await command(project, "explain", "src/main.ts");
     const [table, client, server] = stdout.split(/\/\/ ---- \w+ half ----/);
     expect(code).toBe(0);
     expect(table).toMatchInlineSnapshot(`
@@ -219,20 +220,20 @@ document.title = \`Top \${LIMIT}\`;`,
   });
 
   test("prints the table even when the split is an error", async () => {
-    const { code, stdout, stderr } = await project.cli("explain", "src/leak.ts");
+    const { code, stdout, stderr } = await command(project, "explain", "src/leak.ts");
     expect(code).toBe(1);
     expect(stdout).toMatch(/import db +both +client: used by a top-level statement/);
     expect(stderr).toContain('the browser would load "./db.server.ts"');
   });
 
   test("says so when a file is not split, or is none", async () => {
-    expect((await project.cli("explain", "src/db.server.ts", "src/main.ts")).stdout).toBe(
+    expect((await command(project, "explain", "src/db.server.ts", "src/main.ts")).stdout).toBe(
       "src/db.server.ts has no server function, so it is not split. All of it goes to the server.\n",
     );
-    expect(await project.cli("explain", "src/none.ts")).toMatchObject({
+    expect(await command(project, "explain", "src/none.ts")).toMatchObject({
       code: 1,
       stderr: expect.stringContaining('cannot find the file "src/none.ts"'),
     });
-    expect((await project.cli("explain", "package.json")).stderr).toContain("is not a source file");
+    expect((await command(project, "explain", "package.json")).stderr).toContain("is not a source file");
   });
 });

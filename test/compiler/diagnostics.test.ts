@@ -2,6 +2,7 @@
 import { cpSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
+import { command } from "../support/command.ts";
 import { buildError } from "../support/compile.ts";
 import { withMarker } from "../support/halves.ts";
 import { createProject, type Files } from "../support/project.ts";
@@ -19,7 +20,7 @@ test("one build reports every error, each with its place, code frame and advice"
 
 async function errorOf(files: Files, ...roots: string[]) {
   const project = createProject(withMarker(files));
-  const { code, stderr } = await project.cli("build", ...(roots.length > 0 ? roots : ["src/main.ts"]));
+  const { code, stderr } = await command(project, "build", ...(roots.length > 0 ? roots : ["src/main.ts"]));
   expect(code).toBe(1);
   return stderr.replaceAll(project.root, "ROOT").trim();
 }

@@ -1,4 +1,5 @@
 import { beforeAll, expect, test } from "vitest";
+import { command } from "../support/command.ts";
 import { buildBoth, type Built } from "../support/compile.ts";
 
 const MAIN = `
@@ -64,7 +65,7 @@ beforeAll(async () => {
 });
 
 test("JSDoc gives each function its signature", async () => {
-  const { stdout } = await built.project.cli("list", "src/main.js");
+  const { stdout } = await command(built.project, "list", "src/main.js");
   expect(stdout.match(/\(.*\) => .*/g)!.map((line) => line.replace(/ {2}.*/, ""))).toMatchInlineSnapshot(`
     [
       "(note: { at?: Date; text: string }, size?: u8) => u64",

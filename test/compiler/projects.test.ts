@@ -3,6 +3,7 @@ import { mkdirSync, symlinkSync } from "node:fs";
 import { configure } from "pu-239/client";
 import { describe, expect, test } from "vitest";
 import { specifierFor } from "../../dist/compiler/emit/prelude.js";
+import { command } from "../support/command.ts";
 import { buildBoth, buildProject, type Built } from "../support/compile.ts";
 import { withMarker } from "../support/halves.ts";
 import { createProject, mustRun, type Files } from "../support/project.ts";
@@ -97,7 +98,10 @@ test.each(FORMS)("%s", async (_, specifier, files) => {
   await expectWorking(built);
 
   // The command line has no bundler to ask.
-  expect(await project.cli("build", "src/main.ts", "--out", "alone")).toMatchObject({ code: 0, stderr: "" });
+  expect(await command(project, "build", "src/main.ts", "--out", "alone")).toMatchObject({
+    code: 0,
+    stderr: "",
+  });
   configure({ transport: (await project.import("alone/server/api.js")).default.dispatch });
   await expectWorking(built);
 });
@@ -231,7 +235,7 @@ test("the types that a tsconfig names may come from any package, and import.meta
   );
   const { client } = await buildBoth(project);
   expect(await client.read()).toEqual({ query: "select 1", ssr: true });
-  expect(await project.cli("build", "src/main.ts")).toMatchObject({
+  expect(await command(project, "build", "src/main.ts")).toMatchObject({
     code: 1,
     stderr: expect.stringContaining("src/main.ts:2:63 error: server code reads import.meta.env"),
   });
@@ -253,7 +257,10 @@ test("a server started by Node has its .env file first, and any export of a Comm
   );
   await buildProject(project);
   expect(project.textUnder("dist/client")).not.toContain("SECRET");
-  expect(await project.cli("build", "src/main.ts", "--out", "alone")).toMatchObject({ code: 0, stderr: "" });
+  expect(await command(project, "build", "src/main.ts", "--out", "alone")).toMatchObject({
+    code: 0,
+    stderr: "",
+  });
   for (const out of ["dist", "alone"]) {
     const script = `import api from "./${out}/server/api.js"; import { createTestClient } from "pu-239/testing";
       console.log(String(await createTestClient(api).call("read")()));`;

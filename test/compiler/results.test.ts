@@ -5,6 +5,7 @@ import { createHandler } from "pu-239/server";
 import { createTestClient } from "pu-239/testing";
 import { beforeAll, beforeEach, describe, expect, test, vi } from "vitest";
 import { recordOf } from "../../dist/dev/inspector/record.js";
+import { command } from "../support/command.ts";
 import { buildBoth, type Built } from "../support/compile.ts";
 import { bytesOf, hexOf } from "../support/hex.ts";
 import { createProject } from "../support/project.ts";
@@ -369,7 +370,7 @@ test("the test client and pu-239 call read loose results and errors", async () =
   expect(await call("caught")(true)).toMatchObject({ error: { code: "not_found" } });
   const { url } = await built.project.serve();
   const printed = async (...args: string[]) =>
-    JSON.parse((await built.project.cli("call", ...args, "--url", `${url}/api`)).stdout);
+    JSON.parse((await command(built.project, "call", ...args, "--url", `${url}/api`)).stdout);
   expect(await printed("deep")).toMatchObject({ none: null, price: "2", link: "https://a.test/" });
   expect(await printed("caught", "true")).toMatchObject({ error: { message: "No such row" } });
 });

@@ -1,6 +1,7 @@
 /** Changes that apps really make, as the compiler sees them. `pu-239 check` must foretell each call's outcome. */
 import { configure } from "pu-239/client";
 import { beforeAll, expect, test } from "vitest";
+import { command } from "../support/command.ts";
 import type { Built } from "../support/compile.ts";
 import { buildTwice } from "./app.ts";
 
@@ -41,7 +42,7 @@ let next: Built;
 let sections: Record<Verdict, string>;
 
 const check = (...flags: string[]) =>
-  next.project.cli("check", "given.json", "--manifest", "dist/server/manifest.json", ...flags);
+  command(next.project, "check", "given.json", "--manifest", "dist/server/manifest.json", ...flags);
 
 beforeAll(async () => {
   const functions = ROWS.map(([name, source]) => `export const ${name} = server(${source});`);

@@ -1,5 +1,6 @@
 import { createNodeHandler } from "pu-239/node";
 import { beforeAll, describe, expect, test } from "vitest";
+import { command } from "../support/command.ts";
 import { buildBoth } from "../support/compile.ts";
 import { createProject, type Project } from "../support/project.ts";
 import { APP, listen } from "./app.ts";
@@ -23,7 +24,7 @@ const failed = (code: number, text: string) => ({ code, stdout: "", stderr: expe
 
 // Where the server takes no JSON, the command finds the build's manifest.
 describe.concurrent.each(["JSON", "postcard"])("in %s", (format) => {
-  const call = (...args: string[]) => project.cli("call", ...args, "--url", urls[format]);
+  const call = (...args: string[]) => command(project, "call", ...args, "--url", urls[format]);
 
   test("the result is printed as JSON, with no control character", async () => {
     const value = { big: "5", at: "2026-01-05T09:30:00.000Z", price: "1.50", note: "\u001B[2J\u009B" };
@@ -57,7 +58,7 @@ test.concurrent("the endpoint's path is added to a bare origin", async () => {
 
 test.concurrent("away from the build, a server without JSON needs --manifest", async () => {
   const call = (...more: string[]) =>
-    createProject({}).cli("call", "offers", '["1"]', "--url", urls.postcard, ...more);
+    command(createProject({}), "call", "offers", '["1"]', "--url", urls.postcard, ...more);
   expect(await call()).toEqual(failed(1, "--manifest"));
   const { stdout } = await call("--manifest", project.path("dist/server/manifest.json"));
   expect(JSON.parse(stdout)).toEqual({ values: ["1"], own: [false] });
@@ -68,7 +69,7 @@ test.concurrent.each([
   ["broken", "Is that the endpoint?"],
   ["moved", 'redirects to "/login"'],
 ])("another server's answer (%s) is explained", async (name, text) => {
-  expect(await project.cli("call", name, "--url", urls.odd)).toEqual(failed(1, text));
+  expect(await command(project, "call", name, "--url", urls.odd)).toEqual(failed(1, text));
 });
 
 test.concurrent("a server that never answers is a timeout", async () => {
@@ -82,9 +83,9 @@ test.concurrent.each([
   [["greet", "1,2"], "argument 1 is not JSON"],
   [["greet", "--header", "no colon"], '"Name: value"'],
 ])("%j is a usage error", async (args, text) => {
-  expect(await project.cli("call", ...args, "--url", urls.JSON)).toEqual(failed(2, text));
+  expect(await command(project, "call", ...args, "--url", urls.JSON)).toEqual(failed(2, text));
 });
 
 test.concurrent("--url must be given", async () => {
-  expect(await project.cli("call", "greet")).toEqual(failed(2, "--url must be given"));
+  expect(await command(project, "call", "greet")).toEqual(failed(2, "--url must be given"));
 });

@@ -2,6 +2,7 @@
 import { existsSync, mkdirSync, statSync, symlinkSync, utimesSync } from "node:fs";
 import { expect, test } from "vitest";
 import { codeSpan, pascalCase, Scope, snakeCase, stringLiteral } from "../../dist/generators/rust/syntax.js";
+import { command } from "../support/command.ts";
 import { createProject } from "../support/project.ts";
 
 const failed = (code: number, text: string) => ({ code, stdout: "", stderr: expect.stringContaining(text) });
@@ -11,7 +12,10 @@ function projectWith(manifest: object = {}, files = {}) {
     "m.json": JSON.stringify({ version: 1, functions: [], ...manifest }),
     ...files,
   });
-  return { project, gen: (...args: string[]) => project.cli("gen", "rust", "--manifest", "m.json", ...args) };
+  return {
+    project,
+    gen: (...args: string[]) => command(project, "gen", "rust", "--manifest", "m.json", ...args),
+  };
 }
 
 test.concurrent("it reads the source, declares a shared type once, and lists what it leaves out", async () => {
@@ -23,7 +27,7 @@ test.concurrent("it reads the source, declares a shared type once, and lists wha
       export const watch = server(async function* () { yield 1; });
       export const attach = server(async (file: Upload) => {});`,
   });
-  expect(await project.cli("gen", "rust", "main.ts", "--out", "crates/notes-api")).toEqual({
+  expect(await command(project, "gen", "rust", "main.ts", "--out", "crates/notes-api")).toEqual({
     code: 0,
     stderr: "",
     stdout: `Wrote the crate notes-api to crates/notes-api, with 2 functions.
@@ -53,10 +57,10 @@ test.concurrent("a numeric enum's variants have its members' names, and their va
       enum Size { Small = 5, Large }
       export const f = server(async (level: Level, color: Color, version: Version, size: Size | null) => {});`,
   });
-  const manifest = (await project.cli("list", "main.ts", "--json")).stdout;
+  const manifest = (await command(project, "list", "main.ts", "--json")).stdout;
   project.write({ "new.json": manifest, "old.json": manifest.replace(/,\s*"member": .*/g, "") });
   const itemsFrom = async (name: string) => {
-    expect(await project.cli("gen", "rust", "--manifest", `${name}.json`, "--out", name)).toMatchObject({
+    expect(await command(project, "gen", "rust", "--manifest", `${name}.json`, "--out", name)).toMatchObject({
       code: 0,
     });
     const code = project.read(`${name}/src/types.rs`).replace(/\/\/.*|pub |: Self|Self::/g, "");
@@ -114,12 +118,12 @@ test.concurrent.each([
 });
 
 test.concurrent("an unknown generator is refused", async () => {
-  const result = await createProject({}).cli("gen", "go", "--out", "api");
+  const result = await command(createProject({}), "gen", "go", "--out", "api");
   expect(result).toEqual(failed(2, 'got "go".\nSee "pu-239 gen --help".'));
 });
 
 test.concurrent("options may stand before the generator's name", async () => {
-  const result = await projectWith().project.cli("gen", "--manifest", "m.json", "--out", "rust", "rust");
+  const result = await command(projectWith().project, "gen", "--manifest", "m.json", "--out", "rust", "rust");
   expect(result.stdout).toBe("Wrote the crate rust to rust, with 0 functions.\n");
 });
 

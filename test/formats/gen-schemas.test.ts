@@ -4,6 +4,7 @@ import { join } from "node:path";
 import * as p from "pu-239/postcard";
 import { describe, expect, test } from "vitest";
 import { generateSchemas } from "../../dist/generators/schemas/module.js";
+import { command } from "../support/command.ts";
 import { bytesOf, hexOf } from "../support/hex.ts";
 import { createProject, Project, REPO, run, tempFolder } from "../support/project.ts";
 
@@ -232,7 +233,7 @@ test("the command needs no app, checks, and keeps the old file on any failure", 
     "cut.json": '{"name":"A","ty":{"Str',
     "mine.ts": "// mine",
   });
-  const gen = (line: string) => folder.cli("gen", "schemas", ...line.split(" "));
+  const gen = (line: string) => command(folder, "gen", "schemas", ...line.split(" "));
   const failed = (text: string, code = 1) => ({ code, stdout: "", stderr: expect.stringContaining(text) });
   expect(await gen("a.json b.json --out src/s.ts")).toEqual({
     code: 0,

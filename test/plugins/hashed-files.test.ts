@@ -3,6 +3,7 @@ import pu239 from "pu-239/vite";
 import { build, type BuildEnvironmentOptions } from "vite";
 import { expect, test } from "vitest";
 import { createProject, type Project } from "../support/project.ts";
+import "../support/warm-checker.ts";
 
 const PUBLIC = ["assets/hero-background.png", "assets/Inter-SemiBold.woff2", "assets/legacy-Widget20.js"];
 

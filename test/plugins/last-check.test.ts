@@ -6,6 +6,7 @@ import { expect, test } from "vitest";
 import { lastCheckAlias } from "../../dist/bundlers/last-check/turbopack.js";
 import { page } from "../support/dev.ts";
 import { createProject, REPO, type Files } from "../support/project.ts";
+import "../support/warm-checker.ts";
 
 const BODY = `(async () => "SECRET")`;
 

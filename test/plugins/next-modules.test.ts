@@ -5,6 +5,7 @@ import { withPageRequest } from "../../dist/frameworks/next/pages-router.js";
 import { nextCompiler } from "../../dist/frameworks/next/project.js";
 import { Session } from "../../dist/frameworks/next/session.js";
 import { onCleanup, Project, REPO, tempFolder } from "../support/project.ts";
+import "../support/warm-checker.ts";
 
 const defining = (name: string, head = "") =>
   `${head}\nimport { server } from "pu-239";\nexport const ${name} = server(async (): Promise<string> => "SECRET_${name}");\n`;

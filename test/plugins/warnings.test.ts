@@ -5,6 +5,7 @@ import { globSync } from "tinyglobby";
 import { createLogger } from "vite";
 import { expect, test, vi } from "vitest";
 import { openCompiler } from "../compiler/open.ts";
+import { command } from "../support/command.ts";
 import { buildError, buildProject } from "../support/compile.ts";
 import { createProject, Project, REPO } from "../support/project.ts";
 import { serve } from "./serve.ts";
@@ -29,8 +30,8 @@ test("vite build prints a warning once, and strict makes it an error", async () 
   );
 });
 
-test.each([["build"], ["explain"]])("pu-239 %s prints it", async (command) => {
-  expect(await createProject({ "main.ts": MAIN }).cli(command, "main.ts")).toMatchObject({
+test.each([["build"], ["explain"]])("pu-239 %s prints it", async (name) => {
+  expect(await command(createProject({ "main.ts": MAIN }), name, "main.ts")).toMatchObject({
     code: 0,
     stderr: `${WARNING}\n`,
   });
