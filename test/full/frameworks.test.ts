@@ -14,8 +14,10 @@ describe.each(Object.entries(FRAMEWORKS))("%s", (_, mount) => {
   for (const name of TRANSPORTS) contract(name, () => ({ app, url }));
 });
 
-describe.each(Object.entries(STAND_INS))("%s", (_, mount) => {
+describe.each(Object.entries(STAND_INS))("%s", (host, mount) => {
+  // A Lambda function is only ever reached over https.
+  const url = `${host.includes("serverless") ? "https" : "http"}://app.example/api`;
   let target: Target;
-  beforeAll(async () => void (target = { app, url: "http://app.example/api", fetch: await mount(app.api) }));
+  beforeAll(async () => void (target = { app, url, fetch: await mount(app.api) }));
   for (const name of ["http", "batch"] as const) contract(name, () => target, { connected: false });
 });

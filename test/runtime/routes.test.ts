@@ -89,7 +89,7 @@ describe.each([
     const reader = (await ask("/rows?page=2")).body!.getReader();
     expect(new TextDecoder().decode((await reader.read()).value)).toBe("?page=2");
     fail();
-    await expect(reader.read()).rejects.toThrow(/terminated|has returned its response/);
+    await expect(reader.read()).rejects.toThrow(/terminated|Internal error/);
     expect(onError.mock.calls).toMatchObject([
       [{ message: expect.stringContaining("the route has returned its response") }, { name: "GET /rows" }],
     ]);

@@ -7,9 +7,15 @@ import { fastifyApp } from "./frameworks.ts";
 
 async function partsOf(url: string, init: RequestInit) {
   const request = new Request(url, init);
-  const { pathname, search } = new URL(url);
+  const { host, pathname, search } = new URL(url);
   const body = Buffer.from(await request.arrayBuffer());
-  return { method: request.method, pathname, search, headers: Object.fromEntries(request.headers), body };
+  return {
+    method: request.method,
+    pathname,
+    search,
+    headers: { host, ...Object.fromEntries(request.headers) },
+    body,
+  };
 }
 
 function responseOf(status: number, headers: object, body: Buffer): Response {
