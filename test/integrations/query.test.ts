@@ -300,6 +300,17 @@ describe("a mutation", () => {
     expect(client.getQueryState(key)!.isInvalidated).toBe(true);
   });
 
+  test("does not leave a query with what its first fetch read before the change", async () => {
+    let arrive!: () => void;
+    const slow = new Promise<void>((resolve) => (arrive = resolve));
+    const before = await stubs.list!();
+    const queryFn = vi.fn(() => stubs.list!()).mockImplementationOnce(() => slow.then(() => before));
+    const { until } = observe({ queryKey: queryKey(stubs.list!), queryFn });
+    await mutate(mutationOptions(stubs.add!, { invalidates: [stubs.list!] }), "late");
+    arrive();
+    expect((await until(({ data }) => data?.includes("late"))).data).toEqual([...before, "late"]);
+  });
+
   test("takes any function, and chooses keys by its result and its variables", async () => {
     const keys = [1, 2, 3].map((n) => queryKey(stubs.echo!, n));
     for (const key of keys) client.setQueryData(key, 0);

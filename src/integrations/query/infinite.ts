@@ -1,5 +1,5 @@
 import type { InfiniteData, InfiniteQueryPageParamsOptions, SkipToken } from "@tanstack/query-core";
-import { isSkipToken, keyOf, type KeyFor } from "./keys.ts";
+import { isSkipToken, keyOf, type DataKey } from "./keys.ts";
 import { callFor, type Callable } from "./query.ts";
 
 type PageFunction<Page, PageParam> = (context: {
@@ -28,7 +28,7 @@ export function infiniteQueryOptions<Args extends readonly unknown[], Page, Page
     args: ArgsForPage<NoInfer<Args>, PageParam>;
   },
 ): InfiniteQueryPageParamsOptions<Page, PageParam> & {
-  queryKey: KeyFor<InfiniteData<Page, PageParam>>;
+  queryKey: DataKey<InfiniteData<Page, PageParam>>;
   queryFn: PageFunction<Page, PageParam>;
 };
 /** With `skipToken` for `args`, the query waits. */
@@ -38,7 +38,7 @@ export function infiniteQueryOptions<Args extends readonly unknown[], Page, Page
     args: ArgsForPage<NoInfer<Args>, PageParam> | SkipToken;
   },
 ): InfiniteQueryPageParamsOptions<Page, PageParam> & {
-  queryKey: KeyFor<InfiniteData<Page, PageParam>>;
+  queryKey: DataKey<InfiniteData<Page, PageParam>>;
   queryFn: PageFunction<Page, PageParam> | SkipToken;
 };
 export function infiniteQueryOptions(

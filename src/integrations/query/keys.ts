@@ -4,7 +4,7 @@ import { functionInfo } from "../../client/index.ts";
 import { kindOf, pack } from "./packing.ts";
 
 /** A key that tells `getQueryData` and `setQueryData` the type of its data. */
-export type KeyFor<Data> = DataTag<readonly unknown[], Data, DefaultError>;
+export type DataKey<Data> = DataTag<readonly unknown[], Data, DefaultError>;
 
 /** TanStack takes `undefined` to mean that there is no data yet, so a query gives `null` in its place. */
 export type DataOf<Result> = undefined extends Result ? Exclude<Result, void> | null : Result;
@@ -37,7 +37,7 @@ export function keyOf(
   fn: (...args: never) => unknown,
   args: readonly unknown[],
   kind?: "$infinite" | "$live",
-): KeyFor<never> {
+): DataKey<never> {
   const { name, id } = functionInfo(fn);
   const given = args.slice(0, args.findLastIndex((arg) => arg !== undefined) + 1);
   const parts = given.map((arg) => (isSkipToken(arg) ? "$skip" : pack(arg, packInstance)));
@@ -53,7 +53,7 @@ export function keyOf(
 export function queryKey<Args extends readonly unknown[], Result>(
   fn: (...args: Args) => Promise<Result>,
   ...args: NoInfer<Args>
-): KeyFor<DataOf<Result>>;
+): DataKey<DataOf<Result>>;
 /**
  * With fewer arguments, a filter that matches each query of the function that starts with them, of any kind.
  *

@@ -6,16 +6,15 @@ import type { QueryKey, SkipToken } from "@tanstack/query-core";
 import { subscribe } from "../../client/index.ts";
 import { isRedirect } from "../../index.ts";
 import { clientOf, isServer } from "./environment.ts";
-import { isSkipToken, keyOf, type DataOf, type KeyFor, type Skippable } from "./keys.ts";
+import { isSkipToken, keyOf, type DataOf, type DataKey, type Skippable } from "./keys.ts";
 import { callFor, type Callable } from "./query.ts";
 
-interface FetchContext {
-  queryKey: QueryKey;
-  signal: AbortSignal;
-}
+type FetchContext = { queryKey: QueryKey; signal: AbortSignal };
 
-interface LiveOptions<Data> {
-  queryKey: KeyFor<Data>;
+/** `Skip` is `SkipToken` if the query may be skipped. */
+export interface LiveQueryOptions<Data, Skip = never> {
+  queryKey: DataKey<Data>;
+  queryFn: ((context: FetchContext) => Promise<Data>) | Skip;
   staleTime: (query: object) => number;
   refetchOnMount: (query: object) => "always" | false;
 }
@@ -111,12 +110,12 @@ function follow(
 export function liveQueryOptions<Args extends readonly unknown[], Item>(
   fn: Callable<Args, AsyncIterable<Item>>,
   ...args: NoInfer<Args>
-): LiveOptions<DataOf<Item>> & { queryFn: (context: FetchContext) => Promise<DataOf<Item>> };
+): LiveQueryOptions<DataOf<Item>>;
 /** With `skipToken` for an argument, the query waits. */
 export function liveQueryOptions<Args extends readonly unknown[], Item>(
   fn: Callable<Args, AsyncIterable<Item>>,
   ...args: Skippable<NoInfer<Args>>
-): LiveOptions<DataOf<Item>> & { queryFn: ((context: FetchContext) => Promise<DataOf<Item>>) | SkipToken };
+): LiveQueryOptions<DataOf<Item>, SkipToken>;
 export function liveQueryOptions(fn: Callable<never, AsyncIterable<unknown>>, ...args: unknown[]): object {
   const queryFn = args.find(isSkipToken) ?? ((context: FetchContext) => follow(fn, args, context));
   return { queryKey: keyOf(fn, args, "$live"), queryFn, staleTime, refetchOnMount };

@@ -1,4 +1,4 @@
-import type { QueryKey } from "@tanstack/query-core";
+import type { QueryClient, QueryKey } from "@tanstack/query-core";
 import { isRedirect } from "../../index.ts";
 import { clientOf } from "./environment.ts";
 import { keyOf } from "./keys.ts";
@@ -12,6 +12,16 @@ type VariablesOf<Args extends readonly unknown[]> = Args extends []
   : [] extends Args
     ? Args[0] | void
     : Args[0];
+
+/** TanStack does not restart a query's first fetch, which may have read the old data. Such a query is invalidated again after it. */
+async function invalidateKey(client: QueryClient, queryKey: QueryKey): Promise<void> {
+  const loading = client
+    .getQueryCache()
+    .findAll({ queryKey, fetchStatus: "fetching", predicate: ({ state }) => state.data === undefined });
+  void client.invalidateQueries({ queryKey });
+  await Promise.allSettled(loading.map(async (query) => query.promise));
+  await client.invalidateQueries({ predicate: (query) => loading.includes(query) });
+}
 
 /**
  * The options for a mutation. `mutate` passes one value, so for a function with more parameters, give a function
@@ -45,7 +55,7 @@ export function mutationOptions(
   async function mutationFn(variables: unknown, context: unknown): Promise<unknown> {
     const client = invalidates && clientOf(context);
     const invalidate = (keys: QueryKey[]): void => {
-      for (const queryKey of keys) void client!.invalidateQueries({ queryKey });
+      for (const queryKey of keys) void invalidateKey(client!, queryKey);
     };
     let result: unknown;
     try {

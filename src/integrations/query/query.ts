@@ -1,6 +1,6 @@
 import type { SkipToken } from "@tanstack/query-core";
 import type { CallOptions } from "../../index.ts";
-import { isSkipToken, keyOf, type DataOf, type KeyFor, type Skippable } from "./keys.ts";
+import { isSkipToken, keyOf, type DataOf, type DataKey, type Skippable } from "./keys.ts";
 
 /** A server function, by what calling it gives. */
 export interface Callable<Args extends readonly unknown[], Returned> {
@@ -27,7 +27,7 @@ export function queryOptions<Args extends readonly unknown[], Result>(
   fn: Callable<Args, Promise<Result>>,
   ...args: NoInfer<Args>
 ): {
-  queryKey: KeyFor<DataOf<Result>>;
+  queryKey: DataKey<DataOf<Result>>;
   queryFn: (context: { signal: AbortSignal }) => Promise<DataOf<Result>>;
 };
 /**
@@ -40,7 +40,7 @@ export function queryOptions<Args extends readonly unknown[], Result>(
   fn: Callable<Args, Promise<Result>>,
   ...args: Skippable<NoInfer<Args>>
 ): {
-  queryKey: KeyFor<DataOf<Result>>;
+  queryKey: DataKey<DataOf<Result>>;
   queryFn: ((context: { signal: AbortSignal }) => Promise<DataOf<Result>>) | SkipToken;
 };
 export function queryOptions(fn: Callable<never, Promise<unknown>>, ...args: unknown[]): object {
