@@ -1,3 +1,3 @@
 import { defineConfig } from "pu-239/config";
 
-export default defineConfig({ handler: "./src/handler.server.ts" });
+export default defineConfig({ handler: { maxBodyBytes: 64 * 1024 } });

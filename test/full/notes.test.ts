@@ -23,7 +23,7 @@ async function buildStubs() {
     "Composer.tsx": "addNote",
     "Notes.tsx": "listNotes",
     "NoteCard.tsx": "deleteNote, attachFile, downloadFile",
-    "live.ts": "watchNotes",
+    "Live.tsx": "watchNotes",
   };
   let entry = "";
   for (const [file, names] of Object.entries(functions)) {
@@ -223,7 +223,7 @@ describe.each([
     const other = await callerFor(await signUp("other"));
     const stranger = await callerFor();
     const file = new File(["private"], "private.txt");
-    const { id } = await owner.addNote("private", []);
+    const { id } = await owner.addNote({ text: "private", tags: "" });
     await owner.attachFile(id, file);
     const before = await owner.listNotes("");
     const attempts = (caller) => [
@@ -235,7 +235,11 @@ describe.each([
 
     expect(await other.listNotes("")).toEqual([]);
     expect(await codesOf(attempts(other))).toEqual(Array(3).fill("not_found"));
-    const more = [stranger.listNotes(""), stranger.addNote("x", []), stranger.watchNotes().next()];
+    const more = [
+      stranger.listNotes(""),
+      stranger.addNote({ text: "x", tags: "" }),
+      stranger.watchNotes().next(),
+    ];
     expect(await codesOf([...attempts(stranger), ...more])).toEqual(Array(6).fill("unauthenticated"));
     expect(await owner.listNotes("")).toEqual(before);
     await owner.deleteNote(id);
@@ -283,8 +287,8 @@ describe.each([
       const tab = await signUp("editor");
       const { page, errors } = tab;
       await page.getByLabel("Search").fill("hello");
-      project.edit("src/Composer.tsx", "userId: me().id, text,", "userId: me().id, text: `EDITED ${text}`,");
-      await (await callerFor(tab)).addNote("hello", []);
+      project.edit("src/Composer.tsx", "userId: user.id, text,", "userId: user.id, text: `EDITED ${text}`,");
+      await (await callerFor(tab)).addNote({ text: "hello", tags: "" });
       await expectNotes(page, ["EDITED hello"]);
       expect(await page.getByLabel("Search").inputValue()).toBe("hello");
       expect(await (await fetch(`${server.url}/src/Composer.tsx`)).text()).not.toMatch(/EDITED|db\.server/);

@@ -1,24 +1,22 @@
+import { useMutation, useQuery } from "@tanstack/react-query";
 import { server } from "pu-239";
-import { context } from "pu-239/server";
+import { mutationOptions, queryOptions } from "pu-239/query";
 import { announceChange } from "./changes.server";
-import { useAction, useQuery } from "./hooks";
 import { Notes } from "./Notes";
 import { Problem } from "./Problem";
-import { endSession, me } from "./session.server";
-import { SignIn } from "./SignIn";
+import { authed, endSession } from "./session.server";
+import { SignIn, whoAmI } from "./SignIn";
 
-const whoAmI = server(async () => context().values.user?.name ?? null, { meta: { public: true } });
-
-const signOut = server(async () => {
-  await endSession();
-  announceChange(me().id);
-});
-
-const loadName = (signal: AbortSignal) => whoAmI.with({ signal })();
+const signOut = server(
+  authed.handler(async ({ user }) => {
+    await endSession();
+    announceChange(user.id);
+  }),
+);
 
 export function App() {
-  const { data: name, error, reload } = useQuery(loadName);
-  const leaving = useAction();
+  const { data: name, error, isPending, refetch } = useQuery(queryOptions(whoAmI));
+  const leaving = useMutation(mutationOptions(signOut, { invalidates: [whoAmI] }));
   return (
     <>
       <header>
@@ -28,18 +26,18 @@ export function App() {
         {name && (
           <>
             <span className="name">{name}</span>
-            <button disabled={leaving.busy} onClick={() => leaving.run(() => signOut().then(reload))}>
+            <button disabled={leaving.isPending} onClick={() => leaving.mutate()}>
               Sign out
             </button>
           </>
         )}
       </header>
       <main>
-        {!name && <Problem error={error} onRetry={reload} />}
-        <Problem error={leaving.error} />
-        {name === undefined && !error && <div className="card loading" role="status" aria-label="Loading" />}
-        {name === null && <SignIn onSignedIn={reload} />}
-        {name && <Notes key={name} checkSession={reload} />}
+        {!name && <Problem error={error} onRetry={() => refetch()} />}
+        {name && <Problem error={leaving.error} />}
+        {isPending && <div className="card loading" role="status" aria-label="Loading" />}
+        {name === null && <SignIn />}
+        {name && <Notes key={name} />}
       </main>
       <footer>An example of pu-239: each call to the server is a function beside its component.</footer>
     </>

@@ -1,19 +1,21 @@
 import { randomUUID } from "node:crypto";
 import { readFile, rm, writeFile } from "node:fs/promises";
+import { useMutation } from "@tanstack/react-query";
 import { and, eq } from "drizzle-orm";
 import { RpcError, server, type u32, type Upload } from "pu-239";
+import { mutationOptions } from "pu-239/query";
 import type { ChangeEvent } from "react";
 import { announceChange } from "./changes.server";
 import { attachmentPath, db } from "./db.server";
-import { useAction } from "./hooks";
 import type { Note } from "./Notes";
 import { Problem } from "./Problem";
 import { attachments, notes } from "./schema.server";
-import { me } from "./session.server";
+import { requireUser } from "./session.server";
 
-/** Only server functions use this, so it stays out of the browser too. */
+/** Refuses a caller who has no session, or who does not own the note. Only server functions use it, so it stays out of the browser too. */
 async function findMyNote(id: u32) {
-  const where = and(eq(notes.id, id), eq(notes.userId, me().id));
+  const user = await requireUser();
+  const where = and(eq(notes.id, id), eq(notes.userId, user.id));
   const note = await db.query.notes.findFirst({ where, with: { attachments: true } });
   if (!note) throw new RpcError("not_found", "There is no such note.");
   return note;
@@ -22,13 +24,13 @@ async function findMyNote(id: u32) {
 const deleteNote = server(async (id: u32) => {
   const note = await findMyNote(id);
   await db.delete(notes).where(eq(notes.id, id));
-  announceChange(me().id);
+  announceChange(note.userId);
   for (const file of note.attachments) await rm(attachmentPath(file.id), { force: true });
 });
 
 const attachFile = server(
   async (noteId: u32, file: Upload) => {
-    await findMyNote(noteId);
+    const note = await findMyNote(noteId);
     const id = randomUUID();
     try {
       await writeFile(attachmentPath(id), file.stream());
@@ -37,7 +39,7 @@ const attachFile = server(
       await rm(attachmentPath(id), { force: true });
       throw error;
     }
-    announceChange(me().id);
+    announceChange(note.userId);
   },
   { maxBodyBytes: 10_000_000 },
 );
@@ -59,7 +61,12 @@ const sizeText = (bytes: number) =>
   bytes < 1e6 ? `${Math.ceil(bytes / 1e3)} kB` : `${(bytes / 1e6).toFixed(1)} MB`;
 
 export function NoteCard({ note, onTag }: { note: Note; onTag: (tag: string) => void }) {
-  const { busy, error, run } = useAction();
+  // A card does one thing at a time, so its three actions share a mutation. <Live> shows what they change.
+  const {
+    mutate: run,
+    isPending: busy,
+    error,
+  } = useMutation(mutationOptions((action: () => Promise<void>) => action()));
 
   function attach({ target }: ChangeEvent<HTMLInputElement>) {
     const file = target.files?.[0];

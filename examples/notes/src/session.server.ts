@@ -1,6 +1,7 @@
 import { createHash, randomBytes } from "node:crypto";
 import { and, eq, gt } from "drizzle-orm";
-import { context } from "pu-239/server";
+import { RpcError } from "pu-239";
+import { context, procedure } from "pu-239/server";
 import { db } from "./db.server";
 import { sessions, users } from "./schema.server";
 
@@ -38,5 +39,11 @@ export function findSessionUser(): Promise<User | undefined> {
     .get();
 }
 
-/** The caller of a function that is not public. The handler's middleware has refused all others. */
-export const me = (): User => context().values.user!;
+export async function requireUser(): Promise<User> {
+  const user = await findSessionUser();
+  if (!user) throw new RpcError("unauthenticated", "Sign in first.");
+  return user;
+}
+
+/** The start of each function that needs a session. Its handler is given the `user`. */
+export const authed = procedure.use(async () => ({ user: await requireUser() }));

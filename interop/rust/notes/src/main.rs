@@ -3,7 +3,7 @@
 use std::cell::RefCell;
 use std::{env, io};
 
-use notes_api::{Error, ErrorCode, Response, Transport};
+use notes_api::{AddNoteInput, Error, ErrorCode, Response, SignUpInput, Transport};
 
 /// HTTP that keeps the session's cookie.
 struct Session {
@@ -30,13 +30,15 @@ impl Transport for Session {
 
 async fn run(url: &str, name: &str, password: &str, text: &str) -> Result<(), Error<io::Error>> {
     let new_session = || Session { url: url.to_owned(), cookie: RefCell::default() };
-    match notes_api::sign_up(&new_session(), name, password).await {
+    let account = SignUpInput { name: name.to_owned(), password: password.to_owned() };
+    match notes_api::sign_up(&new_session(), &account).await {
         Err(Error::Rpc(error)) if error.code == ErrorCode::Conflict => println!("welcome back"),
         outcome => outcome?,
     }
     let session = new_session();
-    notes_api::sign_in(&session, name, password).await?;
-    notes_api::add_note(&session, text, &["rust".to_owned()]).await?;
+    notes_api::sign_in(&session, &account).await?;
+    let note = AddNoteInput { text: text.to_owned(), tags: "rust".to_owned() };
+    notes_api::add_note(&session, &note).await?;
     for note in notes_api::list_notes(&session, "").await? {
         println!("{} {:?} at {}", note.text, note.tags, note.created_at.0);
     }
