@@ -58,10 +58,11 @@ describe("the TypeScript samples compile", () => {
     "zod",
   ];
 
-  // The samples for frameworks and for forms need those frameworks. The full tests build, run and type-check them.
+  // The samples for frameworks, forms and queries need those frameworks. The full tests build, run and type-check them.
   const checked = pages.filter(
     (page) =>
-      !["docs/frameworks.md", "docs/forms.md"].includes(page) && Object.keys(samplesOf(page)).length > 0,
+      !["docs/frameworks.md", "docs/forms.md", "docs/query.md"].includes(page) &&
+      Object.keys(samplesOf(page)).length > 0,
   );
 
   // Each page is a project of its own, in a folder of its name. One run of tsc parses the libraries once for all.

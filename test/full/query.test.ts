@@ -1,5 +1,5 @@
 /** `pu-239/query` with TanStack's real adapters. */
-import { cpSync } from "node:fs";
+import { cpSync, readFileSync } from "node:fs";
 import { createRequire } from "node:module";
 import { dirname, join } from "node:path";
 import { expect, test } from "vitest";
@@ -22,13 +22,17 @@ test.each(["react", "vue", "svelte", "solid"])("the types fit %s's adapter", asy
     skipLibCheck: true,
     target: "esnext",
     module: "preserve",
+    jsx: "react-jsx",
     types: [],
     paths: { "@tanstack/query-core": [join(core, "build/modern/index.d.ts")] },
   };
   const project = createProject(
-    { "tsconfig.json": JSON.stringify({ compilerOptions, files: [`${framework}.ts`] }) },
+    { "tsconfig.json": JSON.stringify({ compilerOptions, include: [`${framework}*`] }) },
     ["vitest"],
-  ).link([adapter], TOOLS);
+  ).link([adapter, "@types/react"], TOOLS);
+  project.write({
+    "react-docs.tsx": /```tsx\n([^]*?)```/.exec(readFileSync(join(REPO, "docs/query.md"), "utf8"))![1]!,
+  });
   cpSync(join(TOOLS, "fixtures/types"), project.root, { recursive: true });
   const checked = await run(process.execPath, [join(REPO, "node_modules/typescript/bin/tsc")], project.root);
   expect(checked).toEqual({ code: 0, stdout: "", stderr: "" });

@@ -89,6 +89,12 @@ test.each(["zod", "valibot", "ark"])(
       tree: { children: [{ children: [] }] },
     };
     expect(await built.client[name](input)).toStrictEqual({ ...input, age: 7, role: "user" });
+    const asProcedure = built.client[`${name}Procedure`];
+    expect(await asProcedure(input)).toStrictEqual({ ...input, age: 7, role: "user" });
+    expect(layoutOf(`${name}Procedure`).arguments).toEqual(layoutOf(name).arguments);
+    await expect(asProcedure({ ...input, tags: [] })).rejects.toMatchObject({
+      data: { issues: [{ path: ["tags"] }] },
+    });
     await expect(built.client[name]({ ...input, shape: { kind: "oval" } })).rejects.toThrow(
       "at input.shape.kind",
     );
