@@ -1,7 +1,7 @@
 // Build times, each from a new process, and the time from a saved edit to the new answer.
 import { execFileSync, spawn } from "node:child_process";
 import { once } from "node:events";
-import { readFileSync, writeFileSync } from "node:fs";
+import { readdirSync, readFileSync, rmSync, statSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { printTable, times, withSpread } from "./support/report.js";
 import { interleave, summarize } from "./support/rounds.js";
@@ -64,6 +64,26 @@ const command =
     return performance.now() - start;
   };
 
+const cacheOf = (root) => join(root, "node_modules/.cache/pu-239");
+
+/** A build that finds no cache, and so fills it. */
+const coldBuild = (root) => () => {
+  rmSync(cacheOf(root), { recursive: true, force: true });
+  return command(root, VITE, "build")();
+};
+
+/** A build of files that have not changed since the last one. */
+const warmBuild = (root) => () => {
+  const written = () =>
+    readdirSync(cacheOf(root))
+      .map((name) => statSync(join(cacheOf(root), name)).mtimeMs)
+      .join();
+  const before = written();
+  const time = command(root, VITE, "build")();
+  if (written() !== before) throw new Error("the warm build did not use the cache");
+  return time;
+};
+
 async function editToAnswer(root) {
   const vite = spawn(process.execPath, [VITE, "--host", "127.0.0.1", "--port", "0"], {
     cwd: root,
@@ -107,9 +127,10 @@ export async function build() {
   const results = await interleave(
     {
       tsc: command(large, TSC, "--noEmit"),
-      large: command(large, VITE, "build"),
+      large: coldBuild(large),
+      largeWarm: warmBuild(large),
       largePlain: command(large, VITE, ...plain),
-      small: command(small, VITE, "build"),
+      small: coldBuild(small),
       smallPlain: command(small, VITE, ...plain),
     },
     7,
@@ -118,6 +139,7 @@ export async function build() {
   if (length !== 1000) throw new Error(`the build found ${length} functions`);
   const edit = await editToAnswer(large);
   const added = results.large.median - results.largePlain.median;
+  const addedWarm = results.largeWarm.median - results.largePlain.median;
   const addedSmall = results.small.median - results.smallPlain.median;
   printTable(
     "Building 1,000 functions in 200 files",
@@ -126,7 +148,9 @@ export async function build() {
       ["tsc --noEmit (TypeScript 7)", withSpread(results.tsc), ""],
       ["vite build without the plugin", withSpread(results.largePlain), ""],
       ["vite build with it, client and server", withSpread(results.large), ""],
+      ["The same with a warm cache", withSpread(results.largeWarm), ""],
       ["Added by the plugin", Math.round(added), `${times(added / results.tsc.median)} tsc`],
+      ["Added with a warm cache", Math.round(addedWarm), `${times(addedWarm / results.tsc.median)} tsc`],
       [
         "Added for 100 functions in 20 files",
         Math.round(addedSmall),
