@@ -13,8 +13,7 @@ import {
 import { EventEmitter, once } from "node:events";
 import { createServer } from "node:http";
 import type { AddressInfo } from "node:net";
-import { RpcError } from "pu-239";
-import { redirect } from "pu-239";
+import { redirect, RpcError } from "pu-239";
 import { configure, http } from "pu-239/client";
 import { createNodeHandler } from "pu-239/node";
 import {

@@ -1,0 +1,1 @@
+export default { routes: "./src/routes.server.ts" };
