@@ -11,19 +11,23 @@ import type { Route } from "./service.ts";
 
 /** Reads the rest of a request. Without `shared`, the call came alone and has its function's whole budget. */
 export function readArguments(route: Route, reader: FormatReader, shared: Budget | undefined): unknown[] {
-  const { endpoint, maxDecodedBytes } = route;
-  const { args } = typesOf(endpoint);
   reader.depthLeft = route.maxDepth ?? MAX_DEPTH;
   reader.emptyLeft = route.maxEmptyElements ?? MAX_EMPTY_ELEMENTS;
+  if (shared || reader.bytes.length > route.lightBytes) charge(route, reader, shared);
+  return readToEnd(route.endpoint.readArguments, reader) as unknown[];
+}
+
+function charge(route: Route, reader: FormatReader, shared: Budget | undefined): void {
+  const { endpoint, maxDecodedBytes } = route;
+  const { args } = typesOf(endpoint);
   const budget = shared?.startCall(maxDecodedBytes) ?? new Budget(maxDecodedBytes);
   if (endpoint.format) {
     reader.onValue = (value: unknown) => chargeValue(budget, value);
     reader.onPostcard = (postcard: Reader) => chargePostcard(budget, args, postcard);
-  } else {
-    const { bytes, pos } = reader;
-    budget.chargeAtMost(mostWeight(args, bytes.length), (exact) =>
-      chargePostcard(exact, args, createReader(bytes, pos, route)),
-    );
+    return;
   }
-  return readToEnd(endpoint.readArguments, reader) as unknown[];
+  const { bytes, pos } = reader;
+  const most = mostWeight(args, bytes.length);
+  if (most < maxDecodedBytes) route.lightBytes = Math.max(route.lightBytes, bytes.length);
+  budget.chargeAtMost(most, (exact) => chargePostcard(exact, args, createReader(bytes, pos, route)));
 }

@@ -15,6 +15,8 @@ export interface Route extends CodecLimits {
   use: Middleware[];
   maxBodyBytes: number;
   maxDecodedBytes: number;
+  /** No request up to this length can be over `maxDecodedBytes`. It rises as longer ones are found to be safe. */
+  lightBytes: number;
   /** The id's bits from 28 up, and the next route with the same lower bits. */
   high: number;
   next: Route | undefined;
@@ -69,6 +71,7 @@ export class Service {
         maxBodyBytes,
         maxDecodedBytes:
           endpoint.options.maxDecodedBytes ?? options.maxDecodedBytes ?? defaultDecodedBytes(argumentBytes),
+        lightBytes: 0,
         maxDepth: endpoint.options.maxDepth ?? options.maxDepth,
         maxEmptyElements: endpoint.options.maxEmptyElements ?? options.maxEmptyElements,
         high: Number(endpoint.id >> 28n),

@@ -41,7 +41,7 @@ export interface Reply {
 }
 
 export function isChunked(body: Reply["body"]): body is Chunks {
-  return body !== undefined && "take" in body;
+  return (body as Partial<Chunks> | undefined)?.take !== undefined;
 }
 
 export function queryOf({ url }: Exchange): URLSearchParams {

@@ -3,7 +3,7 @@ import type { Duplex } from "node:stream";
 import { serviceOf, type Api } from "../core/api.ts";
 import { isDeferred } from "../core/deferred-api.ts";
 import type { HostOptions } from "../fetch/handler.ts";
-import type { Reply } from "../http/exchange.ts";
+import { isChunked, type Reply } from "../http/exchange.ts";
 import { respond } from "../http/respond.ts";
 import { respondToWhole, smallBodyLength } from "../http/small-call.ts";
 import { handOverStreams } from "../core/open-streams.ts";
@@ -13,6 +13,7 @@ import { NodeExchange } from "./exchange.ts";
 import { asksForWebSocket, serveWithoutUpgrade } from "./other-upgrades.ts";
 import { serveRoute } from "./routes.ts";
 import { Sockets } from "./sockets.ts";
+import { writeTogether } from "./together.ts";
 
 export interface NodeHandler {
   /** A request listener, and Express or Connect middleware. It never calls `next`. */
@@ -54,7 +55,8 @@ export function serveRequest(
   host?: HostOptions,
 ): void {
   const exchange = new NodeExchange(request, response, host);
-  const send = (reply: Reply): void => exchange.send(reply);
+  const write = (reply: Reply): void => exchange.send(reply);
+  const send = (reply: Reply): void => (isChunked(reply.body) ? write(reply) : writeTogether(write, reply));
   const length = smallBodyLength(exchange);
   // A request that the host has paused, or decodes as text, would not give its bytes to a listener.
   // One that has no `complete`, as under Fastify's `inject`, would not tell it of a body that is cut.
