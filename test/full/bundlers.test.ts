@@ -190,6 +190,8 @@ describe("one app", () => {
   });
 
   test.each(OTHERS)("%s: the checker ends with the build, though the process goes on", async (bundler) => {
+    // With the types in the cache, no checker would start.
+    rmSync(project.path("node_modules/.cache"), { recursive: true, force: true });
     const held = await start(...command(project, bundler, "src/main.ts", "held", "--hold"), /built/);
     await eventually(() => expect(checkersOf(held.pid)).toEqual([]));
     await held.stop();
