@@ -31,10 +31,12 @@ const operation = (name: string) => document.paths[`/api/fn/${encodeURI(name)}`]
 const schemaIn = (part: any) => part.content["application/json"].schema;
 const fits = (part: any, json: unknown) => validatorFor(schemaIn(part), document.components.schemas)(json);
 
+const JSON_TYPE = { "content-type": "application/json" };
+
 async function post(path: string, body: unknown, headers = {}): Promise<[number, any]> {
   const response = await fetch(`${url}/fn/${path}`, {
     method: "POST",
-    headers: { "content-type": "application/json", ...headers },
+    headers: { ...JSON_TYPE, ...headers },
     body: JSON.stringify(body),
   });
   return [response.status, await response.json()];
@@ -196,11 +198,18 @@ describe("the document", () => {
 });
 
 describe("POST /api/fn/NAME", () => {
-  test("passes optional and rest parameters as a stub would", async () => {
+  test("passes optional and rest parameters as a stub would, and gives the same issues", async () => {
     const bodies = [{ first: "a" }, { second: 1, first: "a" }, { first: "a", rest: [2, 3] }];
     const answers = await Promise.all(bodies.map(async (body) => (await post("given", body))[1]));
     expect(answers).toEqual([["a"], ["a", 1], ["a", null, 2, 3]]);
     expect((await post("given", { first: 1 }))[1].message).toContain("at first expected string");
+    const positional = await fetch(`${url}?fn=grow`, {
+      method: "POST",
+      headers: JSON_TYPE,
+      body: '[{ "kind": "circle" }]',
+    });
+    const { issues } = (await positional.json()).data;
+    expect(await post("grow", { shape: { kind: "circle" } })).toMatchObject([400, { data: { issues } }]);
     expect(await post("cart.total/", undefined)).toEqual([200, 5]);
   });
 
@@ -217,17 +226,16 @@ describe("POST /api/fn/NAME", () => {
 
   test("calls only the function that the path names", async () => {
     expect(await post("cart.total?fn=größe", {})).toEqual([200, 5]);
-    expect(await post("cart.total", {}, { "content-type": "text/plain" })).toMatchObject([
-      415,
-      { code: "invalid_argument" },
-    ]);
+    expect(
+      await post("cart.total", {}, { "content-type": "application/x-www-form-urlencoded" }),
+    ).toMatchObject([415, { code: "invalid_argument" }]);
     expect((await fetch(`${url}/fn/cart.total`)).status).toBe(405);
     // This is a handler that is mounted at /api/fn/rpc.
     expect(await post("rpc?fn=größe", [])).toEqual([200, 1]);
   });
 
   test("works on a fetch host, and only where json is on", async () => {
-    const init = { method: "POST", headers: { "content-type": "application/json" }, body: "{}" };
+    const init = { method: "POST", headers: JSON_TYPE, body: "{}" };
     const answer = async (json: boolean) =>
       (
         await createHandler(built.api, { json })(new Request("http://localhost/rpc/fn/cart.total", init))

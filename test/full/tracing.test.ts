@@ -5,7 +5,7 @@ import { expect, test } from "vitest";
 import { WebSocket } from "ws";
 import { buildBoth } from "../support/compile.ts";
 import { eventually } from "../support/dev.ts";
-import { CLI, createProject, REPO, start } from "../support/project.ts";
+import { createProject, REPO, start } from "../support/project.ts";
 
 const APP = {
   "pu-239.config.ts": 'export default { handler: "./src/handler.server.ts" };',
@@ -39,10 +39,10 @@ test("a built app's spans stand between the HTTP instrumentation's and the body'
   const { client, clientText } = await buildBoth(project);
   // The app's one copy of the API package is what the server loads.
   expect(project.read("dist/server/api.js")).toContain('from "@opentelemetry/api"');
-  expect(project.read("dist/server/api.js") + clientText).not.toContain("opentelemetry.js.api");
+  expect(project.textUnder("dist/server") + clientText).not.toContain("opentelemetry.js.api");
 
-  const env = { NODE_OPTIONS: "--import ./telemetry.js" };
-  const server = await start(process.execPath, [CLI, "serve", "--port", "0"], project.root, env);
+  const args = ["--import", "./telemetry.js", "dist/server/serve.js"];
+  const server = await start(process.execPath, args, project.root, { PORT: "0", HOST: "127.0.0.1" });
   const url = `${server.url}/api`;
   const spans = () => [...server.output().matchAll(/^span (.*)\n/gm)].map(([, json]) => JSON.parse(json));
   /** The names from each of the body's spans up to the root. */

@@ -14,7 +14,8 @@ import { serverFiles } from "./server-files.ts";
 import { SERVER_OUTPUT } from "./server-output.ts";
 
 /** Modules that only a framework's own build can supply. A function's body may need them, but its schema rarely does. */
-const FRAMEWORK_MODULE = /^(\$app\/|\$env\/|#(app|build|imports)\b|astro:|cloudflare:|virtual:|server-only$)/;
+const FRAMEWORK_MODULE =
+  /^(\$app\/|\$env\/|#(app|build|imports)\b|astro:|cloudflare:|virtual:|server-only$|nitro(pack)?\/|nuxt\/)/;
 const STAND_IN = "\0pu-239:stand-in.cjs";
 
 function entryPlugin({ framework, settings }: Compiler, parts: readonly ApiPart[]): Plugin {

@@ -45,10 +45,9 @@ export function failureReply(call: WireCall, exchange: Exchange, thrown: unknown
   try {
     const { error, body } = call.fail(thrown);
     if (exchange.method !== "POST") exchange.responseHeaders().set("cache-control", "no-store");
+    if (isJson(exchange) || pathNamesFunction(call.service, exchange)) return jsonFailure(error);
     if (isFormPost(exchange)) return formFailure(call, exchange, error);
-    return isJson(exchange) || pathNamesFunction(call.service, exchange)
-      ? jsonFailure(error)
-      : { status: statusOf(error), type: POSTCARD_TYPE, body };
+    return { status: statusOf(error), type: POSTCARD_TYPE, body };
   } catch (error) {
     console.error("pu-239: cannot report a failure:", error);
     return { status: 500, type: undefined, body: undefined };
