@@ -1,4 +1,5 @@
 // `npm run bench` runs every part. `npm run bench -- codec records text` runs one, with its own arguments.
+// `--rounds N` takes at most N samples of each contender.
 import { cpus } from "node:os";
 
 const PARTS = {
@@ -9,6 +10,8 @@ const PARTS = {
   growth: ["./codec/index.js", "growth"],
   http: ["./rpc/index.js", "http"],
   tanstack: ["./rpc/tanstack.js", "tanstack"],
+  next: ["./rpc/next.js", "next"],
+  wire: ["./rpc/wire.js", "wire"],
   records: ["./rpc/index.js", "records"],
   concurrent: ["./rpc/index.js", "concurrent"],
   bundle: ["./bundle.js", "bundle"],
@@ -17,11 +20,22 @@ const PARTS = {
   build: ["./build.js", "build"],
 };
 
-const [part, ...args] = process.argv.slice(2);
+const words = process.argv.slice(2);
+if (words.includes("--rounds")) {
+  const [, rounds = ""] = words.splice(words.indexOf("--rounds"), 2);
+  if (!/^[1-9]\d*$/.test(rounds)) {
+    console.error(`--rounds takes a whole number from 1 up, not "${rounds}".`);
+    process.exit(2);
+  }
+  // Some parts measure in other processes, which inherit it.
+  process.env.BENCH_ROUNDS = rounds;
+}
+const [part, ...args] = words;
 if (part !== undefined && !Object.hasOwn(PARTS, part)) {
   console.error(`There is no benchmark "${part}". Choose from: ${Object.keys(PARTS).join(", ")}.`);
   process.exit(2);
 }
 console.log(`Node ${process.versions.node}, ${cpus().length} cores of ${cpus()[0].model}`);
+if (process.env.BENCH_ROUNDS) console.log(`A shortened run, of at most ${process.env.BENCH_ROUNDS} rounds`);
 for (const [file, name] of part ? [PARTS[part]] : Object.values(PARTS))
   await (await import(file))[name](args);

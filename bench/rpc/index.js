@@ -1,14 +1,14 @@
 import { printTable, times, withSpread } from "../support/report.js";
 import { interleave } from "../support/rounds.js";
 import { greet, USERS } from "./peers/shared.js";
-import { BARE, GUARDED, OURS, PEERS, withServers } from "./servers.js";
+import { BARE, GUARDED, OURS, PEERS, TOGETHER, withServers } from "./servers.js";
 import { compareRates, recordCall } from "./wrk.js";
 
 /** Node's fetch needs thousands of calls to reach its speed. */
 const WARM_UP_MS = 4000;
 
 export function http(only) {
-  const names = [BARE, OURS, GUARDED, ...(only.includes("ours") ? [] : Object.keys(PEERS))];
+  const names = [BARE, TOGETHER, OURS, GUARDED, ...(only.includes("ours") ? [] : Object.keys(PEERS))];
   return withServers(names, { transport: "http" }, (servers) =>
     compareRates("Small calls a second over HTTP", servers, ({ client }) => recordCall(client)),
   );

@@ -11,6 +11,7 @@ export const PEERS = {
   tRPC: "trpc",
 };
 export const BARE = "Bare node:http";
+export const TOGETHER = "Bare node:http, writing replies together";
 export const OURS = "pu-239";
 export const TANSTACK = "TanStack Start";
 export const GUARDED = "pu-239 with context() and a middleware";
@@ -20,7 +21,8 @@ export async function withServers(names, { transport, execPath }, use) {
   const started = [];
   try {
     for (const name of names) {
-      const peer = { ...PEERS, [BARE]: "bare", [TANSTACK]: "tanstack" }[name] ?? "pu-239";
+      const peer =
+        { ...PEERS, [BARE]: "bare", [TOGETHER]: "bare-together", [TANSTACK]: "tanstack" }[name] ?? "pu-239";
       const root = peer === "pu-239" ? await buildApp(name === GUARDED ? "guarded" : "plain") : "";
       const child = fork(join(BENCH, "rpc/server.js"), [peer, root], {
         execPath,

@@ -1,10 +1,15 @@
-// The ceiling: it reads no body, and sends a fixed reply.
+// The yardstick: it reads no body, and sends a fixed reply.
 import { greet } from "./shared.js";
 
+const REPLY = JSON.stringify(greet({ name: "world", count: 1 }));
+const HEADERS = { "content-type": "application/json", "content-length": REPLY.length };
+
+export function sendReply(response) {
+  response.writeHead(200, HEADERS).end(REPLY);
+}
+
 export function serve(server) {
-  const reply = JSON.stringify(greet({ name: "world", count: 1 }));
-  const headers = { "content-type": "application/json", "content-length": reply.length };
-  server.on("request", (_request, response) => response.writeHead(200, headers).end(reply));
+  server.on("request", (_request, response) => sendReply(response));
 }
 
 export function http(url) {
