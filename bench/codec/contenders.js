@@ -102,11 +102,11 @@ export function json(workload) {
   };
 }
 
-function withSharedRecords(Coder, isNative) {
+export function withSharedRecords(Coder, isNative, options) {
   return () => {
     if (globalThis.Buffer && !isNative)
       throw new Error("the native helper of msgpackr or cbor-x is not installed");
-    const coder = new Coder({ structures: [], copyBuffers: true });
+    const coder = new Coder({ structures: [], copyBuffers: true, ...options });
     return { encode: (value) => coder.encode(value), decode: (bytes) => coder.decode(bytes) };
   };
 }

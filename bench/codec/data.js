@@ -1,6 +1,6 @@
 // Seeded sample data. `scale` multiplies a workload's size.
 
-function generator(seed) {
+export function generator(seed) {
   const next = () => (seed = (Math.imul(seed, 1664525) + 1013904223) >>> 0) / 2 ** 32;
   const below = (limit) => Math.floor(next() * limit);
   const pick = (items) => items[below(items.length)];

@@ -11,12 +11,15 @@ import { geometricMean } from "../support/rounds.js";
 import { BENCH, buildApp, NODE_24 } from "../support/workspace.js";
 import { WORKLOADS } from "./data.js";
 import { contendersOf } from "./measure.js";
+import { HELD_OUT, TUNING } from "./shapes.js";
 
+const ALL_WORKLOADS = { ...WORKLOADS, ...TUNING, ...HELD_OUT };
 const OURS = ["compiled", "library"];
 const SERDE = "serde-postcard-ts";
 
-let building;
-const builtApi = () => (building ??= buildApp("codecs").then((root) => join(root, "dist/server/api.js")));
+const builds = {};
+const builtApi = (app = "codecs") =>
+  (builds[app] ??= buildApp(app).then((root) => join(root, "dist/server/api.js")));
 const jsonFrom = (node, ...args) =>
   JSON.parse(execFileSync(node, args, { cwd: join(BENCH, "codec"), stdio: ["ignore", "pipe", "inherit"] }));
 
@@ -29,9 +32,9 @@ function report(runtime, results) {
   };
   const pairs = ([a, b, c, d]) => [`${times(a)} / ${times(b)}`, `${times(c)} / ${times(d)}`];
   const rowsOf = (bulk) =>
-    Object.entries(results).filter(([workload]) => Boolean(WORKLOADS[workload].bulk) === bulk);
+    Object.entries(results).filter(([workload]) => Boolean(ALL_WORKLOADS[workload].bulk) === bulk);
   const row = ([workload, result]) => [
-    WORKLOADS[workload].title,
+    ALL_WORKLOADS[workload].title,
     ...names.map((name) => withSpread(result[name])),
     ...pairs(leads(result)),
   ];
@@ -47,15 +50,17 @@ function report(runtime, results) {
   );
 }
 
-async function onNode(node, workloads) {
+async function onNode(node, set, workloads) {
   report(
-    `Node ${execFileSync(node, ["-p", "process.versions.node"]).toString().trim()}`,
-    jsonFrom(node, "in-node.js", await builtApi(), ...workloads),
+    `Node ${execFileSync(node, ["-p", "process.versions.node"]).toString().trim()}, ${set}`,
+    jsonFrom(node, "in-node.js", await builtApi(set === "codec" ? "codecs" : "shapes"), set, ...workloads),
   );
 }
 
-export const codec = (workloads) => onNode(process.execPath, workloads);
-export const codecNode24 = (workloads) => onNode(NODE_24, workloads);
+export const codec = (workloads) => onNode(process.execPath, "codec", workloads);
+export const shapes = (workloads) => onNode(process.execPath, "shapes", workloads);
+export const heldOut = (workloads) => onNode(process.execPath, "held-out", workloads);
+export const codecNode24 = (workloads) => onNode(NODE_24, "codec", workloads);
 
 /** Stands in for the runtime, so that each stub of the built client is only its result's codec. */
 const CODECS_FOR_STUBS = `export * from ${JSON.stringify(join(BENCH, "../dist/internal/v1.js"))};

@@ -16,6 +16,8 @@ import { WORKLOADS } from "./data.js";
 export function isSame(a, b) {
   if (typeof a !== "object" || typeof b !== "object" || a === null || b === null) return Object.is(a, b);
   if (ArrayBuffer.isView(a)) return a.length === b.length && a.every((byte, i) => byte === b[i]);
+  if (a instanceof Map)
+    return b instanceof Map && a.size === b.size && [...a].every(([key, item]) => isSame(item, b.get(key)));
   return (
     Object.keys(a).length === Object.keys(b).length && Object.keys(a).every((key) => isSame(a[key], b[key]))
   );
@@ -50,11 +52,11 @@ export function roundTrip(name, { encode, decode, prepare, restore }, value, sam
 /** Microseconds to encode and decode, by workload and contender. */
 export async function measureCodecs(
   contenders,
-  { rounds = 15, sampleMs = 25, only = Object.keys(WORKLOADS) } = {},
+  { rounds = 15, sampleMs = 25, workloads = WORKLOADS, only = Object.keys(workloads) } = {},
 ) {
   // Every codec meets every workload before any is timed, as in an app with many types.
   const samplers = only.map((workload) => {
-    const { make, bulk } = WORKLOADS[workload];
+    const { make, bulk } = workloads[workload];
     const value = make(1);
     // Large buffers are freed in bursts, which a short sample would hit or miss.
     const duration = bulk ? sampleMs * 6 : sampleMs;
