@@ -64,6 +64,12 @@ describe.each([
     });
   });
 
+  test("reads a short string of each length at the end of the input", () => {
+    const bytes = Buffer.from("abcdefghijklmnopqrstuvwxyz");
+    for (let start = 0; start <= bytes.length; start++)
+      expect(readText(createReader(bytes), start, bytes.length)).toBe(bytes.toString("utf8", start));
+  });
+
   test("refuses exactly the bytes that are not UTF-8", () => {
     const byte = fc.constantFrom(
       0x41,

@@ -2,7 +2,9 @@
 export * from "../wire/scalars.ts";
 export {
   checkLength,
+  entryStep,
   getOwn,
+  readCount,
   readIndex,
   readMap,
   readSet,
@@ -15,6 +17,7 @@ export {
   writeTypedArray,
 } from "../wire/collections.ts";
 export * from "../wire/lists.ts";
+export * from "../wire/objects.ts";
 export { isBytes } from "../wire/binary.ts";
 export { readCustom, toPlain } from "./custom.ts";
 export { badValue, within } from "../wire/misfit.ts";

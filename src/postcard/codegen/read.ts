@@ -1,7 +1,15 @@
 /** Emits the body of a layout's reading function. */
-import { itemOf, patternOf, tupleShape } from "../layout/kinds.ts";
+import { itemOf, patternOf, recordItem, tupleShape } from "../layout/kinds.ts";
 import { fieldsInKeyOrder, isScalar, minBytes } from "../layout/layout.ts";
-import type { Field, Layout, SeqLayout, StructLayout, TupleLayout, UnionLayout } from "../layout/layout.ts";
+import type {
+  Field,
+  Layout,
+  MapLayout,
+  SeqLayout,
+  StructLayout,
+  TupleLayout,
+  UnionLayout,
+} from "../layout/layout.ts";
 import { elementStep, literalText, propertyStep } from "../layout/type-text.ts";
 import { keyText } from "./embed.ts";
 import { earlierArgument, indent, withStep, withSteps, type Scope } from "./scope.ts";
@@ -60,7 +68,21 @@ function readTuple(scope: Scope, layout: TupleLayout): string[] {
   return [...lines, `return ${scope.helper("trimAbsent")}(${array}, ${tupleShape(layout).min}, ${fixed});`];
 }
 
+function readMap(scope: Scope, { key, value }: MapLayout): string[] {
+  const entry = [`key = ${read(scope, key)};`, `v.set(key, ${read(scope, value)});`];
+  return [
+    `const count = ${scope.helper("readCount")}(r, ${minBytes(key) + minBytes(value)});`,
+    "const v = new globalThis.Map();",
+    "for (let i = 0; i < count; i++) {",
+    ...indent(["let key;", ...withStep(scope, `${scope.helper("entryStep")}(key, i)`, entry)]),
+    "}",
+    "return v;",
+  ];
+}
+
 function readStruct(scope: Scope, layout: StructLayout): string[] {
+  const item = recordItem(layout);
+  if (item) return [`return ${scope.helper("readRecord")}(r, ${1 + minBytes(item)}, ${scope.reader(item)});`];
   const { fields, indexes = [] } = layout;
   const [lines, values] = readParts(
     scope,
@@ -119,10 +141,6 @@ function readExpression(scope: Scope, layout: Layout): string {
       const item = itemOf(layout);
       return `${scope.helper("readTypedArray")}(r, globalThis.${layout.array}, ${minBytes(item)}, ${scope.reader(item)})`;
     }
-    case "map": {
-      const entryBytes = minBytes(layout.key) + minBytes(layout.value);
-      return `${scope.helper("readMap")}(r, ${entryBytes}, ${scope.reader(layout.key)}, ${scope.reader(layout.value)})`;
-    }
     case "custom":
       return `${scope.helper("readCustom")}(r, ${scope.conversion(layout.name)}, ${literalText(layout.label ?? layout.name)}, ${scope.reader(layout.inner)})`;
     default:
@@ -136,6 +154,8 @@ export function emitRead(scope: Scope, layout: Layout): string[] {
       return readSeq(scope, layout);
     case "tuple":
       return readTuple(scope, layout);
+    case "map":
+      return readMap(scope, layout);
     case "struct":
       return readStruct(scope, layout);
     case "union":

@@ -6,10 +6,12 @@ import {
   itemOf,
   keyFilter,
   patternOf,
+  recordItem,
   tupleShape,
 } from "../layout/kinds.ts";
 import {
   type Layout,
+  type MapLayout,
   type SeqLayout,
   type StructLayout,
   type TupleLayout,
@@ -18,6 +20,9 @@ import {
 import { elementStep, literalText, propertyStep } from "../layout/type-text.ts";
 import { chooserCode } from "./embed.ts";
 import { earlierArgument, indent, withStep, withSteps, type Scope } from "./scope.ts";
+
+/** This many optional fields have 256 combinations, which can overflow an engine's caches. See `fieldLister`. */
+const MANY_OPTIONAL_FIELDS = 8;
 
 const NONE_TESTS = { null: "=== null", undefined: "=== undefined", nullish: "== null" };
 
@@ -68,11 +73,36 @@ function writeTuple(scope: Scope, layout: TupleLayout): string[] {
   return [...check, ...withSteps(scope, parts)];
 }
 
+function writeMap(scope: Scope, { key, value }: MapLayout): string[] {
+  const entry = [write(scope, key, "key"), write(scope, value, "item")];
+  return [
+    `if (!(v instanceof globalThis.Map)) ${scope.helper("badValue")}("Map", v);`,
+    `${scope.helper("writeVarint")}(w, v.size);`,
+    "let i = 0;",
+    "for (const [key, item] of v) {",
+    ...indent([...withStep(scope, `${scope.helper("entryStep")}(key, i)`, entry), "i++;"]),
+    "}",
+  ];
+}
+
+/** The name of a struct's `fieldLister`, if it has enough optional fields to need one. */
+function listerOf(scope: Scope, { fields }: StructLayout): string | undefined {
+  if (fields.filter((field) => field.optional).length < MANY_OPTIONAL_FIELDS) return undefined;
+  if (fields.some(({ name }) => name in Object.prototype)) return undefined;
+  const names = fields.map(({ name }) => literalText(name)).join(", ");
+  const values = fields.map(({ name }) => property(scope, name)).join(", ");
+  return scope.constant(`${scope.helper("fieldLister")}([${names}], (v) => [${values}])`);
+}
+
 function writeStruct(scope: Scope, struct: StructLayout): string[] {
   const { fields, indexes = [] } = struct;
-  const parts = fields.map(({ name, layout, optional }): [string, string] => [
+  const check = `if (typeof v !== "object" || v === null) ${scope.helper("badValue")}("an object", v);`;
+  const item = recordItem(struct);
+  if (item) return [check, `${scope.helper("writeRecord")}(w, v, ${scope.writer(item)});`];
+  const lister = listerOf(scope, struct);
+  const parts = fields.map(({ name, layout, optional }, i): [string, string] => [
     literalText(propertyStep(name)),
-    writePart(scope, layout, optional === true, property(scope, name)),
+    writePart(scope, layout, optional === true, lister ? `fields[${i}]` : property(scope, name)),
   ]);
   const maps = indexes.map(({ key, value }, i) => {
     const named = scope.constant(`[${fields.map((field) => literalText(field.name)).join(", ")}]`);
@@ -80,11 +110,7 @@ function writeStruct(scope: Scope, struct: StructLayout): string[] {
     const keys = typeof filter === "string" ? literalText(filter) : scope.constant(String(filter));
     return `${scope.helper("writeIndex")}(w, v, ${named}, ${keys}, ${scope.writer(key)}, ${scope.writer(value)}${earlierArgument(scope, struct, i)});`;
   });
-  return [
-    `if (typeof v !== "object" || v === null) ${scope.helper("badValue")}("an object", v);`,
-    ...withSteps(scope, parts),
-    ...maps,
-  ];
+  return [check, ...(lister ? [`const fields = ${lister}(v);`] : []), ...withSteps(scope, parts), ...maps];
 }
 
 function classTest(scope: Scope, name: string): string {
@@ -169,9 +195,7 @@ export function emitWrite(scope: Scope, layout: Layout): string[] {
     case "tuple":
       return writeTuple(scope, layout);
     case "map":
-      return [
-        `${scope.helper("writeMap")}(w, v, ${scope.writer(layout.key)}, ${scope.writer(layout.value)});`,
-      ];
+      return writeMap(scope, layout);
     case "struct":
       return writeStruct(scope, layout);
     case "union":

@@ -32,6 +32,14 @@ export function keyFilter(key: Layout): KeyFilter {
   return key.kind === "string" || key.kind === "char" ? "string" : "number";
 }
 
+/** The `T` of a struct that is just a `Record<string, T>`. */
+export function recordItem({ fields, indexes = [] }: StructLayout): Layout | undefined {
+  const [index] = indexes;
+  return fields.length === 0 && indexes.length === 1 && index!.key.kind === "string"
+    ? index!.value
+    : undefined;
+}
+
 /** The filters of the index signatures before the one at `position`, whose keys it must leave alone. */
 export function earlierFilters({ indexes = [] }: StructLayout, position: number): KeyFilter[] {
   return indexes.slice(0, position).map(({ key }) => keyFilter(key));

@@ -1,6 +1,7 @@
 /** UTF-8 on Node, whose `Buffer` methods cost far less a call than `TextEncoder` and `TextDecoder`. */
 import type { Reader } from "./reader.ts";
 import { decodeStrictly } from "./text.ts";
+import { TINY_BYTES, tinyAscii } from "./tiny-ascii.ts";
 import { reserve, writeVarint, type Writer } from "./writer.ts";
 
 interface BufferMethods {
@@ -17,7 +18,6 @@ const native: Partial<typeof import("node:buffer")> = process.getBuiltinModule?.
 const SHORT_CHARS = 40;
 /** Near the end of the input a window would serve few strings, so short ones are built by hand. */
 const TAIL_BYTES = 64;
-const TINY_BYTES = 32;
 /** From this many bytes, the runtime's vector instructions are faster than a loop. */
 const LONG_BYTES = 320;
 /** How much input is turned into one string for cutting. A cut string may keep that much alive. */
@@ -59,37 +59,21 @@ export function readText(reader: Reader, start: number, end: number): string {
   if (end - start >= LONG_BYTES) return decodeLong(bytes, start, end);
   for (let pos = start; pos < end; pos++) if (bytes[pos]! > 127) return decodeShort(bytes, start, end);
   if (end > reader.textStart + reader.text.length) {
-    if (end - start <= TINY_BYTES && bytes.length - start <= TAIL_BYTES) return fewAscii(bytes, start, end);
+    if (end - start <= TINY_BYTES && bytes.length - start <= TAIL_BYTES)
+      return tinyAscii(bytes, start, end - start);
     reader.textStart = start;
     reader.text = latin1Slice.call(bytes, start, Math.min(bytes.length, start + WINDOW_BYTES));
   }
   return reader.text.slice(start - reader.textStart, end - reader.textStart);
 }
 
-const tiny = /* @__PURE__ */ new Uint8Array(TINY_BYTES);
-
-/** One call with a fixed count of arguments is the cheapest way to make a string. What is left of `tiny` is cut off. */
-function fewAscii(bytes: Uint8Array, start: number, end: number): string {
-  for (let pos = start; pos < end; pos++) tiny[pos - start] = bytes[pos]!;
-  const text = end - start <= 16 ? sixteenAt(0) : sixteenAt(0) + sixteenAt(16);
-  return text.slice(0, end - start);
-}
-
-// prettier-ignore
-function sixteenAt(i: number): string {
-  return String.fromCharCode(
-    tiny[i]!, tiny[i + 1]!, tiny[i + 2]!, tiny[i + 3]!, tiny[i + 4]!, tiny[i + 5]!, tiny[i + 6]!, tiny[i + 7]!,
-    tiny[i + 8]!, tiny[i + 9]!, tiny[i + 10]!, tiny[i + 11]!, tiny[i + 12]!, tiny[i + 13]!, tiny[i + 14]!, tiny[i + 15]!,
-  );
-}
-
 /** Node 20's own decoder goes a byte at a time. These three calls do not. */
 export function decodeLong(bytes: Uint8Array, start: number, end: number): string {
   // The digits of a small bigint come this way, and a view of them would cost more than all the rest.
-  if (end - start <= TINY_BYTES) {
+  if (end - start <= 2 * TINY_BYTES) {
     let pos = start;
     while (pos < end && bytes[pos]! < 128) pos++;
-    if (pos === end) return fewAscii(bytes, start, end);
+    if (pos === end) return latin1Slice.call(bytes, start, end);
   }
   const part = bytes.subarray(start, end);
   if (native.isAscii?.(part)) return latin1Slice.call(bytes, start, end);
