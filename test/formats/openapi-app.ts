@@ -30,7 +30,9 @@ export const OPENAPI_APP = {
       category: Category.optional(),
     });
     export const signUp = server(procedure.input(Account).handler(async ({ input }): Promise<string> => input.email));
-    export const rename = server(procedure.input(v.pipe(v.string(), v.minLength(2))).handler(async () => {}));`,
+    export const rename = server(procedure.input(v.pipe(v.string(), v.minLength(2))).handler(async () => {}));
+    const timed = <F extends (input: string) => unknown>(fn: F) => ((input: string) => fn(input)) as F;
+    export const search = server(timed(procedure.input(z.string().min(2)).handler(async () => {})));`,
   "src/main.ts": `
     import { RpcError, server, type u8, type u32, type u64, type Upload } from "pu-239";
     import { countAll } from "./queries.server.ts";
@@ -74,6 +76,8 @@ export const OPENAPI_APP = {
       maxBodyBytes: 16,
       use: () => { throw new RpcError("unauthenticated", "Sign in"); },
     });
+    const one = 1, /** A PRIVATE function with no stub. */ unused = server(async () => {}), two = 2;
+    export const three = one + two;
     export const ticks = server(async function* () { yield 1; });
     export const attach = server(async (file: Upload) => {});
     export const framed = server(async (line: [u8, ...string[], u8]) => {});`,

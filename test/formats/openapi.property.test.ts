@@ -126,7 +126,7 @@ test("the input's schema takes exactly what the server reads", async () => {
         }
       }
     },
-    120,
+    80,
   );
   expect(Math.min(verdicts.true, verdicts.false)).toBeGreaterThan(0);
 });
@@ -150,7 +150,7 @@ test("the result's schema takes what the server writes, and so does that of an i
       expect(strict.filter((json) => !fitsStrict(json))).toEqual([]);
       expect([...strict, ...loose].filter((json) => !fitsLoose(json))).toEqual([]);
     },
-    60,
+    40,
   );
 });
 

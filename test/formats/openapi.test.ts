@@ -47,11 +47,12 @@ describe("the command", () => {
     expect(generated).toEqual({
       code: 0,
       stderr: "",
-      stdout: `Wrote 21 functions to openapi.json.
-Left out: ticks (src/main.ts:44) is a stream.
-Left out: attach (src/main.ts:45) is an upload.
-Left out: framed (src/main.ts:46) has a tuple with elements after its rest element.
+      stdout: `Wrote 23 functions to openapi.json.
+Left out: ticks (src/main.ts:46) is a stream.
+Left out: attach (src/main.ts:47) is an upload.
+Left out: framed (src/main.ts:48) has a tuple with elements after its rest element.
 Described by its type alone: rename (src/signup.ts:22), whose schema offers no JSON Schema.
+Described by its type alone: search (src/signup.ts:24), whose schema is hidden by a wrapper.
 Any part of a result may be null until you write the result's type: guessed.
 `,
     });

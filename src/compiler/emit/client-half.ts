@@ -105,6 +105,7 @@ export function clientHalf(
     (unit) => slice.has(unit),
     (specifier) => SERVER_ENTRIES.has(specifier) || namesServerFile(specifier),
   );
+  for (const { definition } of functions) editor.cutDoc(definition.call);
   const stubs = functions.filter(({ definition }) => slice.has(definition.unit));
   for (const fn of stubs) {
     const { call, nested, index, unit } = fn.definition;
@@ -113,7 +114,6 @@ export function clientHalf(
     const stub = formWrapper(prelude, settings, fn).join(stubCode(prelude, settings, fn));
     if (nested) prelude.add(`const ${name} = ${stub};`);
     editor.replace(call, nested ? name : stub);
-    editor.cutDoc(call);
     const holder = holderOf(call);
     if (holder === unit.node || holder === unit.statement) editor.cutComments(unit.statement);
     else if (holder.type === "VariableDeclarator") editor.cutCommentsAbove(holder.parent!);

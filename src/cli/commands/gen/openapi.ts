@@ -21,7 +21,8 @@ function readFunctions(invocation: Invocation): Promise<{ manifest: Manifest; sc
     const schemas = await ("file" in origin
       ? schemasOfBuild(resolve(dirname(origin.file), "api.js"))
       : schemasOfSource(origin.compiler, origin.analysis, ids));
-    return { manifest, schemas };
+    const found = new Map(schemas);
+    return { manifest, schemas: [...ids].map((id) => [id, found.get(id) ?? "is hidden by a wrapper"]) };
   });
 }
 
