@@ -51,6 +51,7 @@ frameworkSuite({
   publicFolder: "build/client",
   ownApi: "pro 14",
   renders: true,
+  hidesAddress: true,
   pagesSetCookies: true,
   keepsPageState: true,
   addPage(project) {

@@ -36,6 +36,8 @@ export interface Framework {
   renders: boolean;
   /** True if the app has a page that calls functions as it is built, which starts the set-up there too. */
   prerenders?: boolean;
+  /** True if the framework does not tell who is calling, so that only a proxy's header can. */
+  hidesAddress?: boolean;
   /** False if a page cannot set a cookie as it renders. */
   pagesSetCookies: boolean;
   /** False if the framework reloads the page when only server code has changed. */

@@ -138,6 +138,25 @@ export function runningApp(framework: Framework, mode: "dev" | "production", url
     expect(await page.textContent("dt")).toBe("age");
   });
 
+  // A dev server may be a proxy itself, which adds to the header.
+  const visitors = [
+    { headers: {}, ip: framework.hidesAddress ? "undefined" : "127.0.0.1" },
+    ...(mode === "dev"
+      ? []
+      : [{ headers: { "x-forwarded-for": "6.6.6.6, 203.0.113.7" }, ip: "203.0.113.7" }]),
+  ];
+
+  inTab("a call and a page's call know their URL and the visitor's address", async ({ page }) => {
+    for (const visitor of visitors) {
+      const headers = { ...visitor.headers, "x-place": "yes" };
+      const called = await page.evaluate(`app.placeIfAsked.with(${JSON.stringify({ headers })})()`);
+      expect(called).toBe(`/api null ${visitor.ip}`);
+      if (!framework.renders) continue;
+      const { text } = await ask(`${url()}/rendered?a=1`, { ...headers, accept: "text/html" });
+      expect(/id="rendered"[^>]*>([^<]*)</.exec(text)![1]).toBe(`/rendered 1 ${visitor.ip}`);
+    }
+  });
+
   if (!framework.renders) return;
 
   test("a form function that only server code imports takes a post", async () => {
