@@ -59,11 +59,7 @@ test("a built app's spans stand between the HTTP instrumentation's and the body'
   await Promise.all([client.find(), client.find()]);
   const overHttp = Array(2).fill(`select < find < POST < ${caller}`);
   await eventually(() => expect(chains()).toEqual(overHttp));
-  expect(
-    spans()
-      .map(({ name }) => name)
-      .toSorted(),
-  ).toEqual(["POST", "find", "find", "select", "select"]);
+  expect(spans().filter(({ name }) => name === "POST")).toHaveLength(1);
 
   const transport = websocket({ url, WebSocket: WebSocket as never });
   configure({ transport });

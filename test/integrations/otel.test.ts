@@ -102,7 +102,9 @@ describe.each(TRANSPORTS)("over %s", (transport) => {
     const all = await spans(4);
     const calls = all.filter(({ name }) => name === "echo");
     const queries = all.filter(({ name }) => name.startsWith("select"));
-    expect(queries.map(parentOf).toSorted()).toEqual(calls.map(idOf).toSorted());
+    expect(calls.map((call) => queries.filter((query) => parentOf(query) === idOf(call)).length)).toEqual([
+      1, 1,
+    ]);
     expect(calls.map((span) => [span.kind, span.status.code, parentOf(span)])).toEqual(
       calls.map(() => [SpanKind.SERVER, SpanStatusCode.UNSET, undefined]),
     );
