@@ -52,6 +52,12 @@ frameworkSuite({
     );
     project.edit("src/main.ts", "import", 'import "virtual:hidden";\nimport');
   },
+  addNamedCalls: (project) =>
+    project.edit(
+      "worker/index.ts",
+      '!== "/api"',
+      '!== "/api" && !new URL(request.url).pathname.startsWith("/api/fn/")',
+    ),
   removeEndpoint: {
     edit: (project) => project.write({ "worker/index.ts": PLAIN_WORKER }),
     hint: "Serve it from the Worker's fetch",

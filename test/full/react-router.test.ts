@@ -30,6 +30,9 @@ const STARTER = {
 const page = (specifier: string) =>
   `import "${specifier}"; export default function Added() { return <h1>Added</h1>; }`;
 
+const API_ROUTE = 'route("api", "routes/api.ts"),';
+const NAMED_ROUTE = 'route("api/fn/:name", "routes/api.ts", { id: "api-fn" }),';
+
 frameworkSuite({
   heading: "React Router",
   folder: "react-router",
@@ -68,8 +71,9 @@ frameworkSuite({
   },
   setBase: (project) =>
     void project.write({ "react-router.config.ts": 'export default { basename: "/shop/" };' }),
+  addNamedCalls: (project) => project.edit("app/routes.ts", API_ROUTE, `${API_ROUTE} ${NAMED_ROUTE}`),
   removeEndpoint: {
-    edit: (project) => project.edit("app/routes.ts", 'route("api", "routes/api.ts"),', ""),
+    edit: (project) => project.edit("app/routes.ts", `${API_ROUTE} ${NAMED_ROUTE}`, ""),
     hint: 'Add route("api", "routes/api.ts") to app/routes.ts',
   },
 });

@@ -52,6 +52,8 @@ frameworkSuite({
     project.write({ "src/routes/added/+page.svelte": '<script>import "virtual:hidden";</script>' });
   },
   setBase: (project) => project.edit("vite.config.ts", "adapter:", 'paths: { base: "/shop" }, adapter:'),
+  addNamedCalls: (project) =>
+    project.write({ "src/routes/api/fn/[name]/+server.ts": 'export * from "../../+server";' }),
   removeEndpoint: {
     edit: (project) => rmSync(project.path("src/routes/api"), { recursive: true }),
     hint: "Add src/routes/api/+server.ts",

@@ -245,6 +245,25 @@ export const CASES: Case[] = [
     },
     answer: 1000,
   },
+  {
+    name: "a function's own path takes JSON and a preflight, and has the guards",
+    module: `export const run = server(async (a: number, b = 2) => a * b, { id: "times" });`,
+    async ask(url) {
+      const send = (method: string, more = {}) =>
+        fetch(`${url}/api/fn/times`, {
+          method,
+          headers: { "content-type": "application/json", origin: PARTNER, ...more },
+          ...(method === "POST" && { body: '{ "a": 21 }' }),
+        });
+      const preflight = await send("OPTIONS", { "access-control-request-method": "POST" });
+      return [
+        await (await send("POST")).json(),
+        preflight.headers.get("access-control-allow-origin"),
+        (await send("POST", { "x-stranger": "1" })).status,
+      ];
+    },
+    answer: [42, PARTNER, 401],
+  },
   ...ROUTE_CASES,
 ];
 

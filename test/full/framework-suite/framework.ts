@@ -44,6 +44,8 @@ export interface Framework {
   keepsPageState: boolean;
   /** Adds a page at `/added` that imports `LIB/added.ts` in the browser. */
   addPage(project: Project): void;
+  /** Gives the handler `/api/fn/NAME`, as docs/openapi.md says. Absent where the integration mounts it. */
+  addNamedCalls?(project: Project): void;
   /** Makes the browser load `LIB/hidden.ts` in a way that the compiler cannot follow. */
   hideImport(project: Project): void;
   /** Moves the whole app under `/shop`. Absent where the framework has a test of its own for that, or no such setting. */

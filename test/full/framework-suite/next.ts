@@ -126,6 +126,8 @@ export function nextFramework(bundler: "turbopack" | "webpack"): Framework {
     addPage: (project) => project.write(addedPage('import "@/lib/added";')),
     hideImport: (project) =>
       project.write(addedPage('import("../../lib/hid" + String(globalThis.name) + ".ts");')),
+    addNamedCalls: (project) =>
+      project.write({ "src/app/api/fn/[name]/route.ts": 'export * from "../../route";' }),
     removeEndpoint: {
       edit: (project) => rmSync(project.path("src/app/api"), { recursive: true }),
       hint: "Add src/app/api/route.ts",

@@ -1,4 +1,5 @@
 /** The one suite that every framework passes. `framework.ts` says what it expects of an app. */
+import { globSync } from "tinyglobby";
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
 import { openPage } from "../../support/browser.ts";
 import { ask, callJson, eventually } from "../../support/dev.ts";
@@ -11,6 +12,19 @@ import { openApp, runningApp } from "./running.ts";
 const moduleWith = (name: string) => `import { server } from "pu-239";
 export const ${name} = server(async () => "${name} " + "SECRET_ADDED".length);
 if (typeof window === "object") Object.assign(window, { app: { ${name} } });
+`;
+
+/** These apps have no schema library, so the schema is written out. */
+const PROCEDURE = `
+import { procedure } from "pu-239/server";
+const Word = {
+  "~standard": {
+    types: undefined as { input: string; output: string } | undefined,
+    validate: (value: unknown) => ({ value: value as string }),
+    jsonSchema: { input: () => ({ type: "string", maxLength: 7 }) },
+  },
+};
+export const shout = server(procedure.input(Word).handler(async ({ input }) => input.toUpperCase()));
 `;
 
 export function frameworkSuite(framework: Framework): void {
@@ -49,6 +63,7 @@ export function frameworkSuite(framework: Framework): void {
       copyInto(project, `${framework.folder}/fixtures`);
       project.write({ "pu-239.config.ts": `export default { handler: "./${lib}/handler.server.ts" };\n` });
       framework.configure(project);
+      framework.addNamedCalls?.(project);
     });
 
     describe("in production", () => {
@@ -102,6 +117,20 @@ export function frameworkSuite(framework: Framework): void {
       expect([code, output]).toEqual([1, expect.stringContaining("greet")]);
     });
 
+    test("gen openapi loads a procedure whose file uses the framework's own modules", async () => {
+      const file = globSync("{src,app}/**/*.{ts,tsx}", { cwd: project.root }).find((name) =>
+        project.read(name).includes("const usesFramework"),
+      )!;
+      const original = project.read(file);
+      project.write({ [file]: original + PROCEDURE });
+      const { code, output } = await sh(project, "pu-239 gen openapi --out openapi.json");
+      project.write({ [file]: original });
+      expect(code, output).toBe(0);
+      expect(JSON.stringify(JSON.parse(project.read("openapi.json")).paths["/api/fn/shout"])).toContain(
+        '"maxLength":7',
+      );
+    });
+
     describe("in dev", () => {
       let server: Running;
       beforeAll(async () => {
@@ -131,6 +160,15 @@ export function frameworkSuite(framework: Framework): void {
         expect(errors).toEqual([]);
         await page.context().close();
         await eventually(() => expect(server.output()).toMatch(/greet ok [\d.]+ ms/));
+      });
+
+      test("a function has a path of its own in JSON", async () => {
+        const response = await fetch(`${server.url}/api/fn/greet`, {
+          method: "POST",
+          headers: { "content-type": "application/json" },
+          body: JSON.stringify({ greeting: { name: "Mary" } }),
+        });
+        expect(await response.text()).toBe('"Hello, Mary!"\n');
       });
 
       test("an edit of a body or a type needs no restart", async () => {
