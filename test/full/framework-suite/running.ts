@@ -162,7 +162,7 @@ export function runningApp(framework: Framework, mode: "dev" | "production", url
   test("a form function that only server code imports takes a post", async () => {
     const { status, headers } = await fetch(`${url()}/api?form=orderReport`, {
       method: "POST",
-      headers: { origin: url() },
+      headers: { origin: url(), "sec-fetch-site": "same-origin" },
       body: new URLSearchParams("year=2026"),
       redirect: "manual",
     });
