@@ -63,7 +63,7 @@ function route(path: string, onRedirect: (path: string) => unknown): Promise<voi
   return navigations.get(path)!;
 }
 
-function beforeRejecting(error: RpcError, isOurServer: boolean, call: CallInfo): Promise<void> | undefined {
+function hearFailure(error: RpcError, isOurServer: boolean, call: CallInfo): Promise<void> | undefined {
   const { onError, onRedirect } = hooks;
   if (!isRedirect(error)) {
     if (onError && error.code !== "cancelled") void runHook("onError", () => onError(error, call));
@@ -75,7 +75,7 @@ function beforeRejecting(error: RpcError, isOurServer: boolean, call: CallInfo):
     : navigate(error, isOurServer);
 }
 
-function noteOutdated(): void {
+function hearOutdated(): void {
   if (hooks.onOutdated) queueMicrotask(hooks.onOutdated);
   hooks.onOutdated = undefined;
 }
@@ -89,5 +89,5 @@ function noteOutdated(): void {
 export function configure(options: ClientOptions): void {
   // Another transport may lead to another server.
   if (options.transport) settings.describing = false;
-  Object.assign(settings, options, { beforeRejecting, noteOutdated });
+  Object.assign(settings, options, { failed: hearFailure, outdated: hearOutdated });
 }

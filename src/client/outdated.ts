@@ -1,7 +1,7 @@
 /** What a stub does when the server is from another build: it describes its own types, and the server adapts. */
 import { describeCodecs, type DescribedCodec } from "../postcard/codegen/interpreter/codec.ts";
 import { writeString } from "../postcard/wire/strings.ts";
-import { encode, type Bytes } from "../postcard/wire/writer.ts";
+import { encodeAfresh, writeByte, type Bytes, type Write } from "../postcard/wire/writer.ts";
 import type { RpcError } from "../protocol/errors.ts";
 import type { FormatCodec } from "../protocol/format.ts";
 import { DESCRIBED_ID } from "../protocol/wire.ts";
@@ -22,16 +22,12 @@ export function describeRequest(
   args: Partial<FormatCodec>,
   result: Partial<FormatCodec>,
 ): Bytes {
-  const texts = [place, name, describeCodecs([args, result] as DescribedCodec[])];
-  const head = encode((writer) => texts.map((text) => writeString(writer, text)), 0, settings, [
-    DESCRIBED_ID,
-    stream,
-  ]) as Bytes;
-  request = args.toPostcard?.(request) ?? request;
-  const whole = new Uint8Array(head.length + request.length);
-  whole.set(head);
-  whole.set(request, head.length);
-  return whole;
+  const write: Write = (writer) => {
+    for (const text of [place, name, describeCodecs([args, result] as DescribedCodec[])])
+      writeString(writer, text);
+    for (const byte of args.toPostcard?.(request) ?? request) writeByte(writer, byte);
+  };
+  return encodeAfresh(write, 0, settings, [DESCRIBED_ID, stream]) as Bytes;
 }
 
 /**
@@ -39,12 +35,12 @@ export function describeRequest(
  * better in its other form. An `unknown_function` that a function throws has neither of the signs looked for here.
  */
 export function asksAgain(error: unknown, place: Place, wasDescribed: boolean): unknown {
-  const { code, message, data } = Object(error) as RpcError;
-  if (code !== "unknown_function" || place === undefined) return false;
-  settings.noteOutdated?.();
-  const adapts = !!(data as { adapts?: true } | undefined)?.adapts;
+  const refusal = error as RpcError | undefined;
+  if (refusal?.code !== "unknown_function" || place === undefined) return false;
+  settings.outdated?.();
+  const adapts = !!(refusal.data as { adapts?: true } | undefined)?.adapts;
   // A server that knows nothing of described calls takes their first byte for a function's id.
-  if (adapts || message.startsWith("no server function has the id 4.")) settings.describing = adapts;
-  else return false;
+  if (!adapts && !refusal.message.startsWith("no server function has the id 4.")) return false;
+  settings.describing = adapts;
   return place && adapts !== wasDescribed;
 }

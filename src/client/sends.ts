@@ -6,7 +6,7 @@ import { toBase64Url } from "../protocol/base64.ts";
 import type { Upload } from "../protocol/calls.ts";
 import { encodeCount } from "../protocol/frames.ts";
 import { UPLOAD_ID } from "../protocol/wire.ts";
-import { bodyOf, exchangeResult } from "./transports/http.ts";
+import { bodyOf, exchangeResult } from "./transports/exchange.ts";
 import type { ArgumentsCodec, Send } from "./stub.ts";
 
 /** The largest request sent by GET. As base64 it keeps a URL under the 2,048 characters that every proxy takes. */

@@ -5,7 +5,7 @@ import { decodeFrames, NO_PAYLOAD, type Frame } from "../protocol/frames.ts";
 import { FRAMES_TYPE } from "../protocol/wire.ts";
 import { uploadBody, wholeBody } from "./sends.ts";
 import type { RichCall, RichTransport } from "./transport.ts";
-import { bodyOf, mediaType } from "./transports/http.ts";
+import { bodyOf, mediaType } from "./transports/exchange.ts";
 import { responseFrames } from "./transports/response-frames.ts";
 
 export interface StreamRequest {

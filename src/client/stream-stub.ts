@@ -1,5 +1,5 @@
 import type { Read } from "../postcard/wire/reader.ts";
-import { encode, type Bytes, type Write } from "../postcard/wire/writer.ts";
+import { encodeAfresh, type Bytes, type Write } from "../postcard/wire/writer.ts";
 import {
   watchCall,
   withOptions,
@@ -8,11 +8,10 @@ import {
   type Upload,
 } from "../protocol/calls.ts";
 import { decodeError } from "../protocol/error-body.ts";
-import type { RpcError } from "../protocol/errors.ts";
 import { END, ERROR, ITEM } from "../protocol/frames.ts";
 import { asksAgain, describeRequest, type Place } from "./outdated.ts";
 import { requestStream } from "./stream-request.ts";
-import { currentTransport, DECODING, ENCODING, failure, readResult, reject, SENDING } from "./stub.ts";
+import { currentTransport, DECODING, ENCODING, readResult, reject, SENDING } from "./stub.ts";
 import type { ArgumentsCodec, ResultCodec } from "./stub.ts";
 import { takeSubscriber, type Subscriber } from "./subscriber.ts";
 import { settings, type RichTransport } from "./transport.ts";
@@ -79,10 +78,9 @@ export function codecStreamStub(
         }
       }
     } catch (error) {
-      if (watch.signal.aborted) await reject(watch.signal.reason as RpcError, place, call);
+      if (watch.signal.aborted) await reject(watch.signal.reason, step, call, argsCodec, place);
       // After `return()`, the aborted request is no failure.
-      if (!leaving.signal.aborted)
-        await reject(failure(step, name, error, argsCodec, described), place, call);
+      if (!leaving.signal.aborted) await reject(error, step, call, argsCodec, place, described);
     } finally {
       watch.stop();
       leave();
@@ -91,7 +89,7 @@ export function codecStreamStub(
 
   return withOptions([name, id], (args, options) => {
     // The arguments are read now, as in a local call. A failure waits for the first `next()`.
-    const encoded = (async () => encode(argsCodec.write, args, settings, id))();
+    const encoded = (async () => encodeAfresh(argsCodec.write, args, settings, id))();
     encoded.catch(() => {});
     const leaving = new AbortController();
     const upload = traits.upload === undefined ? undefined : (args[traits.upload] as Upload);

@@ -1,6 +1,6 @@
 import { explain, Misfit } from "../postcard/wire/misfit.ts";
 import { createReader, type Read } from "../postcard/wire/reader.ts";
-import { encode, type Bytes, type Write } from "../postcard/wire/writer.ts";
+import { encodeAfresh, type Bytes, type Write } from "../postcard/wire/writer.ts";
 import { watchCall, withOptions, type AnyServerFunction } from "../protocol/calls.ts";
 import { isRpcError, RpcError } from "../protocol/errors.ts";
 import type { FormatCodec } from "../protocol/format.ts";
@@ -8,7 +8,7 @@ import { issueOf } from "../protocol/issues.ts";
 import { readEitherForm } from "../protocol/loose-result.ts";
 import { navigate } from "./navigate.ts";
 import { asksAgain, describeRequest, type Place } from "./outdated.ts";
-import { http } from "./transports/http.ts";
+import { plainHttp } from "./transports/exchange.ts";
 import { settings, type CallInfo, type RichTransport } from "./transport.ts";
 
 /** How a function's request is handed to the transport. */
@@ -19,37 +19,42 @@ export type Send = (
   args: unknown[],
 ) => Promise<Uint8Array>;
 
-export const ENCODING = "encode the arguments of";
-export const SENDING = "call";
-export const DECODING = "decode the result of";
+/** What a call is doing. */
+export const ENCODING = 0;
+export const SENDING = 1;
+export const DECODING = 2;
+const STEP_TEXTS = ["encode the arguments of", "call", "decode the result of"];
 
 export function currentTransport(): RichTransport {
-  return settings.transport ?? settings.fallback?.() ?? http();
+  return settings.transport ?? settings.fallback?.() ?? plainHttp;
 }
 
-/** Every failure of a call is an `RpcError`. `step` says what was being done. */
-export function failure(
-  step: string,
-  name: string,
-  cause: unknown,
+/** Ends a call with an `RpcError`, once the app's hooks have heard of it and any redirect has been followed. */
+export async function reject(
+  error: unknown,
+  step: number,
+  call: CallInfo,
   args: ArgumentsCodec,
+  place: Place,
   described?: boolean,
-): RpcError {
-  if (isRpcError(cause)) return cause;
+): Promise<never> {
   // The server cannot test a value against a template literal type or a class that only our build has.
-  const code =
-    step === ENCODING ? "invalid_argument" : described && step === DECODING ? "outdated_result" : "transport";
-  const data =
-    step === ENCODING && cause instanceof Misfit
-      ? { issues: [issueOf(cause, args.entry?.[1] as unknown[] | undefined)] }
-      : undefined;
-  return new RpcError(code, `cannot ${step} ${name}: ${explain(cause)}`, data, { cause });
-}
-
-/** Ends a call with `error`, once the app's hooks have heard of it and any redirect has been followed. */
-export async function reject(error: RpcError, place: Place, call: CallInfo): Promise<never> {
-  await (settings.beforeRejecting ?? navigate)(error, place !== undefined, call);
-  throw error;
+  const failure = isRpcError(error)
+    ? error
+    : new RpcError(
+        step === ENCODING
+          ? "invalid_argument"
+          : described && step === DECODING
+            ? "outdated_result"
+            : "transport",
+        `cannot ${STEP_TEXTS[step]} ${call.name}: ${explain(error)}`,
+        step === ENCODING && error instanceof Misfit
+          ? { issues: [issueOf(error, args.entry?.[1] as unknown[] | undefined)] }
+          : undefined,
+        { cause: error },
+      );
+  await (settings.failed ?? navigate)(failure, place !== undefined, call);
+  throw failure;
 }
 
 /** The codecs of a stub. Those of a compiled one have an `entry`, from which `describeCodecs` makes its description. */
@@ -78,10 +83,10 @@ export function codecStub(
     let described: boolean | undefined;
     try {
       const transport = own ?? currentTransport();
-      const plain = await encode(argsCodec.write, args, settings, id);
+      const plain = await encodeAfresh(argsCodec.write, args, settings, id);
       step = SENDING;
       for (let isFirst = true; ; isFirst = false) {
-        call.signal?.throwIfAborted();
+        if (call.signal?.aborted) throw call.signal.reason;
         described = !!(place && settings.describing);
         const request = described ? describeRequest(plain, 0, place!, name, argsCodec, result) : plain;
         try {
@@ -94,7 +99,7 @@ export function codecStub(
         }
       }
     } catch (error) {
-      return await reject(failure(step, name, error, argsCodec, described), place, call);
+      return await reject(error, step, call, argsCodec, place, described);
     } finally {
       watch?.stop();
     }

@@ -41,8 +41,8 @@ export const settings: CodecLimits & {
   /** True once the server has turned out to be from another build. Calls then carry their types. */
   describing?: boolean;
   /** These two run the app's hooks, and come from `configure`. A failed call waits for the first, and then rejects. */
-  beforeRejecting?: (error: RpcError, isOurServer: boolean, call: CallInfo) => Promise<void> | undefined;
-  noteOutdated?: () => void;
+  failed?: (error: RpcError, isOurServer: boolean, call: CallInfo) => Promise<void> | undefined;
+  outdated?: () => void;
 } = { url: "/api" };
 
 export function setDefaults(defaults: { url?: string; fallback?: () => Transport }): void {

@@ -25,7 +25,5 @@ export const STREAM_WINDOW_ITEMS = 256;
 
 /** A function's id as it starts a request. */
 export function idBytes(id: bigint): number[] {
-  const bytes: number[] = [];
-  for (; id > 127n; id >>= 7n) bytes.push(Number(id & 127n) | 128);
-  return [...bytes, Number(id)];
+  return id > 127n ? [Number(id & 127n) | 128, ...idBytes(id >> 7n)] : [Number(id)];
 }

@@ -31,8 +31,8 @@ function chunk(project: Project, name: string): string {
 const gzippedBytes = (project: Project) => gzipSync(chunk(project, "index"), { level: 9 }).length;
 
 test.each([
-  [10, 5500],
-  [100, 9500],
+  [10, 5000],
+  [100, 9000],
   [300, 19_000],
 ])("an app of %i functions loads under %i bytes", async (count, limit) => {
   expect(gzippedBytes(await built(tableApp(count)))).toBeLessThan(limit);

@@ -1,7 +1,7 @@
 import { RpcError } from "../../protocol/errors.ts";
 import { frameSplitter, HEARTBEAT, type Frame } from "../../protocol/frames.ts";
 import { FRAMES_TYPE } from "../../protocol/wire.ts";
-import { mediaType } from "./http.ts";
+import { mediaType } from "./exchange.ts";
 import { silenceLimitMs } from "./silence.ts";
 
 function withinMs<T>(limitMs: number, work: Promise<T>): Promise<T> {

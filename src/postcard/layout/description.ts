@@ -30,11 +30,12 @@ export function joinEntries(
   roots: readonly unknown[],
   entryOf: (value: unknown) => Entry | undefined,
 ): string {
-  const parts: unknown[] = [];
+  // The list of roots is written first, like an entry. So the first entry, whose position is 0, is the second here.
+  const parts: unknown[] = [roots];
   const toPosition = (_key: string, value: unknown): unknown =>
-    entryOf(value) ? (parts.includes(value) ? parts.indexOf(value) : parts.push(value) - 1) : value;
-  let text = `[${DESCRIPTION_VERSION},${JSON.stringify(roots, toPosition)}`;
-  for (const part of parts) text += `,${JSON.stringify(entryOf(part), toPosition)}`;
+    entryOf(value) ? (parts.indexOf(value) + 1 || parts.push(value)) - 2 : value;
+  let text = `[${DESCRIPTION_VERSION}`;
+  for (const part of parts) text += `,${JSON.stringify(entryOf(part) ?? part, toPosition)}`;
   return `${text}]`;
 }
 

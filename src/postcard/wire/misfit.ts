@@ -33,7 +33,5 @@ export function within(error: unknown, step: string | number): unknown {
 /** `at users[3].age expected u8, got …`. The path of a cyclic value is cut short. */
 export function explain(error: unknown): string {
   const { path, message = String(error) } = Object(error) as Partial<Misfit>;
-  return error instanceof Misfit && path
-    ? `at ${path.replace(/^\.?(.{200}).+|^\./, "$1")} ${message}`
-    : message;
+  return error instanceof Misfit && path ? `at ${path.replace(/^\./, "").slice(0, 200)} ${message}` : message;
 }

@@ -3,8 +3,7 @@ import { badValue } from "./misfit.ts";
 import { readFlag, readVarint, take, type Reader } from "./reader.ts";
 import { reserve, writeByte, writeVarint, type Writer } from "./writer.ts";
 
-// Floats are read through this: a view of each input would cost more than a small message takes to decode.
-const scratch = /* @__PURE__ */ new DataView(/* @__PURE__ */ new ArrayBuffer(8));
+export { readF32, readF64 } from "#memory";
 
 export function writeBool(writer: Writer, value: unknown): void {
   if (typeof value !== "boolean") badValue("boolean", value);
@@ -85,24 +84,10 @@ export function writeF32(writer: Writer, value: unknown): void {
   writer.view.setFloat32(writer.pos, value, true);
   writer.pos += 4;
 }
-export function readF32(reader: Reader): number {
-  scratch.setInt32(0, wordAt(reader.bytes, take(reader, 4, "f32")), true);
-  return scratch.getFloat32(0, true);
-}
 
 export function writeF64(writer: Writer, value: unknown): void {
   if (typeof value !== "number") badValue("number", value);
   reserve(writer, 8);
   writer.view.setFloat64(writer.pos, value, true);
   writer.pos += 8;
-}
-export function readF64(reader: Reader): number {
-  const pos = take(reader, 8, "f64");
-  scratch.setInt32(0, wordAt(reader.bytes, pos), true);
-  scratch.setInt32(4, wordAt(reader.bytes, pos + 4), true);
-  return scratch.getFloat64(0, true);
-}
-
-function wordAt(bytes: Uint8Array, pos: number): number {
-  return bytes[pos]! | (bytes[pos + 1]! << 8) | (bytes[pos + 2]! << 16) | (bytes[pos + 3]! << 24);
 }

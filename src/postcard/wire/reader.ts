@@ -11,6 +11,8 @@ export interface Reader {
   /** A stretch of the input from `textStart`, one character a byte, from which ASCII strings are cut. */
   text: string;
   textStart: number;
+  /** Of `bytes`, once a float has been read. Node does without it. */
+  view?: DataView;
   /** The readers of the members of `unknown`, where this message may have more than plain data has. */
   variants?: Read[];
 }

@@ -91,14 +91,12 @@ export function writeBigint(writer: Writer, value: unknown): void {
   for (let end = hex.length; end > 0; end -= 2) writeByte(writer, parseInt(hex.substring(end - 2, end), 16));
 }
 export function readBigint(reader: Reader): bigint {
-  const length = readLength(reader, 1);
   // The digits are gathered as bytes: a string for each would take eighty times the input's size.
-  const digits = new Uint8Array(length * 2);
-  for (let i = 0; i < digits.length; i++) {
-    const digit = (reader.bytes[reader.pos + length - 1 - (i >> 1)]! >> (i & 1 ? 0 : 4)) & 15;
+  const digits = new Uint8Array(readLength(reader, 1) * 2);
+  for (let i = digits.length; i--;) {
+    const digit = i & 1 ? reader.bytes[reader.pos]! & 15 : reader.bytes[reader.pos++]! >> 4;
     digits[i] = digit + (digit > 9 ? 87 : 48);
   }
-  reader.pos += length;
   return unzigzagBig(BigInt(`0x0${decodeLong(digits, 0, digits.length)}`));
 }
 
@@ -165,7 +163,7 @@ export function readMilliseconds(reader: Reader): number {
 export function writeDate(writer: Writer, value: unknown): void {
   if (!(value instanceof Date)) badValue("Date", value);
   const time = value.getTime();
-  if (Number.isNaN(time)) throw new Misfit("expected a valid Date, got Invalid Date");
+  if (isNaN(time)) throw new Misfit("expected a valid Date, got Invalid Date");
   writeMilliseconds(writer, time);
 }
 export function readDate(reader: Reader): Date {

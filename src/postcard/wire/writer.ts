@@ -43,12 +43,8 @@ export function writeByte(writer: Writer, byte: number): void {
 
 /** Writes a length, a tag or any other trusted integer below 2^32. */
 export function writeVarint(writer: Writer, value: number): void {
-  reserve(writer, 5);
-  const { bytes } = writer;
-  let { pos } = writer;
-  for (; value > 127; value >>>= 7) bytes[pos++] = value | 128;
-  bytes[pos] = value;
-  writer.pos = pos + 1;
+  for (; value > 127; value >>>= 7) writeByte(writer, value | 128);
+  writeByte(writer, value);
 }
 
 /**
@@ -64,14 +60,26 @@ export function encode(
   // A getter or a conversion may encode another message meanwhile, so the scratch buffer is taken, not shared.
   const writer = idle ?? createWriter();
   idle = undefined;
-  writer.maxDepth = limits?.maxDepth ?? MAX_DEPTH;
-  if (prefix) for (const byte of prefix) writeByte(writer, byte);
-  write(writer, value);
-  const message = writer.finish ? writer.finish(writer) : writer.bytes.slice(0, writer.pos);
+  const message = encodeAfresh(write, value, limits, prefix, writer);
   writer.pos = 0;
   writer.inserts = writer.finish = undefined;
   if (writer.bytes.length <= MAX_IDLE_BYTES) idle = writer;
   return message;
+}
+
+/** `encode` for a stub. Beside a request, a new scratch buffer costs nothing, and the code that keeps one adds to every page. */
+export function encodeAfresh(
+  write: Write,
+  value: unknown,
+  limits?: CodecLimits,
+  prefix?: readonly number[],
+  // It has no room, so the first write makes its buffer and its view.
+  writer = { bytes: new Uint8Array(), pos: 0, open: [] as unknown[] } as Writer,
+): Bytes | Promise<Bytes> {
+  writer.maxDepth = limits?.maxDepth ?? MAX_DEPTH;
+  if (prefix) for (const byte of prefix) writeByte(writer, byte);
+  write(writer, value);
+  return writer.finish ? writer.finish(writer) : writer.bytes.slice(0, writer.pos);
 }
 
 function createWriter(): Writer {

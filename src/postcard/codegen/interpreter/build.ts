@@ -1,5 +1,5 @@
 /** Which of the interpreter's functions makes a layout's codec, and from what. */
-import { modeOf } from "../../layout/description.ts";
+import { modeOf, OPTIONAL, REQUIRED } from "../../layout/description.ts";
 import {
   directChoice,
   expectedMembers,
@@ -11,7 +11,7 @@ import {
 } from "../../layout/kinds.ts";
 import { fieldsInKeyOrder, minBytes } from "../../layout/layout.ts";
 import type { Conversion, Layout, StructLayout, TupleLayout, UnionLayout } from "../../layout/layout.ts";
-import { isIdentifierName, literalText } from "../../layout/type-text.ts";
+import { alternatives, isIdentifierName, literalText } from "../../layout/type-text.ts";
 import type { DescribedCodec } from "./codec.ts";
 import type * as kinds from "./kinds.ts";
 
@@ -30,12 +30,19 @@ export function tupleParts({ elements }: TupleLayout, { codecOf }: Builder): kin
 
 function buildFields(struct: StructLayout, { kinds, codecOf }: Builder): DescribedCodec {
   const inKeyOrder = fieldsInKeyOrder(struct);
-  const fields = Object.fromEntries(inKeyOrder.map(({ name, layout }) => [name, codecOf(layout)]));
-  const optional = inKeyOrder.filter((field) => field.optional).map(({ name }) => name);
   const order = struct.fields.map(({ name }) => name);
   const isSorted = order.every((name, i) => i === 0 || order[i - 1]! < name);
   if (!isSorted || order.some((name) => !isIdentifierName(name) || name in Object.prototype))
-    return kinds.structCodec(fields, optional, kinds.anyNames, isSorted ? undefined : order);
+    return kinds.anyStructCodec(
+      struct.fields.map(({ name, layout, optional }) => [
+        name,
+        codecOf(layout),
+        optional ? OPTIONAL : REQUIRED,
+      ]),
+      inKeyOrder.map(({ name }) => order.indexOf(name)),
+    );
+  const fields = Object.fromEntries(inKeyOrder.map(({ name, layout }) => [name, codecOf(layout)]));
+  const optional = inKeyOrder.filter((field) => field.optional).map(({ name }) => name);
   if (optional.length === 0) return kinds.structCodec(fields);
   return optional.length === order.length ? kinds.partialCodec(fields) : kinds.structCodec(fields, optional);
 }
@@ -82,6 +89,7 @@ export function buildCodec(layout: Layout, builder: Builder): DescribedCodec {
     case "pattern":
       return kinds.patternCodec(patternOf(layout), layout.text);
     case "option":
+      if (layout.none === "nullish") return kinds.nullishCodec(codecOf(layout.inner));
       return kinds.optionCodec(codecOf(layout.inner), layout.none === "null" ? undefined : layout.none);
     case "seq": {
       const itemBytes = minBytes(layout.item);
@@ -108,8 +116,11 @@ export function buildCodec(layout: Layout, builder: Builder): DescribedCodec {
       // JSON cannot write `undefined`, a bigint or `Infinity`, so those take the long way.
       if (
         literals?.every((value) => typeof value !== "bigint" && JSON.stringify(value) === literalText(value))
-      )
-        return kinds.literalsCodec(literals);
+      ) {
+        const texts = literals.map(literalText);
+        const expected = alternatives(texts);
+        return kinds.literalsCodec(literals, expected === texts.join(" | ") ? undefined : expected);
+      }
       return kinds.unionCodec(
         layout.members.map((member) => codecOf(member)),
         buildChooser(layout, builder),

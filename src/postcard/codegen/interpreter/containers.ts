@@ -24,12 +24,18 @@ export function optionCodec(inner: DescribedCodec, none: OptionLayout["none"] = 
   return {
     entry: ["option", inner, none],
     write(writer, value) {
-      const present = none === "nullish" ? value != null : value !== absent;
+      const present = value !== absent;
       writeByte(writer, +present);
       if (present) inner.write(writer, value);
     },
     read: (reader) => (readFlag(reader) ? inner.read(reader) : absent),
   };
+}
+
+/** An option that takes both `null` and `undefined` for its absence, and reads that as `null`. */
+export function nullishCodec(inner: DescribedCodec): DescribedCodec {
+  const option = optionCodec(inner, "nullish");
+  return { ...option, write: (writer, value) => option.write(writer, value ?? null) };
 }
 
 /** An array of any length whose items take at least one byte, as nearly all do. */

@@ -1,6 +1,6 @@
 /** The kinds that have details but no parts. */
 import type { Literal } from "../../layout/layout.ts";
-import { alternatives, literalText } from "../../layout/type-text.ts";
+import { literalText } from "../../layout/type-text.ts";
 import { badValue } from "../../wire/misfit.ts";
 import { readTag } from "../../wire/reader.ts";
 import { readPattern, writePattern } from "../../wire/strings.ts";
@@ -17,14 +17,17 @@ export function literalCodec(literal: Literal): DescribedCodec {
   };
 }
 
-/** A union of literals that JSON has. It is the commonest union, and needs none of the code that chooses among others. */
-export function literalsCodec(literals: readonly Literal[]): DescribedCodec {
+/**
+ * A union of literals that JSON has. It is the commonest union, and needs none of the code that chooses among others.
+ * `expected` is for an error's message, where that should not list them all.
+ */
+export function literalsCodec(literals: readonly Literal[], expected?: string): DescribedCodec {
   const texts = literals.map((literal) => JSON.stringify(literal));
   return {
     entry: ["literals", texts],
     write(writer, value) {
       const tag = literals.indexOf(value as Literal);
-      if (tag < 0) badValue(alternatives(texts), value);
+      if (tag < 0) badValue(expected ?? texts.join(" | "), value);
       writeVarint(writer, tag);
     },
     read: (reader) => literals[readTag(reader, literals.length)],

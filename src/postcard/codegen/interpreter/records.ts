@@ -13,28 +13,14 @@ import { optionCodec } from "./containers.ts";
 /** A field or an element, as a description has it. */
 export type Part = readonly [name: string | null, codec: DescribedCodec, mode: number];
 
-/** How a struct's fields are reached, and named in an error's path. */
-export interface FieldAccess {
-  get(this: void, object: object, name: string): unknown;
-  set(this: void, object: Properties, name: string, value: unknown): void;
-  step(this: void, name: string): string;
-}
-
-/** For identifiers that `Object.prototype` lacks, as nearly all names are. It is the faster and the smaller. */
-const plainNames: FieldAccess = {
-  get: (object, name) => (object as Properties)[name],
-  set: (object, name, value) => (object[name] = value),
-  step: (name) => `.${name}`,
-};
-
-/** For any names, such as `content-type`, `constructor` and `__proto__`. */
-export const anyNames: FieldAccess = { get: fieldValue, set: setOwn, step: propertyStep };
-
-/** Writes the parts that `valueAt` takes from a value, and reads them into an array. An error gets its part's step. */
-function inSequence<Whole>(
+/**
+ * Writes the parts of a whole, each of which it has under its key, or else at its position. It reads them into an array.
+ * An error gets its part's step. The default step is right for an identifier, as nearly all names are.
+ */
+function inSequence(
   parts: readonly Part[],
-  valueAt: (whole: Whole, position: number) => unknown,
-  step: FieldAccess["step"],
+  keys?: readonly string[],
+  step = (name: string): string => `.${name}`,
 ): [write: Write, read: Read<unknown[]>] {
   const codecs = parts.map(([, codec, mode]) =>
     mode === OPTIONAL ? optionCodec(codec, "undefined") : codec,
@@ -47,7 +33,7 @@ function inSequence<Whole>(
     (writer, whole) => {
       let i = 0;
       try {
-        for (; i < codecs.length; i++) codecs[i]!.write(writer, valueAt(whole as Whole, i));
+        for (; i < codecs.length; i++) codecs[i]!.write(writer, (whole as Properties)[keys ? keys[i]! : i]);
       } catch (error) {
         throw inPart(error, i);
       }
@@ -65,16 +51,17 @@ function inSequence<Whole>(
   ];
 }
 
-/** A decoded object's keys are in the order of `fields`. On the wire they are sorted, unless `order` is given. */
-export function structCodec(
-  fields: Readonly<Record<string, DescribedCodec>>,
-  optional: readonly string[] = [],
-  { get, set, step } = plainNames,
-  order: readonly string[] = Object.keys(fields).sort(),
-): DescribedCodec {
+type Fields = Readonly<Record<string, DescribedCodec>>;
+
+/**
+ * For names that are identifiers which `Object.prototype` lacks, and that are sorted on the wire. It is smaller and
+ * faster than `anyStructCodec`. A decoded object's keys are in the order of `fields`.
+ */
+export function structCodec(fields: Fields, optional: readonly string[] = []): DescribedCodec {
+  const order = Object.keys(fields).sort();
   const parts = order.map((name): Part => [name, fields[name]!, +optional.includes(name)]);
   const inKeyOrder = Object.keys(fields).map((name) => order.indexOf(name));
-  const [write, read] = inSequence(parts, (object: object, i) => get(object, order[i]!), step);
+  const [write, read] = inSequence(parts, order);
   return {
     entry: ["struct", parts],
     write(writer, value) {
@@ -85,7 +72,31 @@ export function structCodec(
       const values = read(reader);
       const object: Properties = {};
       for (const i of inKeyOrder) {
-        if (values[i] !== undefined || !parts[i]![2]) set(object, order[i]!, values[i]);
+        if (values[i] !== undefined || !parts[i]![2]) object[order[i]!] = values[i];
+      }
+      return object;
+    },
+  };
+}
+
+/** For any names, such as `content-type` and `__proto__`. `parts` are in wire order, and `inKeyOrder` has their positions. */
+export function anyStructCodec(parts: readonly Part[], inKeyOrder: readonly number[]): DescribedCodec {
+  const [write, read] = inSequence(parts, undefined, propertyStep);
+  return {
+    entry: ["struct", parts],
+    write(writer, value) {
+      if (typeof value !== "object" || value === null) badValue("an object", value);
+      write(
+        writer,
+        parts.map(([name]) => fieldValue(value, name!)),
+      );
+    },
+    read(reader) {
+      const values = read(reader);
+      const object: Properties = {};
+      for (const i of inKeyOrder) {
+        const [name, , mode] = parts[i]!;
+        if (values[i] !== undefined || mode !== OPTIONAL) setOwn(object, name!, values[i]);
       }
       return object;
     },
@@ -93,7 +104,7 @@ export function structCodec(
 }
 
 /** A struct whose fields are all optional. Their text is then that of the full type, which compresses to nothing. */
-export function partialCodec(fields: Readonly<Record<string, DescribedCodec>>): DescribedCodec {
+export function partialCodec(fields: Fields): DescribedCodec {
   return structCodec(fields, Object.keys(fields));
 }
 
@@ -131,7 +142,7 @@ export function indexedCodec(struct: DescribedCodec, indexes: readonly IndexSign
 export function argumentsCodec(...parts: Part[]): Omit<DescribedCodec, "read"> {
   return {
     entry: ["parameters", parts],
-    write: inSequence(parts, (args: unknown[], i) => args[i], plainNames.step)[0],
+    write: inSequence(parts)[0],
   };
 }
 
@@ -139,20 +150,17 @@ export function argumentsCodec(...parts: Part[]): Omit<DescribedCodec, "read"> {
 export function tupleCodec(parts: readonly Part[], min: number, parameters?: boolean): DescribedCodec {
   const { length } = parts;
   const rest = parts.findIndex(([, , mode]) => mode === REST);
-  const [write, read] = inSequence(
-    parts,
-    (values: unknown[], i) => {
-      if (rest < 0 || i < rest) return values[i];
-      const fromEnd = values.length - length + i;
-      return i === rest ? values.slice(i, fromEnd + 1) : values[fromEnd];
-    },
-    propertyStep,
-  );
+  const [write, read] = inSequence(parts, undefined, propertyStep);
+  const partAt = (values: unknown[], i: number): unknown => {
+    if (i < rest) return values[i];
+    const fromEnd = values.length - length + i;
+    return i === rest ? values.slice(i, fromEnd + 1) : values[fromEnd];
+  };
   return {
     entry: [parameters ? "parameters" : "tuple", parts],
     write(writer, value) {
       checkLength(value, parameters ? 0 : min, parameters || rest >= 0 ? Infinity : length);
-      write(writer, value);
+      write(writer, rest < 0 ? value : parts.map((_, i) => partAt(value, i)));
     },
     read(reader) {
       const values = read(reader);
