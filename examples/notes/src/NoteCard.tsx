@@ -12,7 +12,10 @@ import { Problem } from "./Problem";
 import { attachments, notes } from "./schema.server";
 import { requireUser } from "./session.server";
 
-/** Refuses a caller who has no session, or who does not own the note. Only server functions use it, so it stays out of the browser too. */
+/**
+ * Refuses a caller who has no session, or who does not own the note. Only server functions use it, so it stays
+ * out of the browser too.
+ */
 async function findMyNote(id: u32) {
   const user = await requireUser();
   const where = and(eq(notes.id, id), eq(notes.userId, user.id));

@@ -5,7 +5,10 @@ export function isServer(): boolean {
   return !("window" in globalThis) || "Deno" in globalThis;
 }
 
-/** The client that runs a query or a mutation. The peer dependency allows older versions, so that it never blocks an install. */
+/**
+ * The client that runs a query or a mutation. Older versions do not pass it, and the peer dependency allows
+ * them so that it never blocks an install.
+ */
 export function clientOf(context: unknown): QueryClient {
   const { client } = Object(context) as { client?: QueryClient };
   if (!client) throw new TypeError("pu-239/query needs @tanstack/query-core 5.89 or later");

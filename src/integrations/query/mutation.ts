@@ -13,7 +13,10 @@ type VariablesOf<Args extends readonly unknown[]> = Args extends []
     ? Args[0] | void
     : Args[0];
 
-/** TanStack does not restart a query's first fetch, which may have read the old data. Such a query is invalidated again after it. */
+/**
+ * TanStack does not restart a query's first fetch, which may have read the old data. So such a query is
+ * invalidated again when that fetch has ended.
+ */
 async function invalidateKey(client: QueryClient, queryKey: QueryKey): Promise<void> {
   const loading = client
     .getQueryCache()
