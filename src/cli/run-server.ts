@@ -50,6 +50,7 @@ export function serverFlags(defaultHost: string): Command["flags"] {
     host: { value: "H", about: `The address to listen on (default: ${defaultHost})` },
     mode: { value: "NAME", about: "Also read .env.NAME and .env.NAME.local (default: production)" },
     json: { about: "Also accept calls in JSON" },
+    "no-compress": { about: "Send large results as they are, without Brotli or gzip" },
     grace: { value: "SECONDS", about: "How long calls in flight get to finish on SIGTERM (default: 20)" },
     "keep-alive": {
       value: "SECONDS",
@@ -88,7 +89,10 @@ export async function runServer(
     clientFolder,
     base,
     keepAliveSeconds,
-    handler: invocation.has("json") ? { json: true } : {},
+    handler: {
+      ...(invocation.has("json") && { json: true }),
+      ...(invocation.has("no-compress") && { compress: false }),
+    },
   });
   await once(server.listen(port, host), "listening").catch((error: NodeJS.ErrnoException) => {
     throw new UserError(
