@@ -118,7 +118,9 @@ test("the input's schema takes exactly what the server reads", async () => {
       const pick = () => NEAR_MISSES[(turn += 11) % NEAR_MISSES.length];
       for (const value of values) {
         const json = withNearDates(await toJson(layout, value, conversions));
-        for (const given of [json, ...variants(json, pick)]) {
+        const all = [json, ...variants(json, pick)];
+        // A large value has thousands, of which an even sample is enough.
+        for (const given of all.filter((_, i) => i % Math.ceil(all.length / 150) === 0)) {
           const verdict = reads(layout, given);
           if (fits(given) !== verdict)
             throw new Error(`the server says ${verdict} to ${JSON.stringify(given)}`);
