@@ -9,6 +9,7 @@ import { staticFiles } from "../../dist/server/node/static-files.js";
 import { buildBoth, type Built } from "../support/compile.ts";
 import { createProject } from "../support/project.ts";
 import { buildApp, collect, eventually, failureOf, listen, newKey, visit } from "./app.ts";
+import { askRaw, GZIP } from "./compression.ts";
 import { rawConnection, rawPost, request } from "./wire.ts";
 
 let app: Built;
@@ -292,6 +293,13 @@ describe("the config's handler options", () => {
     expect((await failureOf(client.greet("x".repeat(60)))).code).toBe("too_large");
     expect((await fetch(running.url)).status).toBe(404);
   });
+});
+
+test("a large result is compressed, unless --no-compress is given", async () => {
+  const codingAt = async (base: string) =>
+    (await askRaw(`${base}/api`, request("zeros", 10_000), GZIP)).coding;
+  const plain = await app.project.serve("--no-compress");
+  expect([await codingAt(url), await codingAt(plain.url)]).toEqual(["gzip", undefined]);
 });
 
 test("--keep-alive sets how long an idle connection stays open", async () => {
