@@ -4,6 +4,8 @@ import { cpus } from "node:os";
 
 const PARTS = {
   codec: ["./codec/index.js", "codec"],
+  shapes: ["./codec/index.js", "shapes"],
+  "held-out": ["./codec/index.js", "heldOut"],
   node24: ["./codec/index.js", "codecNode24"],
   chromium: ["./codec/index.js", "codecChromium"],
   sizes: ["./codec/index.js", "sizes"],

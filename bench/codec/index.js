@@ -66,7 +66,7 @@ export const codecNode24 = (workloads) => onNode(NODE_24, "codec", workloads);
 const CODECS_FOR_STUBS = `export * from ${JSON.stringify(join(BENCH, "../dist/internal/v1.js"))};
   export const codecStub = (id, name, args, result) => result;`;
 
-export async function codecChromium() {
+export async function codecChromium(workloads) {
   const client = join(await builtApi(), "../../client");
   const [entry, runtime] = [join(client, "in-browser.js"), join(client, "runtime.js")];
   const measure = JSON.stringify(join(BENCH, "codec/measure.js"));
@@ -74,7 +74,7 @@ export async function codecChromium() {
   writeFileSync(
     entry,
     `import * as codecs from "./main.js"; import * as m from ${measure};
-    globalThis.run = () => m.measureCodecs(m.contendersInBrowser(codecs));`,
+    globalThis.run = (only) => m.measureCodecs(m.contendersInBrowser(codecs), { only });`,
   );
   const { output } = await build({
     input: entry,
@@ -86,7 +86,10 @@ export async function codecChromium() {
   });
   await withPage(async (page, version) => {
     await page.addScriptTag({ content: output[0].code });
-    report(`Chromium ${version}`, await page.evaluate("run()"));
+    report(
+      `Chromium ${version}`,
+      await page.evaluate((only) => globalThis.run(only), workloads.length > 0 ? workloads : undefined),
+    );
   });
 }
 

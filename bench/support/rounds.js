@@ -11,7 +11,11 @@ export function summarize(samples) {
 export async function interleave(contenders, rounds) {
   const names = Object.keys(contenders);
   const samples = Object.fromEntries(names.map((name) => [name, []]));
-  for (let round = 0; round < Math.min(rounds, Number(process.env.BENCH_ROUNDS ?? rounds)); round++) {
+  for (
+    let round = 0;
+    round < Math.min(rounds, Number(globalThis.process?.env.BENCH_ROUNDS ?? rounds));
+    round++
+  ) {
     for (let i = 0; i < names.length; i++) {
       const name = names[(i + round) % names.length];
       samples[name].push(await contenders[name]());

@@ -1,7 +1,8 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { closureCodec } from "../../dist/postcard/codegen/closures.js";
+import { closureCodec, type Codec } from "../../dist/postcard/codegen/closures.js";
 import { compileCodec } from "../../dist/postcard/codegen/compile.js";
+import { stringCodec, stringListCodec } from "../../dist/postcard/codegen/interpreter/kinds.js";
 import { createReader } from "../../dist/postcard/wire/reader.js";
 import { encode } from "../../dist/postcard/wire/writer.js";
 import { forAll } from "../support/property.ts";
@@ -30,10 +31,27 @@ function outcome(work: () => unknown) {
   }
 }
 
-// The generated codec hands these arrays to a loop of their own; the closures go an item at a time.
-test.each(Object.entries(items))("the fast loop for %s arrays does what the plain one does", (kind, item) => {
-  const layout: any = { kind: "seq", item: { kind } };
-  const [fast, plain] = [compileCodec(layout), closureCodec(layout)];
+const listOf = (kind: string): any => ({ kind: "seq", item: { kind } });
+
+test("a hole in a list of text is refused", () => {
+  const texts = Array<string>(20).fill("é");
+  Reflect.deleteProperty(texts, 7);
+  expect(outcome(() => encode(stringListCodec(stringCodec).write, texts))).toMatchObject({
+    message: "expected string, got undefined",
+    path: "[7]",
+  });
+});
+
+// These codecs hand an array to a loop of their own; the closures go an item at a time.
+test.each<[string, Codec, fc.Arbitrary<unknown>]>([
+  ...Object.entries(items).map(([kind, item]): [string, Codec, fc.Arbitrary<unknown>] => [
+    kind,
+    compileCodec(listOf(kind)),
+    item,
+  ]),
+  ["string", stringListCodec(stringCodec), text],
+])("fast loop %#, for %s arrays, does what the plain one does", (kind, fast, item) => {
+  const plain = closureCodec(listOf(kind));
   const strangers = fc.constantFrom(1.5, -1, 2 ** 32, 1e39, Infinity, "1", null, undefined);
   const list = fc.array<unknown>(item, { maxLength: 300, size: "max" });
 

@@ -3,6 +3,7 @@ import { recursionPoints, type Layout, type Literal } from "../layout/layout.ts"
 import { isIdentifierName, literalText } from "../layout/type-text.ts";
 import { chooserCode, keyText } from "./embed.ts";
 import { buildCodec, tupleParts, type Builder } from "./interpreter/build.ts";
+import type { DescribedCodec } from "./interpreter/codec.ts";
 import * as kinds from "./interpreter/kinds.ts";
 
 /** A longer call gets a name, so that types which hold one another many times over give no more text than they have. */
@@ -64,13 +65,25 @@ export class CallWriter {
   codec(layout: Layout): string {
     // Not added to those of earlier roots: a cycle entered from two sides would count each level twice.
     this.#recursive = recursionPoints(layout);
+    const codecOf = (part: Layout): DescribedCodec => this.#outermost(part);
     return layout.kind === "tuple" &&
       layout.parameters &&
       layout.elements.every(
         ({ mode, name }) => mode !== "rest" && (name === undefined || isIdentifierName(name)),
       )
-      ? this.#call("argumentsCodec", tupleParts(layout, this.#builder))
-      : this.#expression(layout);
+      ? this.#call("argumentsCodec", tupleParts(layout, { ...this.#builder, codecOf }))
+      : codeOf(codecOf(layout));
+  }
+
+  /**
+   * The codec of a whole argument or result. A `string[]` there may be long, so it gets the faster code for such lists.
+   * One inside a row, such as its tags, is usually short, and would not repay the bytes that this code adds to a page.
+   */
+  #outermost(layout: Layout): DescribedCodec {
+    const { kinds: calls, codecOf } = this.#builder;
+    const isStringList =
+      layout.kind === "seq" && layout.item.kind === "string" && layout.length === undefined;
+    return isStringList ? calls.stringListCodec(calls.stringCodec) : codecOf(layout);
   }
 
   get code(): string {

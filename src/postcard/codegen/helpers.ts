@@ -23,6 +23,7 @@ export { readCustom, toPlain } from "./custom.ts";
 export { badValue, within } from "../wire/misfit.ts";
 export { enterBytes, enterValue, takeEmpty } from "../wire/nesting.ts";
 export { readFlag, readLength, readTag } from "../wire/reader.ts";
+export { readStringList } from "../wire/string-lists.ts";
 export { readPattern, writePattern } from "../wire/strings.ts";
 export { unionChooser } from "./union-choice.ts";
 export { readFixedInt, writeFixedInt } from "../wire/wide-numbers.ts";

@@ -7,6 +7,7 @@ import { propertyStep } from "../layout/type-text.ts";
 import { readMap, readSet, writeMap, writeSet } from "../wire/collections.ts";
 import type { Read } from "../wire/reader.ts";
 import * as wire from "../wire/scalars.ts";
+import { readStringList, writeStringList } from "../wire/string-lists.ts";
 import { readFixedInt, writeFixedInt } from "../wire/wide-numbers.ts";
 import type { Write } from "../wire/writer.ts";
 import { badSchema, namesOf, refuse } from "./schema-checks.ts";
@@ -125,8 +126,10 @@ export function schemaCodec(root: Schema): SchemaCodec {
         return optionOf(part(schema.inner));
       case "lossless_option":
         return optionOf(struct({ some: schema.inner }));
-      case "seq":
-        return seqOf(part(schema.item, "[]"));
+      case "seq": {
+        const item = part(schema.item, "[]");
+        return item.read === wire.readString ? codec(writeStringList, readStringList) : seqOf(item);
+      }
       case "array": {
         const { length } = schema;
         if (typeof length !== "number" || length >>> 0 !== length) badSchema(at, "an array's length", length);

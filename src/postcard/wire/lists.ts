@@ -1,5 +1,4 @@
-/** Arrays of the commonest scalars. One loop over a whole array is several times faster than a call for each item. */
-import { decodeLong } from "#text";
+/** Arrays of the commonest numbers. One loop over a whole array is several times faster than a call for each item. */
 import { badValue, within } from "./misfit.ts";
 import {
   readF32,
@@ -13,7 +12,6 @@ import {
   writeU32,
 } from "./numbers.ts";
 import { readLength, type Read, type Reader } from "./reader.ts";
-import { readString } from "./strings.ts";
 import { reserve, writeVarint, type Write, type Writer } from "./writer.ts";
 
 /** Below this many items, a view of the input costs more than it saves. */
@@ -146,72 +144,4 @@ export function writeU32List(writer: Writer, value: unknown): void {
 }
 export function readU32List(reader: Reader): number[] {
   return readIntegers(reader, false);
-}
-
-/** The most input that is decoded as one string. A string cut from it may keep that much alive. */
-const RUN_BYTES = 16_384;
-/** Rare in text, and unlike NUL quickly found in a string of two-byte characters. */
-const SEPARATOR = "\x1f";
-const SEPARATOR_BYTE = 0x1f;
-let run: Uint8Array | undefined;
-
-/**
- * Decodes neighbouring strings with one call, by overwriting their lengths with separators and cutting there.
- * Returns how many it has read: none if anything is amiss, which reading them singly will then report.
- */
-function readRun(reader: Reader, items: string[], from: number): number {
-  const { bytes, pos: start } = reader;
-  const end = Math.min(bytes.length, start + RUN_BYTES);
-  // First the extent, and each length's own size: one byte or two.
-  const gaps: number[] = [];
-  let pos = start;
-  for (let next; from + gaps.length < items.length && pos + 1 < end; pos = next) {
-    const low = bytes[pos]!;
-    next = low < 128 ? pos + 1 + low : pos + 2 + (low & 127) + (bytes[pos + 1]! << 7);
-    if (next > end) break;
-    gaps.push(low < 128 ? pos - start : ~(pos - start));
-  }
-  (run ??= new Uint8Array(RUN_BYTES)).set(bytes.subarray(start, pos));
-  for (const gap of gaps) {
-    if (gap < 0) run[~gap] = run[~gap + 1] = SEPARATOR_BYTE;
-    else run[gap] = SEPARATOR_BYTE;
-  }
-  let text: string;
-  try {
-    text = decodeLong(run, 0, pos - start);
-  } catch {
-    return 0;
-  }
-  let at = 0;
-  for (let i = 0; i < gaps.length; i++) {
-    const first = at + (gaps[i]! < 0 ? 2 : 1);
-    at = text.indexOf(SEPARATOR, first);
-    items[from + i] = text.slice(first, at < 0 ? text.length : at);
-  }
-  // A separator within a string leaves one over at the end.
-  if (at >= 0) return 0;
-  reader.pos = pos;
-  return gaps.length;
-}
-
-export function readStringList(reader: Reader): string[] {
-  const count = readLength(reader, 1);
-  const items = new Array<string>(count);
-  let i = 0;
-  let inRuns = count >= FEW_ITEMS;
-  try {
-    while (i < count) {
-      const start = reader.pos;
-      const { length } = (items[i] = readString(reader));
-      i++;
-      // ASCII has a faster way of its own.
-      if (!inRuns || reader.pos - start <= length + 3 || count - i < 8) continue;
-      const read = readRun(reader, items, i);
-      inRuns = read > 0;
-      i += read;
-    }
-  } catch (error) {
-    throw within(error, i);
-  }
-  return items;
 }

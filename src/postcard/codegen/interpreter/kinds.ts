@@ -4,4 +4,5 @@ export * from "./containers.ts";
 export * from "./leaves.ts";
 export * from "./records.ts";
 export * from "./scalars.ts";
+export * from "./string-list.ts";
 export * from "./unions.ts";
