@@ -2,7 +2,7 @@
 import { decodeLong } from "#text";
 import { badBytes, badValue, Misfit } from "./misfit.ts";
 import { readLength, readVarint, take, type Reader } from "./reader.ts";
-import { reserve, writeByte, writeVarint, type Writer } from "./writer.ts";
+import { writeByte, writeVarint, type Writer } from "./writer.ts";
 
 export function zigzagBig(value: bigint): bigint {
   return value < 0n ? ~(value << 1n) : value << 1n;
@@ -11,24 +11,12 @@ export function unzigzagBig(value: bigint): bigint {
   return value & 1n ? ~(value >> 1n) : value >> 1n;
 }
 
-/** Writes a safe integer as a varint, without a bigint. */
-function writeSafeVarint(writer: Writer, value: number): void {
-  if (value < 2 ** 28) return writeVarint(writer, value);
-  reserve(writer, 4);
-  const { bytes, pos } = writer;
-  const high = Math.floor(value / 2 ** 28);
-  const low = (value - high * 2 ** 28) | 0;
-  bytes[pos] = low | 128;
-  bytes[pos + 1] = (low >> 7) | 128;
-  bytes[pos + 2] = (low >> 14) | 128;
-  bytes[pos + 3] = (low >> 21) | 128;
-  writer.pos = pos + 4;
-  writeVarint(writer, high);
-}
-
 function writeBigVarint(writer: Writer, value: bigint): void {
   for (; value > 0x1f_ffff_ffff_ffffn; value >>= 7n) writeByte(writer, Number(value & 127n) | 128);
-  writeSafeVarint(writer, Number(value));
+  // What is left fits a double, which is far faster. `| 128` drops its fraction, and a byte keeps the lowest bits.
+  let rest = Number(value);
+  for (; rest >= 128; rest /= 128) writeByte(writer, rest | 128);
+  writeByte(writer, rest);
 }
 
 function readBigVarint(reader: Reader, bits: number, expected: string): bigint {
