@@ -42,16 +42,17 @@ beforeAll(async () => {
 });
 
 test("serve.js runs with no pu-239, gives packages the same copy, and lets a response finish as it stops", async () => {
-  const { url, stop, output } = await start(process.execPath, [SERVE, "--json"], deployed.root, {
+  const server = await start(process.execPath, [SERVE, "--json"], deployed.root, {
     HOST: "127.0.0.1",
   });
+  const { url } = server;
   const json = async (path: string) => (await fetch(url + path)).json();
   expect(await json("/refuse")).toEqual({ code: "forbidden", message: "not for 127.0.0.1" });
   expect([await json("/same"), await json("/bytes")]).toEqual([true, [7]]);
   expect(await callJson(`${url}/api`, "none")).toMatchObject({ code: "unknown_function" });
   const slow = await fetch(`${url}/slow`, { headers: { connection: "close" } });
-  expect(await Promise.all([stop(), slow.text()])).toEqual([0, "finished"]);
-  expect(output()).toBe(`Serving at ${url}/\n`);
+  expect(await Promise.all([server.stop(), slow.text()])).toEqual([0, "finished"]);
+  expect(server.output()).toBe(`Serving at ${url}/\n`);
 });
 
 test("HOST and PORT may come from a .env file", async () => {
