@@ -13,6 +13,7 @@ export default defineConfig({
         test: {
           ...shared,
           name: "quick",
+          setupFiles: "test/support/skip-optimizer.ts",
           env: {
             // Most projects here are built once, and filling the cache takes time. A command that a test starts has it on.
             PU239_CACHE: "0",
