@@ -69,8 +69,8 @@ export class Compressor {
 function hostEncodes(): boolean {
   let isRead = false;
   // It is not enumerable, so that a `Response` which only copies its options does not count.
-  void new Response(null, Object.defineProperty({}, "encodeBody", { get: () => void (isRead = true) }));
-  return isRead;
+  const init = Object.defineProperty({}, "encodeBody", { get: () => ((isRead = true), "automatic") });
+  return new Response(null, init).ok && isRead;
 }
 
 function findZlib(): typeof NodeZlib | undefined {
