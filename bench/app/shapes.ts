@@ -1,4 +1,4 @@
-// One echo function for each workload of codec/shapes.js.
+// One echo function for each workload of codec/tuning.js and codec/held-out.js.
 import { server, type i32, type u32 } from "pu-239";
 
 type Optional<Names extends string, Value> = { [Name in Names]?: Value };
@@ -61,3 +61,41 @@ export const translations = server((value: { locale: string; phrases: Record<str
 export const stock = server(
   (value: { stock: Map<u32, { shelf: string; count: u32; reserved: boolean }> }) => value,
 );
+
+// Held out.
+
+type Filter = Optional<"query" | "owner" | "label", string> &
+  Optional<"page" | "limit", u32> &
+  Optional<"minPrice" | "maxPrice", number> &
+  Optional<"inStock" | "archived", boolean>;
+
+type Contact = { name: string } & Optional<
+  "email" | "mobile" | "title" | "employer" | "street" | "postcode" | "note",
+  string
+> &
+  Optional<"groupId" | "birthYear" | "calls", u32> &
+  Optional<"starred" | "blocked", boolean> &
+  Optional<"calledAt" | "editedAt", number>;
+
+interface Commit {
+  hash: string;
+  subject: string;
+  branch?: string;
+  author: { login: string; at: number };
+  files: string[];
+}
+
+export const filter = server((value: Filter) => value);
+export const request = server(
+  (value: { method: "GET" | "POST" | "PUT"; path: string; status: u32; headers: Record<string, string> }) =>
+    value,
+);
+export const contacts = server((value: { contacts: Contact[] }) => value);
+export const places = server(
+  (value: { places: { name: string; region: string; altitude: i32; aliases: string[] }[] }) => value,
+);
+export const commits = server((value: { commits: Commit[] }) => value);
+export const flags = server(
+  (value: { flags: Record<string, { on: boolean; share: number; variant?: string }> }) => value,
+);
+export const scores = server((value: { round: u32; scores: Map<string, number> }) => value);

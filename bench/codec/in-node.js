@@ -1,9 +1,10 @@
 // Prints the codec results of the Node that runs it, as JSON. Arguments: the built api.js, a set, then any of its workloads.
 import { pathToFileURL } from "node:url";
 import avsc from "avsc";
+import { HELD_OUT } from "./held-out.js";
 import { contendersOf, measureCodecs } from "./measure.js";
 import { shapeContenders, typedValue } from "./shape-contenders.js";
-import { HELD_OUT, TUNING } from "./shapes.js";
+import { TUNING } from "./tuning.js";
 
 const [apiFile, set, ...names] = process.argv.slice(2);
 const { default: api } = await import(pathToFileURL(apiFile).href);

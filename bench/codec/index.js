@@ -10,8 +10,9 @@ import { figure, printTable, times, withSpread } from "../support/report.js";
 import { geometricMean } from "../support/rounds.js";
 import { BENCH, buildApp, NODE_24 } from "../support/workspace.js";
 import { WORKLOADS } from "./data.js";
+import { HELD_OUT } from "./held-out.js";
 import { contendersOf } from "./measure.js";
-import { HELD_OUT, TUNING } from "./shapes.js";
+import { TUNING } from "./tuning.js";
 
 const ALL_WORKLOADS = { ...WORKLOADS, ...TUNING, ...HELD_OUT };
 const OURS = ["compiled", "library"];

@@ -1,4 +1,4 @@
-// The contenders for the workloads of shapes.js. Each gets the value in the form that suits it, outside the timing.
+// The contenders for the workloads of tuning.js and held-out.js. Each gets the value in the form that suits it, outside the timing.
 import * as serde from "@variegated-coffee/serde-postcard-ts";
 import avsc from "avsc";
 import * as cbor from "cbor-x";

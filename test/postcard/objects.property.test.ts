@@ -38,7 +38,7 @@ const record: Layout = {
 test("a Record of any size is read as the interpreter reads it, whole and damaged", () => {
   const key = fc.oneof(
     fc.string({ unit: fc.constantFrom("a", "b", "é", "Ã", "©", "1"), maxLength: 4 }),
-    fc.constantFrom("__proto__", "constructor", "k".repeat(32), "k".repeat(33)),
+    fc.constantFrom("__proto__", "constructor", "k".repeat(31), "k".repeat(32)),
   );
   const [generated, interpreted] = [compileCodec(record), closureCodec(record)];
   forAll(

@@ -23,41 +23,47 @@ function lookUp(object: object, names: readonly string[]): unknown[] {
  */
 export function fieldLister(names: readonly string[], direct: (object: object) => unknown[]): typeof direct {
   const shapes = new Set<number>();
+  let lastShape = -1;
+  let isVaried = false;
   return (object) => {
-    if (shapes.size >= MANY_SHAPES) return lookUp(object, names);
+    if (isVaried) return lookUp(object, names);
     const values = direct(object);
+    // A hash of which fields are present.
     let shape = 0;
-    for (let i = 0; i < values.length; i++) if (values[i] !== undefined) shape ^= 1 << (i % 30);
-    shapes.add(shape);
+    for (let i = 0; i < values.length; i++)
+      shape = (shape * 3 + (values[i] === undefined ? 0 : 1)) & 0xfff_ffff;
+    if (shape !== lastShape) isVaried = shapes.add((lastShape = shape)).size >= MANY_SHAPES;
     return values;
   };
 }
 
-const MAX_KEPT_KEY_BYTES = 32;
-const KEY_SLOT_BITS = 12;
-let keptKeys: string[] | undefined;
+/** The room for each kept key's length and bytes. */
+const SLOT_BYTES = 32;
+const SLOT_BITS = 11;
+let kept: { keys: string[]; encoded: Uint8Array } | undefined;
 
-/** Reads a property's name. An engine must look up each new string that becomes a key, so recent ASCII ones are reused. */
+/** Reads a property's name. An engine must look up each new string that becomes a key, so recent short ones are reused. */
 function readKey(reader: Reader): string {
-  const { bytes } = reader;
-  const length = bytes[reader.pos]!;
-  const start = reader.pos + 1;
-  if (!(length <= MAX_KEPT_KEY_BYTES) || start + length > bytes.length) return readString(reader);
-  let hash = length;
-  for (let i = 0; i < length; i++) hash = Math.imul(hash ^ bytes[start + i]!, 0x9e37_79b1);
-  const slot = hash >>> (32 - KEY_SLOT_BITS);
-  const kept = (keptKeys ??= new Array<string>(1 << KEY_SLOT_BITS).fill(""))[slot]!;
-  if (kept.length === length) {
-    let same = 0;
-    while (same < length && kept.charCodeAt(same) === bytes[start + same]) same++;
-    if (same === length) {
-      reader.pos = start + length;
-      return kept;
-    }
+  const { bytes, pos } = reader;
+  const size = bytes[pos]! + 1;
+  if (!(size <= SLOT_BYTES) || pos + size > bytes.length) return readString(reader);
+  // An unused slot is all zeros, which is how its empty key is encoded.
+  const { keys, encoded } = (kept ??= {
+    keys: new Array<string>(1 << SLOT_BITS).fill(""),
+    encoded: new Uint8Array(SLOT_BYTES << SLOT_BITS),
+  });
+  let hash = 0;
+  for (let i = 0; i < size; i++) hash = ((hash << 5) - hash + bytes[pos + i]!) | 0;
+  const slot = Math.imul(hash, 0x9e37_79b1) >>> (32 - SLOT_BITS);
+  const offset = slot * SLOT_BYTES;
+  let same = 0;
+  while (same < size && encoded[offset + same] === bytes[pos + same]) same++;
+  if (same === size) reader.pos += size;
+  else {
+    keys[slot] = readString(reader);
+    for (let i = same; i < size; i++) encoded[offset + i] = bytes[pos + i]!;
   }
-  const key = readString(reader);
-  if (key.length === length) keptKeys[slot] = key;
-  return key;
+  return keys[slot]!;
 }
 
 /** `writeIndex` for a `Record<string, T>`, which has no fields and takes every key. */

@@ -80,9 +80,9 @@ export function readTag(reader: Reader, count: number): number {
 
 /** Reads a byte that must be 0 or 1. */
 export function readFlag(reader: Reader, expected = "an option (0 or 1)"): boolean {
-  const pos = take(reader, 1, expected);
-  const byte = reader.bytes[pos]!;
-  return byte < 2 ? byte === 1 : badBytes(pos, expected, byte);
+  const pos = reader.pos++;
+  const byte = reader.bytes[pos];
+  return byte! < 2 ? byte === 1 : badBytes(pos, expected, byte ?? "the end of the input");
 }
 
 /** Reads a message's last value: left-over bytes are an error. */
