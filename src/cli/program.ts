@@ -2,7 +2,11 @@ import { UserError } from "../compiler/diagnostics.ts";
 import { UsageError } from "./command.ts";
 import { printError } from "./output.ts";
 
-/** Prints what a command has thrown, and returns the exit code. */
+/**
+ * Prints what a command has thrown, and returns the exit code.
+ *
+ * @internal Exported for the tests that run a command in their own process.
+ */
 export function reportFailure(error: unknown): number {
   const isExpected = error instanceof UserError || error instanceof UsageError;
   printError(
