@@ -119,7 +119,7 @@ describe("streams in dev", () => {
         });
         const events: string[] = [];
         const follow = () => void subscribe(() => texts(), {
-          onOpen: () => events.push("open"),
+          onOpen: () => (events.push("open"), window.greeting && post(window.greeting)),
           onData: (text) => events.push(text),
           onError: (error) => events.push(error.message),
         });
@@ -161,10 +161,11 @@ describe("streams in dev", () => {
       expect(await page.evaluate("app.other()")).toBe(next);
       await page.evaluate("app.post('a')");
       await sees(page, "open", `${old} says a`);
+      await page.evaluate("app.events.length = 0, window.greeting = 'b'");
       project.edit("bus.server.ts", old, next);
-      await sees(page, "open", `${old} says a`, "open");
-      await page.evaluate("app.post('b')");
-      await sees(page, "open", `${old} says a`, "open", `${next} says b`);
+      // A watcher may report one save twice, so the stream may open more than once.
+      await eventually(async () => expect(await page.evaluate("app.events.at(-1)")).toBe(`${next} says b`));
+      expect(await page.evaluate("[...new Set(app.events)]")).toEqual(["open", `${next} says b`]);
     },
   );
 

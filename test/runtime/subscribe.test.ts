@@ -1,6 +1,7 @@
 import { RpcError } from "pu-239";
 import { configure, http, subscribe, type SubscribeOptions } from "pu-239/client";
 import { afterEach, beforeAll, describe, expect, onTestFinished, test, vi } from "vitest";
+import { inDevelopment } from "../../dist/dev/in-framework.js";
 import { buildBoth, type Built } from "../support/compile.ts";
 import { collect, eventually, failureOf, newKey, serveApi, TRANSPORTS, visit } from "./app.ts";
 import { frames, HEARTBEAT, varint } from "./wire.ts";
@@ -163,6 +164,16 @@ test("a redirect stops it, and is no error", async () => {
   await eventually(() => paths).toEqual(["/sign-in"]);
   await fn.listeners("lobby");
   expect([events, paths]).toEqual([[], ["/sign-in"]]);
+});
+
+test("it comes back when a framework's dev server loads the functions afresh", async () => {
+  visit("http", url);
+  const room = newKey();
+  const { sees } = follow(() => fn.messages(room));
+  await sees("open");
+  inDevelopment({}, url);
+  await sees("open", "open");
+  await eventually(() => fn.listeners(room)).toBe(1);
 });
 
 test("mistakes in its use are named", async () => {
