@@ -1,4 +1,4 @@
-/** The handler, mounted as docs/server.md shows. Each gives `context().values.host` its own name. */
+/** The handler, mounted as docs/hosting.md shows. Each gives `context().values.host` its own name. */
 import { createServer, type Server } from "node:http";
 import { createAdaptorServer } from "@hono/node-server";
 import { getConnInfo } from "@hono/node-server/conninfo";

@@ -27,9 +27,9 @@ export async function startNginx(http: (address: string) => string): Promise<Run
   return { ...running, url: `http://${address}` };
 }
 
-/** The sample of docs/server.md, in front of these replicas. */
+/** The sample of docs/hosting.md, in front of these replicas. */
 export function documentedNginx(replicas: Running[]): Promise<Running> {
-  const [, sample] = /```nginx\n([^]*?)```/.exec(readFileSync(join(REPO, "docs/server.md"), "utf8"))!;
+  const [, sample] = /```nginx\n([^]*?)```/.exec(readFileSync(join(REPO, "docs/hosting.md"), "utf8"))!;
   const hosts = replicas.map(({ url }) => new URL(url).host);
   return startNginx((address) =>
     sample
