@@ -1,13 +1,13 @@
-import { closureCodec, type Codec } from "./closures.ts";
+import type { Codec } from "./closures.ts";
 import { CodecGenerator } from "./generator.ts";
 import * as helpers from "./helpers.ts";
 import type { Conversions, Layout } from "../layout/layout.ts";
 
 let evaluationForbidden = false;
 
-/** Generates a layout's codec now. Where `new Function` is forbidden, it is built from closures instead. */
-export function compileCodec(layout: Layout, conversions: Conversions = {}): Codec {
-  if (evaluationForbidden) return closureCodec(layout, conversions);
+/** Generates a layout's codec now. Where `new Function` is forbidden, it returns `fallback`, or throws if there is none. */
+export function compileCodec(layout: Layout, conversions: Conversions = {}, fallback?: Codec): Codec {
+  if (evaluationForbidden && fallback) return fallback;
   const generator = new CodecGenerator("", (name) => `conversions[${JSON.stringify(name)}]`);
   const result = `{ write: ${generator.codec("write", layout)}, read: ${generator.codec("read", layout)} }`;
   const source = `"use strict";\nconst { ${[...generator.helpers].join(", ")} } = helpers;\n${generator.code}\nreturn ${result};`;
@@ -18,9 +18,9 @@ export function compileCodec(layout: Layout, conversions: Conversions = {}): Cod
   } catch (error) {
     // A syntax error is a fault in the generator, and a range error is a full stack. Anything else is the
     // platform's refusal, so ask only once.
-    if (error instanceof SyntaxError || error instanceof RangeError) throw error;
+    if (!fallback || error instanceof SyntaxError || error instanceof RangeError) throw error;
     evaluationForbidden = true;
-    return closureCodec(layout, conversions);
+    return fallback;
   }
   return create(helpers, conversions);
 }

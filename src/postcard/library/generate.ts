@@ -11,5 +11,5 @@ export function schemaCodec(schema: Schema): Codec {
   const interpreted = interpret(schema);
   const { layout, conversions } = lower(schema);
   // A scalar's functions already exist, and `serialize(u8(), 1)` brings a new schema with every call.
-  return isScalar(layout) ? interpreted : compileCodec(layout, conversions);
+  return isScalar(layout) ? interpreted : compileCodec(layout, conversions, interpreted);
 }

@@ -127,11 +127,7 @@ export function buildCodec(layout: Layout, builder: Builder): DescribedCodec {
       );
     }
     case "custom":
-      return kinds.customCodec(
-        layout.label ?? layout.name,
-        codecOf(layout.inner),
-        builder.conversion(layout.name),
-      );
+      return kinds.customCodec(layout.name, codecOf(layout.inner), builder.conversion(layout.name));
     default:
       return kinds[`${layout.kind}Codec`];
   }
