@@ -124,6 +124,8 @@ async function editToAnswer(root) {
 export async function build() {
   const [large, small] = [createProject(200), createProject(20)];
   const plain = ["build", "--config", "plain.config.js", "--outDir", "plain"];
+  // The output folders are there from the first round on, as they are in later ones.
+  for (const args of [["build"], plain]) command(large, VITE, ...args)();
   const results = await interleave(
     {
       tsc: command(large, TSC, "--noEmit"),

@@ -222,6 +222,18 @@ test("a build from the cache is the same, byte for byte, and has the same warnin
   expect(outputs[1]).toEqual(outputs[0]);
 });
 
+test("new output and new assets leave the cache in use, and a new source file among them does not", async () => {
+  const project = createProject({
+    "tsconfig.json": "{}",
+    "src/main.ts": `${taking({ own: "keyof Flags" })}\ndeclare global { interface Flags { a: 1 } }`,
+  });
+  await look(project);
+  project.write({ "dist/client/main.js": "", "src/style.css": "" });
+  expect(await look(project)).toEqual({ types: { own: `"a"` }, cached: true });
+  project.write({ "dist/client/flags.d.ts": "interface Flags { b: 1 }" });
+  expect(await look(project)).toEqual({ types: { own: `"a" | "b"` }, cached: false });
+});
+
 test("a damaged cache is replaced, and one that cannot be written is done without", async () => {
   const project = createProject(SMALL);
   await look(project);

@@ -11,17 +11,22 @@ function kindOf(path: string): string {
   return !stats ? "missing" : stats.isDirectory() ? "folder" : "file";
 }
 
+function entriesOf(path: string): string {
+  return readdirSync(path, { withFileTypes: true })
+    .map((entry) => {
+      const kind = entry.isFile() ? "file" : kindOf(`${path}/${entry.name}`);
+      return `${entry.name}/${kind}/${entry.isSymbolicLink()}`;
+    })
+    .sort()
+    .join("/");
+}
+
 const PROBES = {
   kind: kindOf,
   realPath: (path: string): string => realpathSync.native(path),
-  entries: (path: string): string =>
-    readdirSync(path, { withFileTypes: true })
-      .map((entry) => {
-        const kind = entry.isFile() ? "file" : kindOf(`${path}/${entry.name}`);
-        return `${entry.name}/${kind}/${entry.isSymbolicLink()}`;
-      })
-      .sort()
-      .join("/"),
+  entries: entriesOf,
+  /** The same, for a folder that is searched for a tsconfig's files. Most changes there leave that list as it was. */
+  searched: entriesOf,
   content: (path: string): string => createHash("sha256").update(readFileSync(path)).digest("base64"),
   /** No program can set `ctime`, so this changes even if a package manager restores the time of the last write. */
   stamp(path: string): string {

@@ -16,6 +16,7 @@ export class CheckerProcess {
   readonly #reports: boolean;
   #api: API | undefined;
   #users = 0;
+  #isInConfig = false;
   #retired: Snapshot[] = [];
 
   private constructor(root: string, reports: boolean) {
@@ -38,6 +39,15 @@ export class CheckerProcess {
       cwd: this.#root,
       fs: this.#reports ? this.#callbacks() : undefined,
     }));
+  }
+
+  parseConfig(path: string): ReturnType<API["parseConfigFile"]> {
+    this.#isInConfig = true;
+    try {
+      return this.api.parseConfigFile(path);
+    } finally {
+      this.#isInConfig = false;
+    }
   }
 
   release(): void {
@@ -77,7 +87,9 @@ export class CheckerProcess {
       directoryExists: kind,
       readFile: noting((record, path) => record.noteText(path)),
       realpath: noting((record, path) => record.note("realPath", path)),
-      getAccessibleEntries: noting((record, path) => record.note("entries", path)),
+      getAccessibleEntries: noting((record, path) =>
+        record.note(this.#isInConfig ? "searched" : "entries", path),
+      ),
       stat: noting((record, path) => record.note("stamp", path)),
       writeFile: serverFS.error,
       removeFile: serverFS.error,

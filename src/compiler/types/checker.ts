@@ -123,6 +123,7 @@ export class TypeChecker {
       types: files.map((file) => answers.get(file)!),
       sources: this.#sourceFiles(),
       configs: this.#projects.configFiles(),
+      fileLists: this.#projects.fileLists(),
     };
   }
 

@@ -24,6 +24,8 @@ export interface Answers {
   /** The user's files that the checker has read, and its configs. */
   sources: string[];
   configs: string[];
+  /** The files that each config includes. */
+  fileLists: [config: string, files: readonly string[]][];
 }
 
 export interface FunctionQuestion {

@@ -5,6 +5,7 @@
 import { readdirSync, readFileSync } from "node:fs";
 import { createRequire } from "node:module";
 import { createHash } from "node:crypto";
+import { isDeepStrictEqual } from "node:util";
 import { CacheEntry } from "../project/cache-folder.ts";
 import type { Settings } from "../project/config.ts";
 import { Observations, stillHold, type Observation } from "../project/observations.ts";
@@ -27,6 +28,23 @@ function toolsKey(): string {
   return hash.digest("base64");
 }
 
+/** True if each config still includes the same files. That takes the checker's process, but no program. */
+async function haveSameFiles(root: string, { fileLists }: Answers, record: Observations): Promise<boolean> {
+  const checker = (await import("./checker-process.ts")).CheckerProcess.use(root, true);
+  checker.observations = record;
+  try {
+    return fileLists.every(([config, files]) =>
+      isDeepStrictEqual(checker.parseConfig(config).fileNames, files),
+    );
+  } catch {
+    // Asking in full meets the same failure, and reports it.
+    return false;
+  } finally {
+    checker.observations = undefined;
+    checker.release();
+  }
+}
+
 /** The saved answers if they still hold, or else those of `ask`, which must note all that it reads if it is given a record. */
 export async function savedAnswers(
   { root, types, serverTypes, handler, tsconfig }: Settings,
@@ -46,13 +64,25 @@ export async function savedAnswers(
       questions,
     ]),
   );
+  const keep = (answers: Answers, observations: Observation[]): Answers => {
+    // If a file was saved meanwhile, nobody knows which of its texts the checker read.
+    if (stillHold(observations)) entry?.write({ observations, answers });
+    return answers;
+  };
+
   const saved = entry?.read();
-  if (saved && stillHold(saved.observations)) return saved.answers;
+  const decisive = saved?.observations.filter(([probe]) => probe !== "searched") ?? [];
+  if (saved && stillHold(decisive)) {
+    if (stillHold(saved.observations.filter(([probe]) => probe === "searched"))) return saved.answers;
+    // Something has come or gone near the source, which may be no more than `dist` or a style sheet.
+    const search = new Observations();
+    if (await haveSameFiles(root, saved.answers, search)) {
+      // The search may have taken new looks of other kinds too, such as at where a link leads.
+      const all = new Map([...search.all, ...decisive].map((one) => [`${one[0]} ${one[1]}`, one]));
+      return keep(saved.answers, [...all.values()]);
+    }
+  }
   if (!entry?.prepare()) return ask(undefined);
   const record = new Observations();
-  const answers = await ask(record);
-  const observations = record.all;
-  // If a file was saved meanwhile, nobody knows which of its texts the checker read.
-  if (stillHold(observations)) entry.write({ observations, answers });
-  return answers;
+  return keep(await ask(record), record.all);
 }

@@ -118,6 +118,11 @@ export class TsProjects {
     return [...family].reduce((best, project) => (closeness(project) > closeness(best) ? project : best));
   }
 
+  /** The files of each config that has been read. */
+  fileLists(): [config: string, files: readonly string[]][] {
+    return [...this.#byConfig].filter(([path]) => existsSync(path)).map(([path, { files }]) => [path, files]);
+  }
+
   /** The configs that have been read, and those beside them, which they may extend. */
   configFiles(): string[] {
     const folders = new Set(
@@ -144,7 +149,7 @@ export class TsProjects {
     const { error } = this.#process.api.readConfigFile(configPath);
     if (error)
       throw new UserError(`cannot read ${configPath}:${(error.startPosition?.line ?? 0) + 1}: ${error.text}`);
-    const { fileNames, options, projectReferences } = this.#process.api.parseConfigFile(configPath);
+    const { fileNames, options, projectReferences } = this.#process.parseConfig(configPath);
     const references = (projectReferences ?? []).map(({ path }) =>
       this.#stat(path)?.isDirectory() ? `${path}/tsconfig.json` : path,
     );
