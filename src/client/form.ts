@@ -27,10 +27,11 @@ export function formTarget(fn: (input: never) => unknown): { url: string; hasFil
  * const draft = readForm(addNote, new FormData(form));
  */
 export function readForm<Input>(fn: (input: Input) => unknown, fields: FormData | URLSearchParams): Input {
-  const [parameter, conversions] = specOf(fn).types();
+  const { types, onIgnoredField: onIgnored } = specOf(fn);
+  const [parameter, conversions] = types();
   if (!/^(FormData|URLSearchParams)$/.test(describe(fields)))
     throw new TypeError(
       `expected a form's fields, as new FormData(form) gives them, got ${describe(fields)}`,
     );
-  return readFields(layoutFromJson(parameter), fields, { conversions }) as Input;
+  return readFields(layoutFromJson(parameter), fields, { conversions, onIgnored }) as Input;
 }

@@ -14,7 +14,7 @@ import { trackContext } from "../server/core/context.ts";
 import { registry } from "../server/core/open-streams.ts";
 import { failureReply } from "../server/http/respond.ts";
 import { ownServerOptions } from "../server/node/app-server.ts";
-import { isCallTo } from "../server/node/endpoint-paths.ts";
+import { callsTo } from "../server/node/endpoint-paths.ts";
 import { NodeExchange } from "../server/node/exchange.ts";
 import { createNodeHandler, serveRequest } from "../server/node/handler.ts";
 import { asksForWebSocket, serveWithoutUpgrade } from "../server/node/other-upgrades.ts";
@@ -25,6 +25,7 @@ import { WireCall } from "../server/core/wire-call.ts";
 import { absolute } from "../compiler/project/paths.ts";
 import { serverFolder } from "../bundlers/vite/build.ts";
 import type { DevModules } from "./reload/dev-modules.ts";
+import { callsInDev } from "./calls.ts";
 import { DevService } from "./dev-service.ts";
 import { fileGuard } from "./guards/file-guard.ts";
 import { mountInspector } from "./inspector/mount.ts";
@@ -48,14 +49,13 @@ export function serveInDev(server: ViteDevServer, compiler: Compiler, modules: D
   const { settings } = compiler;
   trackContext();
   makeImportsStrict(server.environments.ssr, compiler);
-  const endpoint = endpointPath(settings);
-  const isCall = (request: IncomingMessage): boolean => isCallTo(endpoint, request);
-  skipViteCors(server.middlewares, isCall);
-  skipViteProxy(server.config.server, isCall);
   const inspector = mountInspector(server, settings, modules);
   const app = new DevService(server, settings, modules, async (event) =>
     inspector.record(await recordOf(event)),
   );
+  const isCall = callsInDev(server.middlewares, endpointPath(settings), app);
+  skipViteCors(server.middlewares, isCall);
+  skipViteProxy(server.config.server, isCall);
   const sockets = new Sockets(() => app.get());
   warnOfConnectionLimit();
   // Code is otherwise loaded by the next call, which a page that only listens never makes. That call reports any error.
@@ -99,8 +99,9 @@ export function serveInDev(server: ViteDevServer, compiler: Compiler, modules: D
   );
 
   const upgrade = (request: IncomingMessage, socket: Duplex, head: Buffer): void => {
+    if (!asksForWebSocket(request) && (isCall(request) || routes?.takes(request)))
+      return serveWithoutUpgrade(request, socket, head);
     if (!isCall(request)) return;
-    if (!asksForWebSocket(request)) return serveWithoutUpgrade(request, socket, head);
     if (!isAllowedHost(server.config.server, request)) return refuseHost(socket, "server.allowedHosts");
     socket.on("error", () => socket.destroy());
     app.get().then(
@@ -127,10 +128,9 @@ export async function serveInPreview(
 ): Promise<MountedRoutes | undefined> {
   const file = `${serverFolder(settings)}/api.js`;
   if (!existsSync(file)) throw new UserError(`cannot find ${file}. Run vite build first.`);
-  const endpoint = endpointPath(settings);
   const { default: api } = (await import(pathToFileURL(file).href)) as { default: Api };
   const handler = createNodeHandler(api, ownServerOptions(api));
-  const isCall = (request: IncomingMessage): boolean => isCallTo(endpoint, request);
+  const isCall = callsTo(endpointPath(settings), api);
   skipViteCors(server.middlewares, isCall);
   skipViteProxy(server.config.preview, isCall);
   answerOn(server.middlewares, server.config.preview, isCall, handler);

@@ -6,6 +6,8 @@ import { createApi, serviceOf, type ApiSettings } from "../server/core/api.ts";
 import type { CallEvent, HandlerOptions } from "../server/core/options.ts";
 import type { Service } from "../server/core/service.ts";
 import { setupGate, stopSetup, type FileSetup } from "../server/core/setup.ts";
+import type { Exchange } from "../server/http/exchange.ts";
+import { pathNamesFunction } from "../server/http/named-path.ts";
 import { ownServerOptions } from "../server/node/app-server.ts";
 import type { DevModules } from "./reload/dev-modules.ts";
 import { endStaleStreams } from "./streams.ts";
@@ -18,7 +20,7 @@ export class DevService {
   readonly #settings: Settings;
   readonly #modules: DevModules;
   readonly #onCall: (event: CallEvent) => unknown;
-  #current: { sources: Exports[]; setups: FileSetup[]; service: Service } | undefined;
+  #current: { sources: Exports[]; setups: FileSetup[]; service: Service; hasJson: boolean } | undefined;
 
   constructor(
     server: ViteDevServer,
@@ -69,11 +71,20 @@ export class DevService {
       setup: setups.length > 0 ? setupGate(() => setups) : undefined,
       ...(routes && { routes: sources.at(-1)!.default }),
     });
-    this.#current = { sources, setups, service };
+    this.#current = { sources, setups, service, hasJson: options.json === true };
     const replaced = new Set(current?.service.routes.map(({ endpoint }) => endpoint));
     for (const { endpoint } of service.routes) replaced.delete(endpoint);
     endStaleStreams((endpoint) => replaced.has(endpoint));
     return service;
+  }
+
+  /**
+   * For a request to `/api/fn/NAME`. JSON is on for every app in development, but only one that turns it on itself
+   * has given up that whole folder. In any other, the routes or a proxy get each path that names no function.
+   */
+  async takesNamedCall(exchange: Exchange): Promise<boolean> {
+    const service = await this.get();
+    return this.#current!.hasJson || pathNamesFunction(service, exchange);
   }
 
   serviceFor(functions: unknown[], options: HandlerOptions, settings?: ApiSettings): Service {

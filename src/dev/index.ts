@@ -47,6 +47,7 @@ export function devPlugins(runs: Runs): Plugin[] {
       const run = runs.ofConfig(server.config);
       // Nuxt's second server only renders pages. The first answers all requests, and keeps the modules of both current.
       if (run.dev) return;
+      run.compiler.settings.isDev = true;
       const modules = new DevModules(server, run.compiler);
       run.dev = devHooks(run.compiler, modules);
       servers.set(run, { modules });

@@ -20,6 +20,7 @@ export {
   formDataConversion,
   searchParamsConversion,
 } from "../protocol/built-in-types.ts";
+export { ignoredFieldWarning } from "../protocol/form/ignored.ts";
 export { withForm } from "../protocol/form/mark.ts";
 export { formatCodec } from "../protocol/format.ts";
 export { idBytes } from "../protocol/wire.ts";

@@ -6,9 +6,12 @@ import { MeterProvider, MetricReader } from "@opentelemetry/sdk-metrics";
 import { InMemorySpanExporter, NodeTracerProvider, SimpleSpanProcessor } from "@opentelemetry/sdk-trace-node";
 import { RpcError } from "pu-239";
 import { tracing } from "pu-239/otel";
-import { createHandler } from "pu-239/server";
+import { createHandler, withContext } from "pu-239/server";
 import { beforeAll, beforeEach, describe, expect, test } from "vitest";
 import { WebSocket } from "ws";
+import { contentsOf } from "../../dist/server/core/api.js";
+import { define } from "../../dist/server/core/define.js";
+import { responseStatus, translateRedirectsWith } from "../../dist/server/core/host-redirects.js";
 import { serveApi, TRANSPORTS, visit } from "../runtime/app.ts";
 import { buildBoth } from "../support/compile.ts";
 import { createProject } from "../support/project.ts";
@@ -39,6 +42,7 @@ const APP = {
         await query("close");
       }
     });
+    export const paged = server(async (): Promise<{ data: number[] }> => Object.assign({ data: [1] }, { async *[Symbol.asyncIterator]() {} }));
     export const inner = server(async (fails: boolean) => {
       if (fails) throw new Error("SECRET");
     }, { use: tracing() });
@@ -199,6 +203,46 @@ test("in a function's own options, it also traces direct calls", async () => {
     ["innerRows", "ok", idOf(all[3])],
     ["outer", "ok", undefined],
   ]);
+});
+
+test("a plain result that can also be iterated, as an SDK's page can, is left as it is", async () => {
+  expect(await (await fetch(post("paged", {}))).json()).toEqual({ data: [1] });
+});
+
+describe("a call that a page makes as it renders", () => {
+  const direct = (body: () => unknown) =>
+    define(
+      contentsOf(api).endpoints.find(({ name }) => name === "inner")!,
+      () => [body, { use: tracing() }],
+    )();
+
+  test("does not read the page's headers, which in Next.js would end its prerendering", async () => {
+    const headers = {
+      [Symbol.iterator]() {
+        throw new Error("the headers were read");
+      },
+    } as never;
+    expect(await withContext({ headers }, () => direct(() => "static"))).toBe("static");
+    expect((await spans(1))[0].attributes["rpc.status_code"]).toBe("ok");
+  });
+
+  test.each([
+    [303, "redirect"],
+    [404, "not_found"],
+    [403, "forbidden"],
+    [410, "invalid_argument"],
+    [499, "cancelled"],
+    [503, "internal"],
+  ])("and that throws the framework's own %d ends as %s", async (status, code) => {
+    translateRedirectsWith({
+      redirectPage: () => new Promise(() => {}),
+      locationOf: () => undefined,
+      statusOf: responseStatus,
+    });
+    const thrown = new Response(null, { status });
+    await expect(direct(() => Promise.reject(thrown))).rejects.toBe(thrown);
+    expect((await spans(1))[0].attributes["rpc.status_code"]).toBe(code);
+  });
 });
 
 test("durations are recorded, though the SDK's metrics start after the first calls", async () => {

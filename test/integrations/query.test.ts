@@ -275,6 +275,12 @@ describe("hydration through JSON", () => {
   });
 });
 
+test("a live query that fails as a page renders rejects with what was thrown, such as a framework's 404", async () => {
+  const notFound = new Response(null, { status: 404 });
+  const missing = define(endpointOf(direct.watch), () => [() => Promise.reject(notFound)]) as never as Stream;
+  await expect(client.fetchQuery(liveQueryOptions(missing))).rejects.toBe(notFound);
+});
+
 describe("a mutation", () => {
   const mutate = (options: object, value: unknown) =>
     new MutationObserver<any, Error, any>(client, options).mutate(value);

@@ -10,6 +10,7 @@ import { context, createHandler, withContext, type HandlerOptions, type Routes }
 import { createTestClient } from "pu-239/testing";
 import { beforeAll, describe, expect, onTestFinished, test, vi } from "vitest";
 import { WebSocket } from "ws";
+import { createAppServer } from "../../dist/server/node/app-server.js";
 import { buildBoth, type Built } from "../support/compile.ts";
 import { createProject } from "../support/project.ts";
 import { collect, listen, TRANSPORTS, visit } from "./app.ts";
@@ -156,6 +157,18 @@ test.each([[undefined], [{}], ["text"], [{ fetch: () => {}, maxBodyBytes: "1mb" 
   "routes of %j keep the server from starting",
   (routes) => expect(() => apiOf(routes)).toThrow('the config\'s "routes" module must be'),
 );
+
+test.each([
+  [{}, {}, "route"],
+  [{ json: true }, {}, "unknown_function"],
+  [{}, { json: true }, "unknown_function"],
+])("under serve, /api/fn/ is the routes' unless json is on (%j, %j)", async (built, handler, answer) => {
+  const folders = { serverFolder: app.project.path("none"), clientFolder: app.project.path("none") };
+  const api = apiOf(() => new Response("route"), built);
+  const url = await listen(createAppServer(api, { ...folders, keepAliveSeconds: 1, handler }).server);
+  const init = { method: "POST", headers: { "content-type": "application/json" }, body: "{}" };
+  expect(await (await fetch(`${url}/fn/other`, init)).text()).toContain(answer);
+});
 
 test("the test client's routes and calls share cookies, and a route calls a function directly", async () => {
   const client = createTestClient(app.api, { ip: "192.0.2.1" });

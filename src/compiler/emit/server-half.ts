@@ -11,7 +11,7 @@ import type { Unit } from "../syntax/units.ts";
 import { keepUnits } from "./client-half.ts";
 import { directCallMembers, SETUP_EXPORT } from "./direct-calls.ts";
 import { Editor, type Half } from "./editor.ts";
-import { formWrapper } from "./form-spec.ts";
+import { devFormMembers, formWrapper } from "./form-spec.ts";
 import { PREFIX, Prelude, preludePosition, specifierFor, type CodecSource } from "./prelude.ts";
 
 /** The export of a server half that lists its functions. */
@@ -67,7 +67,7 @@ function definitionCode(
       : []),
     ...(types.stream ? ["stream: true"] : []),
     ...(types.upload === undefined ? [] : [`upload: ${types.upload}`]),
-    ...(options.form ? ["form: true"] : []),
+    ...(options.form ? ["form: true", ...devFormMembers(prelude, settings, name)] : []),
     ...(options.mayHaveMiddleware ? ["mayHaveMiddleware: true"] : []),
     ...directMembers,
   ];

@@ -70,6 +70,8 @@ export interface Settings extends Config, Hosting {
   endpoint: string;
   outDir: string;
   alias: Readonly<Record<string, string>>;
+  /** Set by a dev server, whose generated code may warn of mistakes. */
+  isDev?: boolean;
 }
 
 const isText = (value: unknown): value is string => typeof value === "string" && value !== "";

@@ -1,5 +1,9 @@
 /** Runs in Astro's server, before the app's own middleware. */
-import { responseLocation, translateRedirectsWith } from "../../server/core/host-redirects.ts";
+import {
+  responseLocation,
+  responseStatus,
+  translateRedirectsWith,
+} from "../../server/core/host-redirects.ts";
 import { withPage, withResponseHeaders } from "../../server/core/pages.ts";
 import { addressOf, type Visit } from "./address.ts";
 
@@ -8,6 +12,7 @@ translateRedirectsWith({
     throw new Response(null, { status: 303, headers: { location } });
   },
   locationOf: responseLocation,
+  statusOf: responseStatus,
 });
 
 /** Astro's redirect and 404 are responses that a page returns. A function can only throw one, so it is caught here. */

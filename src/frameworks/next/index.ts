@@ -31,6 +31,7 @@ async function start(folder: string, config: NextConfig, options: Config, isDev:
     import("./service.ts"),
   ]);
   const compiler = await nextCompiler(folder, config, options);
+  compiler.settings.isDev = isDev;
   const session = new Session(compiler, isDev);
   const address = await serve(
     session,

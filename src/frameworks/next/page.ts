@@ -10,7 +10,7 @@ import {
 import { headers } from "next/dist/server/request/headers.js";
 import { ResponseCookies } from "next/dist/server/web/spec-extension/cookies.js";
 import { currentContext } from "../../server/core/context.ts";
-import { translateRedirectsWith } from "../../server/core/host-redirects.ts";
+import { STOPPED, translateRedirectsWith } from "../../server/core/host-redirects.ts";
 import { joinUrl } from "../../server/core/location.ts";
 import { findPagesWith, forwardingHeaders, withPage, type RequestSource } from "../../server/core/pages.ts";
 import { readSetCookie } from "../../server/core/set-cookie.ts";
@@ -20,6 +20,10 @@ const BASE_PATH = process.env.__NEXT_ROUTER_BASEPATH ?? "";
 
 /** Given a promise that settles once Next lets the page know of the request. In a prerender, that is never. */
 type OnRead = (allowed: Promise<unknown>) => unknown;
+
+/** Stops a call that needs the request while there is none. Next renders that part of the page when one comes. */
+const NO_REQUEST =
+  "context() has no request while Next prerenders. Call it in a server function, or after await connection().";
 
 /**
  * Reads the request's headers, and tells Next so by calling its `headers()`. That makes a static page dynamic, and
@@ -33,9 +37,7 @@ function readHeaders(onRead: OnRead): Iterable<[string, string]> {
   onRead(allowed);
   if (workAsyncStorage.getStore()?.forceStatic) return [];
   if (unit?.headers) return unit.headers;
-  throw new Error(
-    "context() has no request while Next prerenders. Call it in a server function, or after await connection().",
-  );
+  throw new Error(NO_REQUEST);
 }
 
 function send(unit: WorkUnit, name: string, text: string): void {
@@ -93,9 +95,23 @@ function locationOf(thrown: unknown): string | undefined {
   return target.startsWith(`${ABOVE_BASE}/`) ? target.slice(ABOVE_BASE.length) : BASE_PATH + target;
 }
 
+/** The digests of the errors with which Next leaves a prerender. */
+const BAIL_OUTS =
+  /^(DYNAMIC_SERVER_USAGE|HANGING_PROMISE_REJECTION|NEXT_PRERENDER_INTERRUPTED|BAILOUT_TO_CLIENT_SIDE_RENDERING)$/;
+
+function statusOf(thrown: unknown): number | undefined {
+  const { digest, message } = Object(thrown) as { digest?: unknown; message?: unknown };
+  if (message === NO_REQUEST) return STOPPED;
+  if (typeof digest !== "string") return undefined;
+  // This is how `notFound()`, `forbidden()` and `unauthorized()` throw.
+  const status = /^NEXT_HTTP_ERROR_FALLBACK;(\d+)/.exec(digest)?.[1];
+  return status ? Number(status) : BAIL_OUTS.test(digest) ? STOPPED : undefined;
+}
+
 translateRedirectsWith({
   redirectPage: (location) => redirect(location[0] === "/" ? ABOVE_BASE + location : location),
   locationOf,
+  statusOf,
 });
 
 /**

@@ -10,6 +10,7 @@ declare module "h3" {
 
   export function defineEventHandler(handler: (event: H3Event) => unknown): unknown;
   export function createError(details: { statusCode: number; statusMessage: string }): Error;
+  export function isError(thrown: unknown): thrown is { statusCode: number };
   export function sendRedirect(event: H3Event, location: string, status: number): Promise<void>;
   export function toWebRequest(event: H3Event): Request;
   export function setResponseHeader(event: H3Event, name: string, value: string): void;

@@ -1,5 +1,12 @@
 /** Runs in Nitro, and gives direct calls the request that Nitro is answering. */
-import { appendResponseHeader, createError, sendRedirect, setResponseHeader, type H3Event } from "h3";
+import {
+  appendResponseHeader,
+  createError,
+  isError,
+  sendRedirect,
+  setResponseHeader,
+  type H3Event,
+} from "h3";
 import { useEvent } from "nitropack/runtime";
 import { getOrCreate } from "../../postcard/layout/get-or-create.ts";
 import { translateRedirectsWith } from "../../server/core/host-redirects.ts";
@@ -51,4 +58,5 @@ translateRedirectsWith({
   },
   // h3's redirect is not thrown. `handler.ts` catches it as it is sent.
   locationOf: () => undefined,
+  statusOf: (thrown) => (isError(thrown) ? thrown.statusCode : undefined),
 });

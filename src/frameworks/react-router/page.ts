@@ -1,5 +1,9 @@
 /** Runs in React Router's server, as the first middleware of the root route. */
-import { responseLocation, translateRedirectsWith } from "../../server/core/host-redirects.ts";
+import {
+  responseLocation,
+  responseStatus,
+  translateRedirectsWith,
+} from "../../server/core/host-redirects.ts";
 import { withPage, withResponseHeaders } from "../../server/core/pages.ts";
 import { addressOf } from "../../server/fetch/host.ts";
 
@@ -13,6 +17,11 @@ export function translateRedirects(basename: string): void {
       throw new Response(null, { status: 303, headers: { location } });
     },
     locationOf: (thrown) => responseLocation(thrown)?.replace(/^\/(?![/\\])/, () => `${base}/`),
+    statusOf(thrown) {
+      // This is what React Router's `data(value, { status })` gives.
+      const { type, init } = Object(thrown) as { type?: unknown; init?: ResponseInit | null };
+      return type === "DataWithResponseInit" ? init?.status : responseStatus(thrown);
+    },
   });
 }
 

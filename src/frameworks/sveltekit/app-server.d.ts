@@ -17,5 +17,6 @@ declare module "$app/server" {
 
 declare module "@sveltejs/kit" {
   export function redirect(status: number, location: string, options: { external: boolean }): never;
+  export function isHttpError(thrown: unknown): thrown is { status: number };
   export function isRedirect(thrown: unknown): thrown is { location: string };
 }

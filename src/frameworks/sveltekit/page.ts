@@ -1,5 +1,5 @@
 /** Runs in SvelteKit's server, and gives direct calls the request that SvelteKit is answering. */
-import { isRedirect, redirect } from "@sveltejs/kit";
+import { isHttpError, isRedirect, redirect } from "@sveltejs/kit";
 import { getRequestEvent, type RequestEvent } from "$app/server";
 import { getOrCreate } from "../../postcard/layout/get-or-create.ts";
 import { translateRedirectsWith } from "../../server/core/host-redirects.ts";
@@ -48,4 +48,5 @@ findPagesWith(() => {
 translateRedirectsWith({
   redirectPage: (location) => redirect(303, location, { external: true }),
   locationOf: (thrown) => (isRedirect(thrown) ? thrown.location : undefined),
+  statusOf: (thrown) => (isHttpError(thrown) ? thrown.status : undefined),
 });

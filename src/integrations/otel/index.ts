@@ -27,6 +27,8 @@ interface Traced {
 /** An active span, such as an HTTP instrumentation's, is the nearer parent, unless the caller's trace is another one. */
 function parentOf(call: Context): TraceContext {
   const active = context.active();
+  // To read a page's headers would keep Next.js from prerendering it, and is an error inside its caches.
+  if (call.isDirect) return active;
   const remote = propagation.extract(active, call.headers, HEADERS);
   const near = trace.getSpan(active);
   const isSameTrace = near && near.spanContext().traceId === trace.getSpanContext(remote)?.traceId;
@@ -91,7 +93,8 @@ export function tracing(): Middleware {
     if (calls.has(call)) return next();
     const traced = begin(call);
     calls.set(call, traced);
-    return context.with(traced.inside, next).then((result) => bindStream(result, traced.inside));
+    const result = context.with(traced.inside, next);
+    return call.isStream ? result.then((stream) => bindStream(stream, traced.inside)) : result;
   };
   middleware.onEnd = (end) => {
     // A call that was refused before it came here gets its span now.

@@ -2,7 +2,7 @@ import { context, type Context } from "@opentelemetry/api";
 
 /**
  * A generator's code runs when the server asks for an item, long after the middleware has returned. This runs each
- * step in `inside`, so that the spans which it makes have the right parent. Any other result is given back as it is.
+ * step in `inside`, so that the spans which it makes have the right parent. What is no stream is left for the server to refuse.
  */
 export function bindStream(result: unknown, inside: Context): unknown {
   const open = (result as Partial<AsyncIterable<unknown>> | null | undefined)?.[Symbol.asyncIterator];

@@ -72,8 +72,9 @@ function follow(
       try {
         yield* callFor(fn, args, stopping.signal);
       } catch (error) {
-        // `subscribe` stops at a redirect and tells no callback.
-        if (isRedirect(error)) fail(error, false);
+        // `subscribe` stops at a redirect and tells no callback. As a page renders, it would hide a framework's 404
+        // or redirect in an error of its own.
+        if (isRedirect(error) || (isServer() && !isFetched)) fail(error as Error, false);
         throw error;
       }
     }

@@ -8,6 +8,8 @@ export interface FormSpec {
   url: string;
   hasFiles: boolean;
   types: () => [parameter: LayoutJson, conversions: Conversions];
+  /** Set in development. */
+  onIgnoredField?: (name: string) => void;
 }
 
 export const FORM: unique symbol = /* @__PURE__ */ Symbol.for("pu-239.form.v1");

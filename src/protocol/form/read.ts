@@ -16,8 +16,10 @@ import { allEmpty, isEmpty, slotOf, type FormEntry, type Slot } from "./slots.ts
 
 type Path = Issue["path"];
 
-/** All but the conversions are the server's additions to the rule. */
+/** The weighing and `known` are the server's additions to the rule. */
 export interface ReadOptions extends FieldOptions {
+  /** Hears each top-level name that the type does not have. */
+  onIgnored?: ((name: string) => void) | undefined;
   /** As `weigh`, for the keys of a `Record`. */
   weighKeys?: (layout: StructLayout, keys: Iterable<string>) => void;
   /** The parameter's properties as the build of the posting page knew them. */
@@ -138,6 +140,8 @@ class FormReader {
           setOwn(object, key, this.#read(index.value, entries, [...path, key.slice(0, MAX_KEY_CHARS)]));
       } else if (path.length > 0) this.#refuseKey(path, key, entries);
       else if (known?.has(key)) this.#refuseKey(path, key, entries, OLD_PAGE);
+      // A browser fills in a hidden field of this name by itself.
+      else if (key !== "_charset_") this.#options.onIgnored?.(key);
     }
     return object;
   }

@@ -3,7 +3,7 @@ import { isRpcError, STATUS_BY_CODE } from "../../protocol/errors.ts";
 import type { Call } from "./call.ts";
 import type { CallEnd, Middleware } from "./context.ts";
 import { runHook } from "./masking.ts";
-import { isHostRedirect } from "./host-redirects.ts";
+import { hostOutcome } from "./host-redirects.ts";
 
 export function listensForEnd(use: readonly Middleware[]): boolean {
   return use.some(({ onEnd }) => onEnd);
@@ -38,10 +38,9 @@ export function directEnd(use: readonly Middleware[], call: Call): DirectEnd | u
   return {
     ended: end,
     failed(error) {
-      if (isHostRedirect(error)) return end("redirect", error);
       const isExpected = isRpcError(error) && (Object.hasOwn(STATUS_BY_CODE, error.code) || call.peer.gone());
       const isAbort = (error as Error | undefined)?.name === "AbortError" && call.peer.gone();
-      end(isExpected ? error.code : isAbort ? "cancelled" : "internal", error);
+      end(isExpected ? error.code : isAbort ? "cancelled" : (hostOutcome(error) ?? "internal"), error);
     },
   };
 }

@@ -30,6 +30,14 @@ export class Call implements Context {
     return this.endpoint?.meta ?? {};
   }
 
+  get isStream(): boolean {
+    return this.endpoint?.stream === true;
+  }
+
+  get isDirect(): boolean {
+    return true;
+  }
+
   get headers(): Headers {
     return (this.#headers ??= this.peer.headers());
   }

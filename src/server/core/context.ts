@@ -20,6 +20,10 @@ export interface Meta {
 export interface Context {
   readonly name: string;
   readonly meta: Meta;
+  /** True if the function gives a stream. */
+  readonly isStream: boolean;
+  /** True if the call did not come over the wire, but from server code, such as a page that is being rendered. */
+  readonly isDirect: boolean;
   /** The decoded arguments. */
   readonly args: readonly unknown[];
   /** The request's headers. On a socket, those of its handshake. */

@@ -30,6 +30,8 @@ export interface EndpointSpec extends Named {
   upload?: number;
   /** It has the option `form`, and the build has found that a form can carry its parameter. */
   form?: boolean;
+  /** Set in development. It hears of each field of a form that the parameter does not have. */
+  onIgnoredField?: (name: string) => void;
   /** Its options may have `use`. That must be known before they are evaluated. */
   mayHaveMiddleware?: boolean;
   /** Waits for the `server.setup` calls of its file, and of the files that its server code imports. */

@@ -52,6 +52,10 @@ export class WireCall extends Call {
     this.#started = service.reportsCalls ? performance.now() : 0;
   }
 
+  override get isDirect(): boolean {
+    return false;
+  }
+
   override get trustProxy(): TrustProxy {
     return this.service.options.trustProxy;
   }

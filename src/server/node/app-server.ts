@@ -4,7 +4,7 @@ import { join } from "node:path";
 import { HASHED_FILES } from "../../protocol/hashed-files.ts";
 import { contentsOf, type Api } from "../core/api.ts";
 import type { HandlerOptions } from "../core/options.ts";
-import { isCallTo } from "./endpoint-paths.ts";
+import { callsTo } from "./endpoint-paths.ts";
 import { pathOf } from "./exchange.ts";
 import { GracefulStop } from "./graceful.ts";
 import { createNodeHandler } from "./handler.ts";
@@ -47,6 +47,7 @@ export function ownServerOptions(api: Api): HandlerOptions {
 export function createAppServer(api: Api, options: AppServerOptions): AppServer {
   const { path: endpoint = "/api", endpoints, routes } = contentsOf(api);
   const handler = createNodeHandler(api, { ...ownServerOptions(api), ...options.handler });
+  const isCall = callsTo(endpoint, api, options.handler);
   const files = staticFiles({
     folder: options.clientFolder,
     base: options.base,
@@ -62,7 +63,7 @@ export function createAppServer(api: Api, options: AppServerOptions): AppServer 
   };
   const server = createServer(timeouts, (request, response) => {
     graceful.note(request, response);
-    if (isCallTo(endpoint, request)) handler(request, response);
+    if (isCall(request)) handler(request, response);
     else files(request, response);
   });
   const graceful = new GracefulStop(server);

@@ -65,7 +65,12 @@ export async function answerForm(call: WireCall, exchange: Exchange, body: Reque
     const entries = readBody(bytes, budget);
     // Names become keys of maps, and V8 hashes a very long string by its length alone, so such names would all collide.
     for (const [name] of entries) budget.charge(name.length ** 2 / 16);
-    const options = { ...weighing(budget), conversions, known: knownFields(query) };
+    const options = {
+      ...weighing(budget),
+      conversions,
+      known: knownFields(query),
+      onIgnored: endpoint.onIgnoredField,
+    };
     call.accept([readFields(args.elements[0]!.layout, entries, options)]);
   } catch (error) {
     throw malformed(`the form of ${endpoint.name}`, error);
