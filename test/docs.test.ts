@@ -5,6 +5,7 @@ import { createProject, Project, REPO, run } from "./support/project.ts";
 
 const pages = [
   "README.md",
+  "CHANGELOG.md",
   ...readdirSync(join(REPO, "docs"))
     .filter((name) => name.endsWith(".md"))
     .map((name) => `docs/${name}`),
@@ -58,10 +59,10 @@ describe("the TypeScript samples compile", () => {
     "zod",
   ];
 
-  // The samples for frameworks, forms and queries need those frameworks. The full tests build, run and type-check them.
+  // The samples of these pages need a framework. The full tests build, run and type-check them.
   const checked = pages.filter(
     (page) =>
-      !["docs/frameworks.md", "docs/forms.md", "docs/query.md"].includes(page) &&
+      !["docs/frameworks.md", "docs/forms.md", "docs/query.md", "docs/guide.md"].includes(page) &&
       Object.keys(samplesOf(page)).length > 0,
   );
 

@@ -78,7 +78,8 @@ test("the finished app works in development", async () => {
 test("and deployed, with no pu-239 installed", async () => {
   await build();
   expect(project.textUnder("dist/client")).not.toMatch(/from todo|needs a title|Zk1c8/);
-  for (const name of ["node_modules/pu-239", "src", ".env.local"]) rmSync(project.path(name), { recursive: true });
+  for (const name of ["node_modules/pu-239", "src", ".env.local"])
+    rmSync(project.path(name), { recursive: true });
   const port = String(await freePort());
   const url = `http://127.0.0.1:${port}`;
   const env = { PORT: port, BETTER_AUTH_SECRET: SECRET, BETTER_AUTH_URL: url, DATABASE_FILE: "live.db" };
