@@ -85,3 +85,9 @@ test("what uses a framework's server module stays out of the browser", async () 
   expect({ messages, client }).toEqual({ messages: [], client: [] });
   expect(server).toEqual(['import "server-only";', ...uses.map((_, i) => `use${i}();`)]);
 });
+
+test("a test for a missing feature is no test for the server", async () => {
+  const fallback = 'if (typeof EventSource === "undefined") console.warn("polling");';
+  const { messages, client, server } = await split({ "src/main.ts": `$server ${FUNCTION}\n${fallback}` });
+  expect({ messages, client, server }).toEqual({ messages: [], client: [fallback], server: [] });
+});

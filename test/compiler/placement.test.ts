@@ -1,5 +1,6 @@
 /** Placement by reach, and the warnings where it is in doubt. After each warning comes the remedy that it names. */
 import { expect, test } from "vitest";
+import { command } from "../support/command.ts";
 import { withMarker } from "../support/halves.ts";
 import { testPlacement } from "../support/placement.ts";
 import { createProject } from "../support/project.ts";
@@ -334,4 +335,49 @@ test("a function that wraps server() has one error, whose advice works", async (
     },
   ]);
   expect(await errorsOf(`${head} ${wrapped}`, "server(authed(async () => 1))")).toEqual([]);
+});
+
+test("a statement that would fail the server's build stays in the browser, with a warning", async () => {
+  const job = (more = "") => `import { db } from "./db"; ${more}
+    export const report = (text?: string) => { db.prepare(text ?? "").run(); };`;
+  const calls = (argument = "") => `import { report } from "./job";\nreport(${argument});`;
+  const MODE = "export const mode = import.meta.env.MODE;";
+  const programs = {
+    argument: withDb(calls("import.meta.env.MODE"), { "job.ts": job() }),
+    imported: withDb(calls(), { "job.ts": job('export { mode } from "./env";'), "env.ts": MODE }),
+    unused: withDb(calls(), {
+      "job.ts": job(),
+      "db.ts": `${DB} export const isDev = () => import.meta.env.DEV;`,
+    }),
+    page: withDb(calls(), {
+      "job.ts": job('export { body } from "./page";'),
+      "page.ts": "export const body = document.body;",
+    }),
+    asks: withDb('\nif (typeof window === "undefined") console.log(import.meta.env.MODE);'),
+    // An import that only types use loads nothing, so this statement moves to the server.
+    types: withDb(calls(), {
+      "job.ts": job('import { mode } from "./env"; type Mode = typeof mode;'),
+      "env.ts": MODE,
+    }),
+  };
+  const files = Object.entries(programs).flatMap(([folder, program]) =>
+    Object.entries(program).map(([name, text]) => [`src/${folder}/${name}`, text]),
+  );
+  const imports = Object.keys(programs).map(
+    (folder) => `export { run as ${folder} } from "./${folder}/app";`,
+  );
+  const project = createProject(
+    withMarker({ ...Object.fromEntries(files), "src/main.ts": imports.join("\n") }),
+  );
+
+  const { code, stderr } = await command(project, "build", "src/main.ts");
+  expect(stderr.match(/^src.*(warning|error): .{24}/gm)?.toSorted()).toEqual([
+    "src/argument/app.ts:3:1 warning: this runs in the browser",
+    "src/asks/app.ts:3:1 warning: this runs only in the br",
+    "src/imported/app.ts:3:1 warning: this runs in the browser",
+    "src/page/app.ts:3:1 warning: this runs in the browser",
+    "src/unused/app.ts:3:1 warning: this runs in the browser",
+  ]);
+  expect(code).toBe(0);
+  expect((await project.import("dist/server/api.js")).default.dispatch).toBeTypeOf("function");
 });

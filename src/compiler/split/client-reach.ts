@@ -7,7 +7,8 @@ import { whyInBrowserToo } from "./placement.ts";
 import { ENV_LOADER } from "./platform.ts";
 import { Reach, type Edge } from "./reach.ts";
 import type { ServerReach } from "./server-reach.ts";
-import { traceUnit, type Trace, type Use } from "./trace.ts";
+import type { Statement } from "./statements.ts";
+import type { Use } from "./trace.ts";
 import { addValues, boundTo, exportedBy, type World } from "./values.ts";
 
 /** Why the browser gets a unit that neither browser code nor the rule plainly gives it, in the order of adding them. */
@@ -18,37 +19,35 @@ const GROUNDS = {
   spare: "the server does not use it",
 } as const;
 
-export interface Guess {
-  file: FileFacts;
-  unit: Unit;
+export interface Guess extends Statement {
   ground: keyof typeof GROUNDS | "copied";
-  trace: Trace;
   /** The uses of the server's values that the browser did not have before. */
   brought: Use[];
+}
+
+/** True if the unit's own file imports what may need Node for it. */
+function importsNode({ needsNode, via, link }: Use): boolean {
+  return !!needsNode && !via && !!(link.owner ?? link.specifier);
 }
 
 /** What the browser gets: all that the roots reach, but for what only the server uses. */
 export class ClientReach extends Reach {
   /** The modules that the roots reach. Their server functions are the endpoints. */
   readonly reached: ReadonlySet<FileFacts>;
-  /** Imports of server-only code that are left in the client. */
-  readonly violations: Edge[] = [];
+  /** Imports of server-only code that are left in the client, one for each place. */
+  readonly violations = new Map<Edge["span"], Edge>();
   /** What the browser got for some other reason than that browser code uses it. The warnings come from these. */
   readonly guesses: Guess[] = [];
+  protected readonly side = "client";
   readonly #server: ServerReach;
-  readonly #roots: ReadonlySet<FileFacts>;
   readonly #waiting = new Map<Unit, [FileFacts, keyof typeof GROUNDS]>();
-  readonly #traces = new Map<Unit, Trace>();
   #followsImports = true;
 
   constructor(world: World, server: ServerReach, roots: readonly FileFacts[]) {
-    super(world);
+    super(world, roots);
     this.#server = server;
-    this.#roots = new Set(roots);
-    for (const file of roots) {
-      this.enter(file, [ALL]);
+    for (const file of roots)
       if (!world.mixed.has(file)) addValues(world, this.values, exportedBy(world, file, ALL));
-    }
     this.settleOwnCode();
     this.#finish();
     this.reached = new Set(this.slices.keys());
@@ -72,8 +71,8 @@ export class ClientReach extends Reach {
   #admit(wanted: keyof typeof GROUNDS): void {
     const guesses: Guess[] = [];
     for (const [unit, [file, ground]] of this.#waiting) {
-      if (ground !== wanted || !this.#waiting.delete(unit) || this.keeps(file, unit)) continue;
-      if (ground !== "offered" && this.#server.keeps(file, unit)) continue;
+      if (ground !== wanted || !this.#waiting.delete(unit) || this.keeps(unit)) continue;
+      if (ground !== "offered" && this.#server.keeps(unit)) continue;
       const guess = this.#guess(file, unit, ground);
       if (ground !== "spare" || !this.#isLeftOut(guess)) guesses.push(guess);
     }
@@ -83,9 +82,9 @@ export class ClientReach extends Reach {
   }
 
   #copyStatements(): void {
-    for (const [unit, statement] of this.#server.statements) {
-      const { file } = statement;
-      if (!this.slices.has(file) || this.keeps(file, unit) || !this.#server.keeps(file, unit)) continue;
+    for (const statement of this.#server.statements.values()) {
+      const { file, unit } = statement;
+      if (!this.slices.has(file) || this.keeps(unit) || !this.#server.keeps(unit)) continue;
       const reason = !statement.browser && whyInBrowserToo(statement, this.#server, this);
       if (!reason) continue;
       this.guesses.push(this.#guess(file, unit, "copied"));
@@ -93,33 +92,21 @@ export class ClientReach extends Reach {
     }
   }
 
-  #trace(file: FileFacts, unit: Unit): Trace {
-    const { statements, needed } = this.#server;
-    const trace = this.#traces.get(unit) ?? statements.get(unit) ?? traceUnit(this.world, file, unit, needed);
-    return this.#traces.set(unit, trace).get(unit)!;
-  }
-
   #guess(file: FileFacts, unit: Unit, ground: Guess["ground"]): Guess {
-    const trace = this.#trace(file, unit);
+    const statement = this.#server.trace(file, unit);
     const isBrought = ({ link }: Use): boolean =>
-      (link.binding ?? link.specifier) !== undefined &&
-      this.#server.values.has(link.value) &&
-      !this.has(link);
-    return { file, unit, ground, trace, brought: trace.uses.filter(isBrought) };
+      !!(link.binding ?? link.specifier) && this.#server.values.has(link.value) && !this.has(link);
+    return { ...statement, ground, brought: statement.uses.filter(isBrought) };
   }
 
   /** A declaration that runs no code, and that nothing names, is left out if it could show anything of the server's. */
-  #isLeftOut({ file, unit, trace, brought }: Guess): boolean {
+  #isLeftOut({ file, unit, uses, browser, brought }: Guess): boolean {
     if (unit.from || unit.typeOnly) return false;
     if (unit.exportedAs.length > 0)
-      return this.#importsNode(trace) || (brought.length > 0 && !trace.browser && !file.module.markup);
-    const isConstant = unit.kind === "variable" && trace.uses.length === 0 && !file.module.markup;
+      return uses.some(importsNode) || (brought.length > 0 && !browser && !file.module.markup);
+    const isConstant = unit.kind === "variable" && uses.length === 0 && !file.module.markup;
     const isServers = ({ link }: Use): boolean => !!link.binding && this.#server.values.has(link.value);
-    return isConstant || trace.uses.some((use) => use.needsNode || isServers(use));
-  }
-
-  #importsNode({ uses }: Trace): boolean {
-    return uses.some(({ needsNode: needs, via, link }) => needs && !via && (link.owner ?? link.specifier));
+    return isConstant || uses.some((use) => use.needsNode || isServers(use));
   }
 
   protected begin(file: FileFacts): void {
@@ -127,28 +114,26 @@ export class ClientReach extends Reach {
     const isMixed = this.world.mixed.has(file);
     for (const { specifier, names, ...span } of module.markup?.sources ?? [])
       this.follow({ from: file, specifier, span, unit: undefined }, names);
-    for (const unit of [...(module.markup?.names ?? [])].flatMap((name) => module.bindings.get(name) ?? [])) {
+    for (const unit of file.unitsNamed(module.markup?.names ?? [])) {
       addValues(this.world, this.values, boundTo(this.world, file, unit));
       if (isMixed) this.keep(file, unit, "used by the template");
     }
     // What only a stripped export uses is left out. Whatever else uses it brings it back.
     const stripped = file.closure(module.units.filter((unit) => this.#isStripped(file, unit)));
-    const markers = file.closure([...definitions.markerNames].flatMap((name) => module.bindings.get(name)!));
+    const markers = file.closure(file.unitsNamed(definitions.markerNames));
     for (const unit of module.units) {
       const statement = this.#server.statements.get(unit);
       const isExported = unit.exportedAs.length > 0;
+      const ground = !statement ? "spare" : unit.kind === "effect" ? "statement" : "unused";
       if (stripped.has(unit)) continue;
       if (!isMixed) this.keep(file, unit, "the file has no server function");
       else if (isExported && file.isStub(unit)) this.keep(file, unit, "the stub of a server function");
       else if (isExported && (markers.has(unit) || unit.typeOnly)) this.keep(file, unit, "exported");
-      else if (markers.has(unit) || this.#server.keeps(file, unit)) continue;
+      else if (markers.has(unit) || this.#server.keeps(unit)) continue;
       else if (file.isStub(unit) || statement?.browser) this.keep(file, unit, "it needs the browser");
       // An import that has mentions comes with them, or not at all.
       else if (unit.kind !== "import" || file.isErased(unit) || file.mentions(unit).length === 0)
-        this.#waiting.set(unit, [
-          file,
-          statement ? (unit.kind === "effect" ? "statement" : "unused") : "spare",
-        ]);
+        this.#waiting.set(unit, [file, ground]);
     }
   }
 
@@ -158,8 +143,8 @@ export class ClientReach extends Reach {
   }
 
   /** A file that the server loads too may hold values that only the server uses. */
-  protected isOwnCode(file: FileFacts): boolean {
-    return this.world.mixed.has(file) || this.#roots.has(file) || !this.#server.slices.has(file);
+  protected override isOwnCode(file: FileFacts): boolean {
+    return super.isOwnCode(file) || !this.#server.slices.has(file);
   }
 
   protected crosses(edge: Edge): boolean {
@@ -174,36 +159,26 @@ export class ClientReach extends Reach {
           (specifier.includes("?") && namesServerFile(specifier)))) ||
       paths.some((path) => isServerFile(path) && (!isInstalled(path) || this.world.files.has(path)));
     // TypeScript drops an import that nothing mentions.
-    const isDropped =
-      unit?.kind === "import" &&
-      from.mentions(unit).length === 0 &&
-      from.module.language.startsWith("ts") &&
-      !from.module.markup;
-    if (isServerOnly && !isDropped) this.violations.push(edge);
+    const isTypeScript = from.module.language.startsWith("ts") && !from.module.markup;
+    const isDropped = isTypeScript && unit?.kind === "import" && from.mentions(unit).length === 0;
+    if (isServerOnly && !isDropped && !this.violations.has(edge.span)) this.violations.set(edge.span, edge);
     return !isServerOnly;
-  }
-
-  protected namesTaken(file: FileFacts, unit: Unit): string[] {
-    return file.namesTaken(unit, ({ node }) => !file.inServerCode(node));
   }
 
   /** An importer that might use anything does not get what is plainly the server's. The rest waits for `#admit`. */
   protected offers(file: FileFacts, unit: Unit): boolean {
     if (this.#isStripped(file, unit)) return false;
     if (!this.world.mixed.has(file) || unit.typeOnly || file.isStub(unit)) return true;
-    const isBody = (value: Unit): boolean =>
-      file.definitions.list.some(({ body }) =>
-        file.mentions(value).some(({ node }) => node === unwrap(body)),
-      );
+    const bodies = file.definitions.list.map(({ body }) => unwrap(body));
     const isServers = (value: Unit): boolean =>
-      this.#server.keeps(file, value) &&
-      (isBody(value) ||
+      this.#server.keeps(value) &&
+      (file.mentions(value).some(({ node }) => bodies.includes(node)) ||
         this.#server.slices.get(file)!.get(value)!.startsWith("may set up") ||
         file.isReassigned(value) ||
-        this.#importsNode(this.#trace(file, value)));
+        this.#server.trace(file, value).uses.some(importsNode));
     const isName = unit.kind === "export" || unwrap(unit.node).type === "Identifier";
     if ((isName ? file.uses(unit) : [unit]).some(isServers)) return false;
-    if (unit.from || this.#trace(file, unit).browser) return true;
+    if (unit.from || this.#server.trace(file, unit).browser) return true;
     this.#waiting.set(unit, [file, "offered"]);
     return false;
   }

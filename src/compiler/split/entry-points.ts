@@ -1,6 +1,7 @@
 /** Names that are imported from an entry point of this package that does not have them. */
 import { posix } from "node:path";
 import { fileURLToPath } from "node:url";
+import { getOrCreate } from "../../postcard/layout/get-or-create.ts";
 import type { Diagnostic } from "../diagnostics.ts";
 import { absolute, isInstalled } from "../project/paths.ts";
 import { readJson, readText } from "../project/read-text.ts";
@@ -24,14 +25,13 @@ const known = new Map<string, string[]>();
 
 /** The names are read from the declaration files, so that no list of them can fall behind. */
 function exportsOf(script: string): string[] {
-  if (!known.has(script)) {
+  return getOrCreate(known, script, () => {
     const path = script.replace(/\.[jt]s$/, ".d.ts");
     const names = parseModule(path, readText(path)).units.flatMap(({ kind, from, exportedAs }) =>
       kind === "star" ? exportsOf(posix.join(posix.dirname(path), from!.specifier)) : exportedAs,
     );
-    known.set(script, [...new Set(names)]);
-  }
-  return known.get(script)!;
+    return [...new Set(names)];
+  });
 }
 
 function hintFor(name: string, homes: string[], offered: string[]): string {
@@ -45,10 +45,8 @@ function hintFor(name: string, homes: string[], offered: string[]): string {
 function namesAsked(file: FileFacts, unit: Unit): [name: string, place: Node][] {
   const { name } = unit.from!;
   if (name !== ALL) return name === undefined ? [] : [[name, unit.node]];
-  return file.mentions(unit).flatMap(({ node }): [string, Node][] => {
-    const member = memberRead(node);
-    return member === undefined ? [] : [[member, holderOf(node)]];
-  });
+  const reads = file.mentions(unit).filter(({ node }) => memberRead(node) !== undefined);
+  return reads.map(({ node }) => [memberRead(node)!, holderOf(node)]);
 }
 
 export function checkEntryPoint(file: FileFacts, unit: Unit): Diagnostic[] {

@@ -1,25 +1,21 @@
 import { getOrCreate } from "../../postcard/layout/get-or-create.ts";
 import { contains, holderOf, memberRead, unwrap, type Node } from "../syntax/ast.ts";
+import { valueOf } from "../syntax/flow.ts";
 import type { Module } from "../syntax/module.ts";
-import { ALL } from "../syntax/requests.ts";
+import { ALL, type Request } from "../syntax/requests.ts";
 import type { Reference } from "../syntax/scopes.ts";
 import type { Region, Unit } from "../syntax/units.ts";
-import type { Definitions } from "../graph/definitions.ts";
+import type { Definition, Definitions, SetupCall } from "../graph/definitions.ts";
 
 /** Entry points that the browser may never be given. */
 export const SERVER_ENTRIES = new Set(["pu-239/server", "pu-239/node", "pu-239/api", "pu-239/testing"]);
 
 /** The top-level names that the classic JSX transforms call, though no code mentions them. */
 function jsxFactoriesOf({ code, comments, bindings }: Module): string[] {
-  const named = code.includes("@jsx")
-    ? comments.flatMap(({ start, end }) =>
-        Array.from(code.slice(start, end).matchAll(/@jsx(?:Frag)?\s+([\w$]+)/g), (match) => match[1]!),
-      )
-    : [];
-  const usual = ["h", "Fragment", "createElement"].filter(
-    (name) => bindings.get(name)?.[0]!.kind === "import",
-  );
-  return ["React", ...usual, ...named];
+  const notes = code.includes("@jsx") ? comments.map(({ start, end }) => code.slice(start, end)).join() : "";
+  const named = Array.from(notes.matchAll(/@jsx(?:Frag)?\s+([\w$]+)/g), (match) => match[1]!);
+  const isImported = (name: string): boolean => bindings.get(name)?.[0]!.kind === "import";
+  return ["React", ...["h", "Fragment", "createElement"].filter(isImported), ...named];
 }
 
 export function isJsx({ type }: Node): boolean {
@@ -30,6 +26,10 @@ export function isJsx({ type }: Node): boolean {
 export class FileFacts {
   readonly module: Module;
   readonly definitions: Definitions;
+  /** The calls of `server` and of `server.setup`, whose arguments are the file's server code. */
+  readonly serverCalls: readonly (Definition | SetupCall)[];
+  /** True if the file has such a call of its own, and does not only re-export server functions. */
+  readonly hasServerCode: boolean;
   readonly jsxFactories: readonly string[];
   /** The declarations and imports that some decorated class takes by its constructor. */
   readonly injected: ReadonlySet<Unit>;
@@ -40,6 +40,8 @@ export class FileFacts {
   constructor(module: Module, definitions: Definitions) {
     this.module = module;
     this.definitions = definitions;
+    this.serverCalls = [...definitions.list, ...definitions.setups];
+    this.hasServerCode = this.serverCalls.length > 0;
     this.jsxFactories = jsxFactoriesOf(module);
     this.injected = new Set(module.units.flatMap((unit) => this.injectedInto(unit)));
     for (const { references } of module.units)
@@ -57,32 +59,30 @@ export class FileFacts {
     return this.#mentions.get(unit) ?? [];
   }
 
+  unitsNamed(names: Iterable<string>): Unit[] {
+    return [...names].flatMap((name) => this.module.bindings.get(name) ?? []);
+  }
+
   /** The top-level units that a name means. A type keeps only types, since it is erased. */
-  declaring({ name, scope, use }: Pick<Reference, "name" | "scope" | "use">): Unit[] {
+  declaring({ name, scope, use }: Reference): Unit[] {
     if (scope) return [];
     const { bindings, markup } = this.module;
-    const units =
-      bindings.get(name) ??
-      (markup?.hasStores && name.startsWith("$") ? bindings.get(name.slice(1)) : undefined) ??
-      [];
+    const isStore = markup?.hasStores && name.startsWith("$") && !bindings.has(name);
+    const units = bindings.get(isStore ? name.slice(1) : name) ?? [];
     return use === "type" ? units.filter((unit) => this.isErased(unit)) : units;
   }
 
   isGlobal(reference: Reference): boolean {
-    return (
-      !reference.scope && reference.use !== "type" && this.declaring(reference).every((unit) => unit.typeOnly)
-    );
+    if (reference.scope || reference.use === "type") return false;
+    return this.declaring(reference).every((unit) => unit.typeOnly);
   }
 
   uses(region: Region): Unit[] {
-    if (!this.#uses.has(region)) {
-      const factories = region.landmarks.some(isJsx)
-        ? this.jsxFactories.flatMap((name) => this.module.bindings.get(name) ?? [])
-        : [];
+    return getOrCreate(this.#uses, region, () => {
       const named = region.references.flatMap((reference) => this.declaring(reference));
-      this.#uses.set(region, [...new Set([...named, ...factories])]);
-    }
-    return this.#uses.get(region)!;
+      const factories = region.landmarks.some(isJsx) ? this.unitsNamed(this.jsxFactories) : [];
+      return [...new Set([...named, ...factories])];
+    });
   }
 
   /** The given units and all that they use, outside server functions. */
@@ -102,24 +102,18 @@ export class FileFacts {
   }
 
   /** The exports that an import takes. A namespace takes only the members that are read from it, if that is all that is done with it. */
-  namesTaken(unit: Unit, within?: (reference: Reference) => boolean): string[] {
-    const name = unit.from?.name;
+  namesTaken(unit: Unit, side: Request["side"]): string[] {
+    const name = unit.kind === "star" ? undefined : unit.from?.name;
     if (name !== ALL || unit.kind !== "import" || this.module.markup?.names.has(unit.names[0]!))
       return name === undefined ? [] : [name];
-    return this.mentions(unit).flatMap((mention) =>
-      mention.use === "type" || within?.(mention) === false ? [] : (memberRead(mention.node) ?? ALL),
-    );
-  }
-
-  /** True if the file has a server function or a `server.setup` of its own, and does not only re-export some. */
-  get hasServerCode(): boolean {
-    return this.definitions.list.length + this.definitions.setups.length > 0;
+    return this.mentions(unit)
+      .filter(({ use, node }) => use !== "type" && (side === "server" || !this.inServerCode(node)))
+      .map(({ node }) => memberRead(node) ?? ALL);
   }
 
   /** True inside a call of `server` or of `server.setup`. */
   inServerCode(node: Node): boolean {
-    const { list, setups } = this.definitions;
-    return [list, setups].some((calls) => calls.some(({ call }) => contains(call, node)));
+    return this.serverCalls.some(({ call }) => contains(call, node));
   }
 
   /** True in a script that runs for each instance of a component, such as Vue's `<script setup>`. */
@@ -127,14 +121,10 @@ export class FileFacts {
     return this.module.markup?.blocks.some((block) => block.instance && contains(block, node)) ?? false;
   }
 
-  isSetup(unit: Unit): boolean {
-    return this.definitions.setups.some((setup) => setup.unit === unit);
-  }
-
   /** `const addNote = server(…)`. */
-  isStub({ node }: Unit): boolean {
-    const value = node.type === "VariableDeclarator" ? node.init : node;
-    return value !== null && this.definitions.list.some(({ call }) => call === unwrap(value));
+  isStub(unit: Unit): boolean {
+    const value = unwrap(valueOf(unit));
+    return value.type === "CallExpression" && this.definitions.list.some(({ call }) => call === value);
   }
 
   isReassigned(unit: Unit): boolean {

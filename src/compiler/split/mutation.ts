@@ -3,7 +3,7 @@ import { contains, forEachChild, holderOf, isFunction, namesOf, unwrap, type Nod
 import { isCall, isCallee, isDiscarded, methodOf, pathFrom, rootName, valueOf } from "../syntax/flow.ts";
 import type { Unit } from "../syntax/units.ts";
 import type { FileFacts } from "./file-facts.ts";
-import { boundTo, type Link, type Target, type World } from "./values.ts";
+import { targetNamed, type Link, type Target, type World } from "./values.ts";
 
 export interface Effect {
   /** `may change`: the value is given to code that we cannot see, as it is in `pool.connect()`. */
@@ -29,10 +29,6 @@ const BUILTIN =
   /^(console|JSON|Object|Array|Math|String|Number|Boolean|BigInt|Symbol|Date|RegExp|Map|Set|URL|URLSearchParams|Intl|structuredClone|parse(Int|Float))$/;
 /** A schema is a constant, which both sides commonly build on. */
 const SCHEMA_PACKAGE = /^import (zod|valibot|arktype|yup|superstruct|typebox|@sinclair\/typebox)$/;
-
-export function targetNamed(world: World, file: FileFacts, name = ""): Target | undefined {
-  return file.module.bindings.get(name)?.flatMap((binding) => boundTo(world, file, binding))[0];
-}
 
 /** True for lists, plain objects, schemas and the like. They have no hidden state, so a change to one can be seen. */
 export function isData(world: World, { value, owner }: Target, seen = new Set<Unit>()): boolean {

@@ -4,23 +4,29 @@
  */
 import { isForPages } from "../graph/package-scripts.ts";
 import { holderOf, unwrap } from "../syntax/ast.ts";
-import { runsAtOnce } from "../syntax/flow.ts";
+import { alwaysRuns, runsAtOnce } from "../syntax/flow.ts";
 import type { Unit } from "../syntax/units.ts";
-import { changesItself, effectOf, isData, targetNamed } from "./mutation.ts";
-import { runsOnlyOnServer } from "./platform.ts";
+import { changesItself, effectOf } from "./mutation.ts";
+import { pageGlobalAtLoad, runsOnlyOnServer, viteEnvReads } from "./platform.ts";
 import { labelOf, type Reach } from "./reach.ts";
-import { onlyDefines, ownUses, serverUses, type Statement } from "./statements.ts";
-import { needsNode, touches, type Use } from "./trace.ts";
-import { globalName, holdsState, linksOf } from "./values.ts";
+import { onlyDefines, ownUses, serverUses, worksOnServer, type Statement } from "./statements.ts";
+import { touches, type Use } from "./trace.ts";
+import { globalName, holdsState, linksOf, pathLoadedBy, targetNamed } from "./values.ts";
 
 /** How the reason ends for a statement that `indirectSetup` placed. */
 export const BY_TIE_BREAK = "which the browser has no other use for";
+
+function needsNode({ uses }: Statement): boolean {
+  return uses.some((use) => use.needsNode === "surely");
+}
 
 /**
  * True if a use is plainly set-up: the statement acts on a value that the server code of its own file has, as
  * `db.exec(schema)` does. `await migrate()`, which reaches `db` only through another file, could be browser code.
  */
-function isPlainSetup({ file, unit, checks }: Statement, use: Use, server: Reach): boolean {
+function isPlainSetup(statement: Statement, use: Use, server: Reach): boolean {
+  if (!worksOnServer(statement, use, server)) return false;
+  const { file, unit, checks } = statement;
   const { kind, acts, role, tie, via, link } = use;
   const slice = server.slices.get(file)!;
   const serverImports = (test: (other: Unit) => boolean): boolean =>
@@ -65,9 +71,8 @@ function setsOrChecksEnvironment({ file, unit, uses, checks }: Statement, server
 export function worksOnPage(use: Use, server: Reach, client: Reach): boolean {
   const { link, role } = use;
   if (!touches(use) || role === "argument" || server.used.has(link.value)) return false;
-  return link.owner
-    ? client.values.has(link.value)
-    : isForPages(link.path) || link.specifier === "pu-239/client";
+  if (link.owner) return client.values.has(link.value);
+  return isForPages(link.path) || link.specifier === "pu-239/client";
 }
 
 /**
@@ -94,9 +99,7 @@ function indirectSetup(statement: Statement, server: Reach, client: Reach): Use 
   const use = uses.find((one) => {
     const { owner, value } = one.link;
     if (!owner || !server.values.has(value) || client.values.has(value)) return false;
-    return (
-      serverUses({ ...statement, uses: [one] }, server).length > 0 || readsServerState(statement, one, server)
-    );
+    return worksOnServer(statement, one, server) || readsServerState(statement, one, server);
   });
   const isBrowsers = ({ link }: Use): boolean =>
     holdsState(link) && client.values.has(link.value) && !server.used.has(link.value);
@@ -110,15 +113,30 @@ function indirectSetup(statement: Statement, server: Reach, client: Reach): Use 
  * one to a call, as `export const ready = pool.connect()` does.
  */
 function whyDeclaredOnServer(statement: Statement, server: Reach): string | undefined {
-  const setups = serverUses({ ...statement, uses: ownUses(statement) }, server).filter((use) =>
-    isPlainSetup(statement, use, server),
-  );
+  const setups = ownUses(statement).filter((use) => isPlainSetup(statement, use, server));
   const changed = setups.find(changesItself);
   if (changed) return `sets up ${labelOf(changed.link)}`;
   const handed = setups.find(({ kind, link }) => kind !== "reads" && link.owner);
-  return handed && !statement.file.isMentioned(statement.unit)
-    ? `may set up ${labelOf(handed.link)}`
-    : undefined;
+  if (statement.file.isMentioned(statement.unit)) return undefined;
+  return handed && `may set up ${labelOf(handed.link)}`;
+}
+
+/** True if a statement would bring the server code that needs a page, or `import.meta.env`, which only Vite has. */
+function couldFailServer(statement: Statement, server: Reach): boolean {
+  const { world } = server;
+  const loaded = new Map([[statement.unit, statement.file]]);
+  for (const [unit, file] of loaded) {
+    const region = file.outer(unit);
+    // What the server already runs as it starts can be no new fault.
+    if (viteEnvReads(file, region).some((read) => !server.keeps(unit) || !alwaysRuns(read))) return true;
+    if (!server.keeps(unit) && pageGlobalAtLoad(file, unit)) return true;
+    for (const used of file.uses(region)) loaded.set(used, file);
+    for (const { value, owner } of linksOf(world, file, region)) if (owner) loaded.set(value, owner);
+    // An import runs the whole of a file that is not cut.
+    const other = world.files.get(pathLoadedBy(world, file, unit) ?? "");
+    if (other && !world.mixed.has(other)) for (const one of other.module.units) loaded.set(one, other);
+  }
+  return false;
 }
 
 /** Why a statement runs on the server, if it does. It is asked again with `client` once the browser's own code is known. */
@@ -126,20 +144,22 @@ export function whyOnServer(statement: Statement, server: Reach, client?: Reach)
   const { file, unit, browser, standsAlone } = statement;
   if (browser) return undefined;
   // `export const app = initializeApp(…)` is as good as a statement, if nothing uses `app`.
-  const isUnused = client && !client.values.has(unit) && !file.isMentioned(unit) && !onlyDefines(unit);
-  if (!standsAlone && (!isUnused || isData(server.world, { value: unit, owner: file })))
+  const isUnused = client && !client.values.has(unit) && !file.isMentioned(unit);
+  if (!standsAlone && (!isUnused || onlyDefines(server.world, statement)))
     return whyDeclaredOnServer(statement, server);
 
-  const setup = serverUses(statement, server).find((use) => isPlainSetup(statement, use, server));
+  const setup = statement.uses.find((use) => isPlainSetup(statement, use, server));
   if (setup) return `sets up ${labelOf(setup.link)}`;
   if (!file.hasServerCode) return undefined;
   if (needsNode(statement) || setsOrChecksEnvironment(statement, server))
     return "it can run only on a server";
-  if (runsOnlyOnServer(unit)) return "it asks whether it is on the server";
+  if (runsOnlyOnServer(unit) && !couldFailServer(statement, server))
+    return "it asks whether it is on the server";
   // It adds to the global `Reflect` for whatever decorators follow, on either side.
   if (/^reflect-metadata\b/.test(unit.from?.specifier ?? "")) return "decorators need it";
   const use = client && indirectSetup(statement, server, client);
-  return use && `works on ${labelOf(use.link)}, ${BY_TIE_BREAK}`;
+  if (!use || couldFailServer(statement, server)) return undefined;
+  return `works on ${labelOf(use.link)}, ${BY_TIE_BREAK}`;
 }
 
 /** True if a global is set for any code to find. `globalThis.pool ??= new Pool()` only keeps the server's instance. */
@@ -158,9 +178,7 @@ function isPolyfill({ file }: Statement, { link: { value, node } }: Use): boolea
 export function whyInBrowserToo(statement: Statement, server: Reach, client: Reach): string | undefined {
   const { file, unit, uses, standsAlone } = statement;
   // Without `units.push("lb")`, the browser's `units` would be wrong, whatever else the statement needs.
-  const changed = ownUses(statement).find(
-    (use) => changesItself(use) && client.keeps(file, use.link.binding!),
-  );
+  const changed = ownUses(statement).find((use) => changesItself(use) && client.keeps(use.link.binding!));
   if (changed) return `sets up ${labelOf(changed.link)}`;
   if (needsNode(statement)) return undefined;
   // A declaration that the server uses is there for its value, which the browser has not asked for.

@@ -1,13 +1,14 @@
 /** What only a browser has, and what only Node has. */
+import { PAGE_GLOBALS } from "../graph/definitions.ts";
 import { howOftenPolyfilled } from "../graph/package-scripts.ts";
-import { isServerFile, namesServerFile } from "../project/paths.ts";
-import { contains, holderOf, memberRead, stringOf, unwrap, type Node } from "../syntax/ast.ts";
-import { isCall, methodOf, rootName, throws } from "../syntax/flow.ts";
+import { namesServerFile } from "../project/paths.ts";
+import { holderOf, keyName, memberRead, stringOf, unwrap, type Node } from "../syntax/ast.ts";
+import { alwaysRuns, isCall, methodOf, rootName, throws } from "../syntax/flow.ts";
 import { ALL } from "../syntax/requests.ts";
 import type { Reference } from "../syntax/scopes.ts";
 import type { Region, Unit } from "../syntax/units.ts";
 import { isJsx, SERVER_ENTRIES, type FileFacts } from "./file-facts.ts";
-import { globalName, type World } from "./values.ts";
+import { globalName } from "./values.ts";
 
 const BROWSER_GLOBALS = new Set(
   `window document self location history navigator localStorage sessionStorage indexedDB customElements screen alert
@@ -32,13 +33,6 @@ export type NeedsNode = "surely" | "maybe" | undefined;
  * through another file. `perhaps`: in a branch, or in code that knows of two sides.
  */
 export type Route = "directly" | "indirectly" | "perhaps";
-
-/** True for `db.server.ts`, a file in a framework's server folder, and one that imports `server-only`. */
-export function isForServerOnly(world: World, file: FileFacts): boolean {
-  const { path, specifiers } = file.module;
-  if (isServerFile(path)) return true;
-  return !world.mixed.has(file) && (specifiers.includes("server-only") || world.isInServerFolder(path));
-}
 
 export function importNeedsNode(specifier: string, route: Route): NeedsNode {
   const polyfilled = howOftenPolyfilled(specifier);
@@ -71,37 +65,30 @@ function isTypeof(node: Node): boolean {
   return holder.type === "UnaryExpression" && holder.operator === "typeof";
 }
 
-/** True if code asks `typeof window` or the like, and so knows that there are two sides. */
-export function asksWhichSide(file: FileFacts, { references }: Region): boolean {
-  return references.some(
-    (reference) =>
-      (BROWSER_GLOBALS.has(reference.name) || reference.name === "process") &&
-      file.isGlobal(reference) &&
-      isTypeof(reference.node),
-  );
+/** True if a unit asks `typeof window` or the like, and so knows that there are two sides. */
+export function asksWhichSide(file: FileFacts, unit: Unit): boolean {
+  const asked = file.outer(unit).references.filter((one) => isTypeof(one.node) && file.isGlobal(one));
+  return asked.some(({ name }) => BROWSER_GLOBALS.has(name) || name === "process");
 }
 
-/** True for `window` in `if (typeof window === "undefined") …`, with no `else`. */
-function testsForServer(node: Node): boolean {
-  const test = isTypeof(node) ? holderOf(holderOf(node)) : undefined;
-  if (test?.type !== "BinaryExpression" || !test.operator.startsWith("==")) return false;
-  const holder = holderOf(test);
-  return stringOf(test.right) === "undefined" && !("alternate" in holder && holder.alternate);
+/** The name in a test such as `if (typeof window === "undefined") …`, which has no `else`. */
+function testedAsMissing(test: Node): string | undefined {
+  if (test.type !== "BinaryExpression" || !test.operator.startsWith("==")) return undefined;
+  const [left, holder] = [unwrap(test.left), holderOf(test)];
+  if (stringOf(test.right) !== "undefined" || ("alternate" in holder && holder.alternate)) return undefined;
+  return left.type === "UnaryExpression" ? keyName(unwrap(left.argument)) : undefined;
 }
 
-/** True for a statement that is all under such a test, so that it does nothing in a page. */
-export function runsOnlyOnServer({ node, references }: Unit): boolean {
+/** True for a statement that is all under a test for a missing page, so that it does nothing in a browser. */
+export function runsOnlyOnServer({ node }: Unit): boolean {
   if (node.type !== "IfStatement" || node.alternate) return false;
   let test = unwrap(node.test);
   while (test.type === "LogicalExpression" && test.operator === "&&") test = unwrap(test.left);
-  return (
-    test.type === "BinaryExpression" &&
-    references.some((one) => contains(test, one.node) && testsForServer(one.node))
-  );
+  return PAGE_GLOBALS.has(testedAsMissing(test) ?? "");
 }
 
 /** True for `onMount(…)`, `watch(…)`, `useHead(…)`, `$effect(…)` or `$: …` in a component's script. They work only in a component. */
-export function isComponentHook(file: FileFacts, { node }: Unit): boolean {
+function isComponentHook(file: FileFacts, { node }: Unit): boolean {
   if (!file.inInstance(node)) return false;
   const call = node.type === "ExpressionStatement" ? unwrap(node.expression) : node;
   if (call.type !== "CallExpression") return call.type === "LabeledStatement";
@@ -111,17 +98,32 @@ export function isComponentHook(file: FileFacts, { node }: Unit): boolean {
   return !methodOf(call) && /^(use|on|define)[A-Z]/.test(name);
 }
 
-/** Where a region names a browser global, JSX or `import.meta.hot`. */
-export function browserMention(file: FileFacts, region: Region, isStatement: boolean): Node | undefined {
-  const globals = region.references.filter(
-    (reference) => file.isGlobal(reference) && BROWSER_GLOBALS.has(globalName(reference)),
-  );
+/** Where a unit names a browser global, JSX or `import.meta.hot`. A statement may also be a component's hook. */
+export function browserMention(file: FileFacts, unit: Unit, isStatement: boolean): Node | undefined {
+  if (isStatement && isComponentHook(file, unit)) return unit.node;
+  const { references, landmarks } = file.outer(unit);
+  const globals = references.filter((one) => file.isGlobal(one) && BROWSER_GLOBALS.has(globalName(one)));
   // A helper that asks `typeof window` is written for both sides.
   if (!isStatement && globals.some(({ node }) => isTypeof(node))) return undefined;
-  return (
-    globals.find(({ node }) => !testsForServer(node))?.node ??
-    region.landmarks.find(
-      (node) => isJsx(node) || (node.type === "MetaProperty" && memberRead(node) === "hot"),
-    )
-  );
+  const used = globals.find(({ node }) => !isTypeof(node) || !testedAsMissing(holderOf(holderOf(node))));
+  return used?.node ?? landmarks.find((node) => isJsx(node) || metaMember(node) === "hot");
+}
+
+/** A mention of `document` or the like that throws as the unit loads on a server. */
+export function pageGlobalAtLoad(file: FileFacts, unit: Unit): Reference | undefined {
+  const named = file.outer(unit).references.filter(({ name }) => PAGE_GLOBALS.has(name));
+  const found = named.find((reference) => file.isGlobal(reference) && alwaysRuns(reference.node));
+  return found && !asksWhichSide(file, unit) ? found : undefined;
+}
+
+function metaMember(node: Node): string | undefined {
+  return node.type === "MetaProperty" ? memberRead(node) : undefined;
+}
+
+/** The reads such as `import.meta.env.MODE`, which throw unless Vite builds the code. */
+export function viteEnvReads({ module }: FileFacts, { landmarks }: Region): Node[] {
+  const reads = landmarks.flatMap((node) => (metaMember(node) === "env" ? holderOf(holderOf(node)) : []));
+  // A file that asks whether there is one, as in `import.meta.env?.DEV`, knows that there may be none.
+  if (reads.length === 0 || /import\.meta\.env\s*(\?|&&|[!=]=)/.test(module.code)) return [];
+  return reads.filter(({ type }) => type === "MemberExpression");
 }

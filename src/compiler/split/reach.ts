@@ -1,5 +1,4 @@
 import { posix } from "node:path";
-import type { Graph } from "../graph/graph.ts";
 import type { Span } from "../diagnostics.ts";
 import { ALL, type Request } from "../syntax/requests.ts";
 import type { Region, Unit } from "../syntax/units.ts";
@@ -12,6 +11,10 @@ export interface Edge {
   specifier: Request["specifier"];
   span: Span;
   unit: Unit | undefined;
+}
+
+function edgeOf(file: FileFacts, unit: Unit): Edge {
+  return { from: file, specifier: unit.from!.specifier, span: unit.from!.node, unit };
 }
 
 /** What one side keeps of a module, each unit with the reason. */
@@ -28,6 +31,8 @@ export function labelOf(named: Unit | Target): string {
 
 /** Finds all that one side needs, across modules. A side says where it starts in each, and may add more as it goes. */
 export abstract class Reach {
+  /** The files at which the side starts, and of which it may use any export. */
+  readonly entries: ReadonlySet<FileFacts>;
   readonly slices = new Map<FileFacts, Slice>();
   /** The import through which each module was first reached. Roots have none. */
   readonly entered = new Map<FileFacts, Edge | undefined>();
@@ -38,34 +43,38 @@ export abstract class Reach {
   /** Those that it had before any statement was placed by the rule. */
   used: ReadonlySet<Value> = new Set();
   /** Likewise, the units that it had. */
-  readonly needed = new Set<Unit>();
+  needed: ReadonlySet<Unit> = new Set();
   readonly world: World;
-  protected readonly side: Request["side"] = "client";
+  protected abstract readonly side: Request["side"];
   readonly #demands = new Map<FileFacts, Set<string>>();
+  readonly #kept = new Set<Unit>();
   readonly #work: (() => void)[] = [];
 
-  constructor(world: World) {
+  constructor(world: World, entries: readonly FileFacts[]) {
     this.world = world;
+    this.entries = new Set(entries);
+    for (const file of entries) this.enter(file, [ALL]);
   }
 
   /** Keeps the units that the side needs in any case. */
   protected abstract begin(file: FileFacts): void;
-  /** Whether all that the side keeps of a file counts as used by it. */
-  protected abstract isOwnCode(file: FileFacts): boolean;
   /** Whether the side goes through an import. */
   protected abstract crosses(edge: Edge): boolean;
-  /** The exports that a namespace import takes on this side. */
-  protected abstract namesTaken(file: FileFacts, unit: Unit): string[];
   /** Whether an export is kept for an importer that might use any. */
   protected abstract offers(file: FileFacts, unit: Unit): boolean;
 
-  keeps(file: FileFacts, unit: Unit): boolean {
-    return this.slices.get(file)?.has(unit) ?? false;
+  keeps(unit: Unit): boolean {
+    return this.#kept.has(unit);
   }
 
   /** Whether the side loads a value, be it used or not. */
   has({ value, owner }: Target): boolean {
-    return owner ? this.keeps(owner, value) : this.values.has(value);
+    return owner ? this.keeps(value) : this.values.has(value);
+  }
+
+  /** Whether all that the side keeps of a file counts as used by it. */
+  protected isOwnCode(file: FileFacts): boolean {
+    return this.world.mixed.has(file) || this.entries.has(file);
   }
 
   /** Does the work in hand, and says whether there was any. It is a queue since import chains can be thousands long. */
@@ -77,7 +86,7 @@ export abstract class Reach {
   /** Settles the side's own code, and notes what that alone needs. */
   protected settleOwnCode(): void {
     this.settle();
-    for (const slice of this.slices.values()) for (const unit of slice.keys()) this.needed.add(unit);
+    this.needed = new Set(this.#kept);
     this.used = new Set(this.values);
   }
 
@@ -95,16 +104,12 @@ export abstract class Reach {
   }
 
   protected keep(file: FileFacts, unit: Unit, reason: string): void {
-    const slice = this.slices.get(file)!;
-    if (slice.has(unit)) return;
-    slice.set(unit, reason);
+    if (this.keeps(unit)) return;
+    this.#kept.add(unit);
+    this.slices.get(file)!.set(unit, reason);
     this.#work.push(() => {
-      const { from, kind } = unit;
-      if (from) {
-        const names = kind === "star" ? [] : this.namesTaken(file, unit);
-        this.follow({ from: file, specifier: from.specifier, span: from.node, unit }, names);
-      }
-      if (!from && this.isOwnCode(file)) this.values.add(unit);
+      if (unit.from) this.follow(edgeOf(file, unit), file.namesTaken(unit, this.side));
+      else if (this.isOwnCode(file)) this.values.add(unit);
       this.keepUsed(file, file.outer(unit), `used by ${labelOf(unit)}`, unit);
     });
   }
@@ -130,28 +135,25 @@ export abstract class Reach {
   }
 
   #demand(file: FileFacts, name: string, edge: Edge | undefined): void {
-    const { module } = file;
-    const reason = edge ? `imported by ${edge.from.module.path.split("/").at(-1)}` : "exported by a root";
-    const own =
-      name === ALL
-        ? module.units.filter((unit) => unit.exportedAs.length > 0 && this.offers(file, unit))
-        : module.exports.get(name);
-    for (const unit of own ?? []) this.keep(file, unit, reason);
-    if (own && name !== ALL) return;
-
-    const stars = module.units.filter(
-      (unit) => unit.kind === "star" && !unit.typeOnly && (name !== ALL || this.offers(file, unit)),
-    );
-    const targetOf = (star: Unit): ReturnType<Graph["target"]> =>
-      this.world.graph.target(module, star.from!.specifier);
-    const providers =
-      name === ALL
-        ? stars
-        : stars.filter((star) => targetOf(star) && this.world.origins.ofExport(targetOf(star)!, name));
-    // If no known module has the name, it is a type or comes from a package, through any of them.
-    for (const star of providers.length > 0 ? providers : stars) {
-      this.keep(file, star, reason);
-      this.follow({ from: file, specifier: star.from!.specifier, span: star.from!.node, unit: star }, [name]);
+    const reason = edge ? `imported by ${posix.basename(edge.from.module.path)}` : "exported by a root";
+    for (const unit of this.#exporters(file, name)) {
+      this.keep(file, unit, reason);
+      if (unit.kind === "star") this.follow(edgeOf(file, unit), [name]);
     }
+  }
+
+  /** The units by which a file exports a name: its own, or else an `export *`. */
+  #exporters(file: FileFacts, name: string): Unit[] {
+    const { module } = file;
+    if (module.exports.has(name) && name !== ALL) return module.exports.get(name)!;
+    const stars = module.units.filter((unit) => unit.kind === "star" && !unit.typeOnly);
+    const own = name === ALL && module.units.filter((unit) => unit.exportedAs.length > 0);
+    if (own) return [...own, ...stars].filter((unit) => this.offers(file, unit));
+    const providers = stars.filter(({ from }) => {
+      const target = this.world.graph.target(module, from!.specifier);
+      return target && this.world.origins.ofExport(target, name);
+    });
+    // If no known module has the name, it is a type or comes from a package, through any of them.
+    return providers.length > 0 ? providers : stars;
   }
 }

@@ -3,13 +3,13 @@ import { placeOf, type Diagnostic } from "../diagnostics.ts";
 import { isInstalled } from "../project/paths.ts";
 import { holderOf, isConst, isFunction, keyName, memberRead, unwrap, type Node } from "../syntax/ast.ts";
 import { holdsText, isCall, methodOf, pathFrom, rootName, runsAtOnce, valueOf } from "../syntax/flow.ts";
-import type { Region, Unit } from "../syntax/units.ts";
+import type { Unit } from "../syntax/units.ts";
 import type { Sides } from "./checks.ts";
 import type { FileFacts } from "./file-facts.ts";
-import { effectOf, isData, targetNamed, type Effect } from "./mutation.ts";
+import { effectOf, isData, type Effect } from "./mutation.ts";
 import { asksWhichSide } from "./platform.ts";
-import type { Reach } from "./reach.ts";
-import { boundTo, linksOf, type Value } from "./values.ts";
+import { labelOf, type Reach } from "./reach.ts";
+import { boundTo, linksOf, targetNamed, type Value } from "./values.ts";
 
 /** The members by which a mention goes into a value. Undefined stands for any. */
 type Keys = (string | undefined)[];
@@ -36,10 +36,8 @@ interface Shared {
 }
 
 function isCollection(node: Node | undefined): boolean {
-  return (
-    node?.type === "ArrayExpression" ||
-    (node?.type === "NewExpression" && /^(Array|(Weak)?(Map|Set))$/.test(keyName(node.callee) ?? ""))
-  );
+  if (node?.type !== "NewExpression") return node?.type === "ArrayExpression";
+  return /^(Array|(Weak)?(Map|Set))$/.test(keyName(node.callee) ?? "");
 }
 
 /** The properties of an object literal at every depth, frozen or not, each with its keys. The literal itself is first. */
@@ -66,7 +64,7 @@ function overlap(a: Keys, b: Keys): boolean {
 }
 
 /** Which part of a value a mention touches, and whether it changes that part. */
-function touch(value: Node, node: Node, keys: Keys, effect: Effect): Partial<Access> {
+function touch(value: Node, node: Node, keys: Keys, { kind, role, local }: Effect): Partial<Access> {
   const parts = new Map(partsOf(value).map(([path, part]) => [path.join("."), part]));
   const [path, method = ""] = pathFrom(node);
   const call = holderOf(path);
@@ -74,11 +72,8 @@ function touch(value: Node, node: Node, keys: Keys, effect: Effect): Partial<Acc
   const depth = keys.findIndex((_, i) => isCollection(parts.get(keys.slice(0, i).join("."))));
   // `length`, `map` and the like see every item of a collection, and a method may see all of its object.
   const touched = keys.slice(0, depth >= 0 ? depth : isMethod ? -1 : undefined);
-  const { kind, role, local } = effect;
   if (kind === "changes" && (!isMethod || local)) {
-    const declarator = local?.type === "Identifier" && local.parent;
-    const isDirect =
-      !local || (declarator && declarator.type === "VariableDeclarator" && isConst(declarator));
+    const isDirect = !local || (local.type === "Identifier" && isConst(local.parent!));
     const isLiteral = value.type === "ObjectExpression" || isCollection(value);
     return { keys: touched, change: isLiteral && isDirect && role === "assigned" ? "sure" : "likely" };
   }
@@ -101,7 +96,7 @@ function sharedObjects(sides: Sides): Map<Value, Shared> {
   for (const [file, onServer] of sides.server.slices) {
     for (const unit of isInstalled(file.module.path) ? [] : onServer.keys()) {
       if (unit.node.type !== "VariableDeclarator" || unit.node.id.type !== "Identifier") continue;
-      if (!sides.client.keeps(file, unit) || file.isStub(unit) || file.isReassigned(unit)) continue;
+      if (!sides.client.keeps(unit) || file.isStub(unit) || file.isReassigned(unit)) continue;
       const value = valueOf(unit);
       const maker = isCall(value) ? targetNamed(sides, file, rootName(value.callee)) : undefined;
       const isSchema = maker && !maker.owner && isData(sides, maker);
@@ -115,13 +110,17 @@ function sharedObjects(sides: Sides): Map<Value, Shared> {
 /** Notes each mention of a shared object in a file, with the side that runs it. */
 function addAccesses(sides: Sides, file: FileFacts, shared: ReadonlyMap<Value, Shared>): void {
   const { server, client, mixed } = sides;
-  const { units, markup, bindings } = file.module;
   const isUnsure = server.slices.has(file) && !mixed.has(file);
   const runs = (side: Reach, unit: Unit): boolean =>
-    side.keeps(file, unit) && (!isUnsure || unit.kind === "effect" || side.values.has(unit));
+    side.keeps(unit) && (!isUnsure || unit.kind === "effect" || side.values.has(unit));
 
-  const add = (unit: Unit, region: Region, inBody: boolean): void => {
-    for (const link of linksOf(sides, file, region)) {
+  for (const unit of file.unitsNamed((client.slices.has(file) && file.module.markup?.names) || []))
+    for (const { value } of boundTo(sides, file, unit))
+      shared.get(value)?.accesses.push({ file, node: undefined, side: "browser", keys: [] });
+  for (const code of [...file.module.units.filter(({ kind }) => kind !== "export"), ...file.serverCalls]) {
+    const inBody = "call" in code;
+    const unit = inBody ? code.unit : code;
+    for (const link of linksOf(sides, file, inBody ? code : file.outer(unit))) {
       const { node, value, binding } = link;
       const object = shared.get(value);
       if (!object) continue;
@@ -130,26 +129,19 @@ function addAccesses(sides: Sides, file: FileFacts, shared: ReadonlyMap<Value, S
       const side = !inBrowser ? "server" : onServer ? "both" : "browser";
       const atLoad = runsAtOnce(node) || (side === "server" && !inBody && !server.needed.has(unit));
       // What is done to `all.config`, after `import * as all`, is not followed.
-      const isNamed = binding && binding.from?.name !== "*";
-      for (const keys of isNamed ? pathsFrom(node) : [[]]) {
-        const access: Access = { file, node, side, keys, atLoad, isUnsure };
-        if (isNamed)
-          Object.assign(access, touch(valueOf(object.unit), node, keys, effectOf(sides, file, unit, link)));
-        if (access.change && asksWhichSide(file, file.outer(unit))) access.change = undefined;
+      const effect = binding && binding.from?.name !== "*" && effectOf(sides, file, unit, link);
+      for (const keys of effect ? pathsFrom(node) : [[]]) {
+        const touched = effect && touch(valueOf(object.unit), node, keys, effect);
+        const access: Access = { file, node, side, keys, atLoad, isUnsure, ...touched };
+        if (access.change && asksWhichSide(file, unit)) access.change = undefined;
         object.accesses.push(access);
       }
     }
-  };
-
-  for (const name of client.slices.has(file) ? (markup?.names ?? []) : [])
-    for (const { value } of (bindings.get(name) ?? []).flatMap((unit) => boundTo(sides, file, unit)))
-      shared.get(value)?.accesses.push({ file, node: undefined, side: "browser", keys: [] });
-  for (const unit of units) if (unit.kind !== "export") add(unit, file.outer(unit), false);
-  for (const call of [...file.definitions.list, ...file.definitions.setups]) add(call.unit, call, true);
+  }
 }
 
 /** A change on one side, which the other side would look for in its own copy. */
-function lostChange(root: string, name: string, accesses: Access[], sure: boolean): Diagnostic | undefined {
+function lostChange({ root }: Sides, { unit, accesses }: Shared, sure: boolean): Diagnostic | undefined {
   const known = accesses.filter(({ isUnsure }) => !sure || !isUnsure);
   const changes = ({ change }: Access): boolean => change === "sure" || (!sure && change !== undefined);
   // A function that both sides have, and that fills the value as it goes, keeps a cache of each side's own.
@@ -164,7 +156,7 @@ function lostChange(root: string, name: string, accesses: Access[], sure: boolea
     return {
       source: file.module,
       span: node!,
-      message: `the ${side} ${sure ? "changes" : "seems to change"} ${name} here, but the ${side === "server" ? "browser" : "server"} uses its own copy, ${place}.`,
+      message: `the ${side} ${sure ? "changes" : "seems to change"} ${labelOf(unit)} here, but the ${side === "server" ? "browser" : "server"} uses its own copy, ${place}.`,
       hint: "Keep the value on one side, and read or change it through a server function. If each side should have its own, declare two.",
     };
   }
@@ -172,7 +164,7 @@ function lostChange(root: string, name: string, accesses: Access[], sure: boolea
 }
 
 /** A text in an object that only the server reads, though the browser gets all of the object. */
-function exposedProperty(file: FileFacts, unit: Unit, accesses: Access[]): Diagnostic | undefined {
+function exposedProperty({ file, unit, accesses }: Shared): Diagnostic | undefined {
   const isReadBy = (keys: Keys, where: string): boolean =>
     accesses.some(({ side, keys: read }) => (side === where || side === "both") && overlap(read, keys));
   const [keys, span] =
@@ -188,17 +180,16 @@ function exposedProperty(file: FileFacts, unit: Unit, accesses: Access[]): Diagn
   };
 }
 
-export function checkSharedState(root: string, sides: Sides): Record<"errors" | "warnings", Diagnostic[]> {
+export function checkSharedState(sides: Sides): Record<"errors" | "warnings", Diagnostic[]> {
   const found: Record<"errors" | "warnings", Diagnostic[]> = { errors: [], warnings: [] };
   const shared = sharedObjects(sides);
   for (const file of shared.size > 0 ? sides.files.values() : [])
     if (!isInstalled(file.module.path)) addAccesses(sides, file, shared);
-  for (const { file, unit, accesses } of shared.values()) {
-    const name = JSON.stringify(unit.names[0]);
-    const error = lostChange(root, name, accesses, true);
-    const warnings = [lostChange(root, name, accesses, false), exposedProperty(file, unit, accesses)];
+  for (const object of shared.values()) {
+    const error = lostChange(sides, object, true);
+    const warnings = [lostChange(sides, object, false), exposedProperty(object)];
     if (error) found.errors.push(error);
-    else if (sides.client.reached.has(file)) found.warnings.push(...warnings.flatMap((one) => one ?? []));
+    else if (sides.client.reached.has(object.file)) found.warnings.push(...warnings.filter((one) => !!one));
   }
   return found;
 }

@@ -1,3 +1,4 @@
+import { getOrCreate } from "../../postcard/layout/get-or-create.ts";
 import type { Diagnostic } from "../diagnostics.ts";
 import type { Graph } from "../graph/graph.ts";
 import { Origins } from "../graph/origins.ts";
@@ -11,7 +12,7 @@ import { FileFacts } from "./file-facts.ts";
 import { checkServerLoads } from "./missing-globals.ts";
 import { ServerReach } from "./server-reach.ts";
 import { checkSharedState } from "./shared-state.ts";
-import type { World } from "./values.ts";
+import { filesAt, type World } from "./values.ts";
 import { findWarnings } from "./warnings.ts";
 
 /** Which side each piece of each module goes to. */
@@ -34,27 +35,18 @@ function factsOf(module: Module, origins: Origins): FileFacts {
   return remembered.get(module)!.facts;
 }
 
-/** Astro's front matter never reaches a browser, so its functions stay in place. */
-const canBeCut = ({ module }: FileFacts): boolean => !module.markup?.serverOnly;
-
-function findMixed(graph: Graph, files: ReadonlyMap<string, FileFacts>): Set<FileFacts> {
+/** The files that are cut in two: those with server code, and those that re-export from one. */
+function findMixed(graph: Graph, files: readonly FileFacts[]): Set<FileFacts> {
+  // Astro's front matter never reaches a browser, so its functions stay in place.
+  const candidates = files.filter(({ module }) => !module.markup?.serverOnly);
   const forwarders = new Map<Module | undefined, FileFacts[]>();
-  for (const file of [...files.values()].filter(canBeCut)) {
-    const forwarded = file.module.units.flatMap((unit) =>
-      unit.typeOnly
-        ? []
-        : unit.kind === "export"
-          ? file.uses(unit)
-          : unit.kind === "forward" || unit.kind === "star"
-            ? [unit]
-            : [],
-    );
-    for (const { from } of forwarded) {
-      const target = from && graph.target(file.module, from.specifier);
-      forwarders.set(target, [...(forwarders.get(target) ?? []), file]);
-    }
+  for (const file of candidates) {
+    const { module } = file;
+    const exports = module.units.filter((unit) => !unit.typeOnly && /export|forward|star/.test(unit.kind));
+    for (const { from } of exports.flatMap((unit) => (unit.from ? unit : file.uses(unit))))
+      if (from) getOrCreate(forwarders, graph.target(module, from.specifier), () => []).push(file);
   }
-  const mixed = new Set([...files.values()].filter((file) => file.hasServerCode && canBeCut(file)));
+  const mixed = new Set(candidates.filter((file) => file.hasServerCode));
   for (const file of mixed) for (const forwarder of forwarders.get(file.module) ?? []) mixed.add(forwarder);
   return mixed;
 }
@@ -68,33 +60,22 @@ export function splitModules(
 ): Split {
   const origins = new Origins(graph);
   const modules = [...graph.modules.values()].filter((module) => !isDeclarationFile(module.path));
-  const files = new Map(modules.map((module) => [module.path, factsOf(module, origins)]));
-  const world: World = {
-    graph,
-    origins,
-    files,
-    mixed: findMixed(graph, files),
-    links: new Map(),
-    ...conventions,
-  };
-  const filesAt = (paths: Iterable<string>): FileFacts[] =>
-    [...paths].flatMap((path) => files.get(path) ?? []);
-  const server = new ServerReach(world, filesAt(serverRoots));
-  const client = new ClientReach(world, server, filesAt(clientRoots));
+  const all = modules.map((module) => factsOf(module, origins));
+  const files = new Map(all.map((file) => [file.module.path, file]));
+  const mixed = findMixed(graph, all);
+  const world: World = { root, graph, origins, files, mixed, links: new Map(), ...conventions };
+  const server = new ServerReach(world, filesAt(world, serverRoots));
+  const client = new ClientReach(world, server, filesAt(world, clientRoots));
   const sides = { ...world, server, client };
-  const shared = checkSharedState(root, sides);
-  const inFiles = [...world.mixed].flatMap((file) => checkFile(sides, file));
+  const shared = checkSharedState(sides);
+  const inFiles = [...mixed].flatMap((file) => checkFile(sides, file));
   const errors = [
-    ...[...files.values()].flatMap((file) =>
-      file.module.errors.length > 0 ? file.module.errors : file.definitions.errors,
-    ),
+    ...all.flatMap(({ module, definitions }) => (module.errors.length > 0 ? module : definitions).errors),
     ...inFiles,
-    ...[...files.values()].flatMap((file) =>
-      file.module.units.flatMap((unit) => checkEntryPoint(file, unit)),
-    ),
+    ...all.flatMap((file) => file.module.units.flatMap((unit) => checkEntryPoint(file, unit))),
     ...shared.errors.filter(({ span }) => !inFiles.some((error) => error.span === span)),
-    ...checkServerLoads(root, sides),
-    ...checkImports(root, sides),
+    ...checkServerLoads(sides),
+    ...checkImports(sides),
   ];
-  return { ...sides, errors, warnings: [...shared.warnings, ...findWarnings(root, sides)] };
+  return { ...sides, errors, warnings: [...shared.warnings, ...findWarnings(sides)] };
 }

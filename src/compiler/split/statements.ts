@@ -1,12 +1,12 @@
 /** The top-level code of a file that is cut, and what each piece of it works on. `placement.ts` gives each a side. */
-import { forEachChild, isFunction, unwrap, type Node } from "../syntax/ast.ts";
-import { findNode, isCall, methodOf, rootName, runsCode, throws, valueOf } from "../syntax/flow.ts";
+import { isFunction, unwrap, type Node } from "../syntax/ast.ts";
+import { findNode, isCall, methodOf, rootName, throws, valueOf } from "../syntax/flow.ts";
 import type { Unit } from "../syntax/units.ts";
 import type { FileFacts } from "./file-facts.ts";
-import { targetNamed } from "./mutation.ts";
+import { isData } from "./mutation.ts";
 import type { Reach } from "./reach.ts";
 import { touches, traceUnit, type Trace, type Use } from "./trace.ts";
-import type { World } from "./values.ts";
+import { targetNamed, type World } from "./values.ts";
 
 /** A unit that runs code as its file loads: `seed(db);`, but also `const pool = connect()`. */
 export interface Statement extends Trace {
@@ -28,34 +28,26 @@ function onlyChecks(world: World, file: FileFacts, node: Node, seen = new Set<No
     if (!isFunction(fn) || seen.has(fn) || !findNode(fn, ({ type }) => type === "IfStatement")) return false;
     return onlyChecks(world, called.owner, fn.body!, seen.add(fn));
   }
-  if (!/^(If|Block|ForOf)Statement$/.test(node.type))
-    return /^((Throw|Return)Statement|VariableDeclaration)$/.test(node.type);
-  let all = true;
-  forEachChild(
-    node,
-    (child, key) => (all &&= /test|right/.test(key) || onlyChecks(world, file, child, seen)),
-  );
-  return all;
+  const isCheck = (part: Node | null): boolean => !part || onlyChecks(world, file, part, seen);
+  if (node.type === "IfStatement") return isCheck(node.consequent) && isCheck(node.alternate);
+  if (node.type === "ForOfStatement") return isCheck(node.left) && isCheck(node.body);
+  if (node.type === "BlockStatement") return node.body.every(isCheck);
+  return /^((Throw|Return)Statement|VariableDeclaration)$/.test(node.type);
 }
 
-export function statementsOf(world: World, file: FileFacts, needed: ReadonlySet<Unit>): Statement[] {
-  return file.module.units
-    .filter((unit) => runsCode(unit) && !file.isStub(unit) && !file.isSetup(unit))
-    .map((unit) => ({
-      ...traceUnit(world, file, unit, needed),
-      file,
-      unit,
-      standsAlone:
-        unit.kind === "effect" ||
-        (unit.kind === "variable" && unit.exportedAs.length === 0 && !file.isMentioned(unit)),
-      checks: unit.kind === "effect" && onlyChecks(world, file, unit.node),
-    }));
+export function statementOf(world: World, file: FileFacts, unit: Unit, needed: ReadonlySet<Unit>): Statement {
+  const { uses, browser } = traceUnit(world, file, unit, needed);
+  const isEffect = unit.kind === "effect";
+  const isUnnamed = unit.kind === "variable" && unit.exportedAs.length === 0 && !file.isMentioned(unit);
+  const checks = isEffect && onlyChecks(world, file, unit.node);
+  return { file, unit, uses, browser, checks, standsAlone: isEffect || isUnnamed };
 }
 
-/** True for `defineStore("cart", …)` and `createContext("light")`, which neither connect to anything nor set it up. */
-export function onlyDefines(unit: Unit): boolean {
+/** True for plain data, `defineStore("cart", …)` and `createContext("light")`, which connect to nothing and set nothing up. */
+export function onlyDefines(world: World, { file, unit }: Statement): boolean {
   const call = valueOf(unit);
-  return isCall(call) && /^define[A-Z]|^createContext$/.test(methodOf(call) ?? rootName(call.callee) ?? "");
+  const name = isCall(call) ? (methodOf(call) ?? rootName(call.callee)) : undefined;
+  return /^define[A-Z]|^createContext$/.test(name ?? "") || isData(world, { value: unit, owner: file });
 }
 
 /** The uses that the statement's own file makes as it loads, and so neither a callback's nor another file's. */
@@ -63,9 +55,13 @@ export function ownUses({ uses }: Statement): Use[] {
   return uses.filter(({ tie, via }) => tie === "at load" && !via);
 }
 
-/** The uses by which a statement works on the server's values. `if (!key) throw …` works on the `key` that it checks. */
-export function serverUses({ uses, unit, checks }: Statement, server: Reach): Use[] {
-  const isChecked = (use: Use): boolean =>
-    checks && use.tie === "at load" && !!use.link.owner && (throws(unit.node) || throws(use.unit.node));
-  return uses.filter((use) => server.values.has(use.link.value) && (touches(use) || isChecked(use)));
+/** True if a statement works on one of the server's values by this use. `if (!key) throw …` works on the `key` that it checks. */
+export function worksOnServer({ unit, checks }: Statement, use: Use, server: Reach): boolean {
+  if (!server.values.has(use.link.value)) return false;
+  const isChecked = checks && use.tie === "at load" && !!use.link.owner;
+  return touches(use) || (isChecked && (throws(unit.node) || throws(use.unit.node)));
+}
+
+export function serverUses(statement: Statement, server: Reach): Use[] {
+  return statement.uses.filter((use) => worksOnServer(statement, use, server));
 }

@@ -4,18 +4,11 @@ import { isFunction, type Node } from "../syntax/ast.ts";
 import { branchesAround, rootName, runsAtOnce, runsCode, valueOf } from "../syntax/flow.ts";
 import type { Unit } from "../syntax/units.ts";
 import type { FileFacts } from "./file-facts.ts";
-import { changesItself, effectOf, targetNamed, type Effect } from "./mutation.ts";
-import {
-  asksWhichSide,
-  browserMention,
-  processNeedsNode,
-  importNeedsNode,
-  isComponentHook,
-  isForServerOnly,
-  type NeedsNode,
-  type Route,
-} from "./platform.ts";
-import { holdsState, importedBy, linksOf, type Link, type World } from "./values.ts";
+import { changesItself, effectOf, type Effect } from "./mutation.ts";
+import { asksWhichSide, browserMention, importNeedsNode, processNeedsNode } from "./platform.ts";
+import type { NeedsNode, Route } from "./platform.ts";
+import { holdsState, importedBy, isForServerOnly, linksOf, targetNamed } from "./values.ts";
+import type { Link, World } from "./values.ts";
 
 /**
  * How a traced unit comes to other code, from the loosest tie to the closest. `log(size)` only names the code that
@@ -24,8 +17,6 @@ import { holdsState, importedBy, linksOf, type Link, type World } from "./values
  */
 const TIES = ["names", "through a value", "later", "at load"] as const;
 type Tie = (typeof TIES)[number];
-/** Ends a cycle of names, such as `var a = b, b = a`. */
-const MAX_ALIASES = 16;
 
 /** One mention of a value, anywhere in what a unit reaches. */
 export interface Use extends Effect {
@@ -42,10 +33,6 @@ export interface Trace {
   uses: Use[];
   /** Where the unit needs the browser. If that is in another file, this is the import which leads there. */
   browser: Node | undefined;
-}
-
-export function needsNode({ uses }: Trace): boolean {
-  return uses.some((use) => use.needsNode === "surely");
 }
 
 /** True if the use does more than read its value. */
@@ -70,7 +57,7 @@ interface Step {
 
 /** How the traced unit comes to a node of a step. `if (!ok) process.exit(1)` has a branch, but is there for nothing else. */
 function routeTo(start: Unit, { file, unit, tie, via, inBranch }: Step, node: Node): Route {
-  if (inBranch || (unit !== start && asksWhichSide(file, file.outer(unit)))) return "perhaps";
+  if (inBranch || (unit !== start && asksWhichSide(file, unit))) return "perhaps";
   // Which methods of a class or an object are called is not followed.
   if (unit !== start && !isFunction(valueOf(unit)) && !runsAtOnce(node)) return "perhaps";
   const branches = branchesAround(node).filter(
@@ -90,20 +77,18 @@ function linkNeedsNode(world: World, start: Unit, step: Step, link: Link): Needs
   if (specifier) return importNeedsNode(specifier, routeTo(start, step, node));
   if (reference.name !== "process") return undefined;
   // `start(env.URL)` is not there to check the environment, though `env` may be `Env.parse(process.env)`.
-  return processNeedsNode(
-    reference,
-    step.unit,
-    step.tie === "names" ? "perhaps" : routeTo(start, step, node),
-  );
+  const route = step.tie === "names" ? "perhaps" : routeTo(start, step, node);
+  return processNeedsNode(reference, step.unit, route);
 }
 
 /** What a value is a part of, or another name for. After `const users = store.users`, a change to `users` is one to `store`. */
 function wholesOf(world: World, file: FileFacts, link: Link): Link[] {
   const wholes: Link[] = [];
-  for (let part = link; part.owner && part.value.kind === "variable" && wholes.length < MAX_ALIASES;) {
+  for (let part = link; part.owner && part.value.kind === "variable";) {
     const name = rootName(valueOf(part.value));
     const whole = targetNamed(world, part.owner, name);
-    if (!whole) break;
+    // Names can form a cycle, as in `var a = b, b = a`.
+    if (!whole || wholes.some(({ value }) => value === whole.value)) break;
     const binding: Unit = part.owner === file ? file.module.bindings.get(name!)![0]! : link.binding!;
     wholes.push((part = { node: link.node, binding, ...whole }));
   }
@@ -112,7 +97,7 @@ function wholesOf(world: World, file: FileFacts, link: Link): Link[] {
 
 /** `needed` is what the server has in any case. Browser code in it says nothing of the traced unit. */
 export function traceUnit(world: World, home: FileFacts, start: Unit, needed: ReadonlySet<Unit>): Trace {
-  const trace: Trace = { uses: [], browser: isComponentHook(home, start) ? start.node : undefined };
+  const trace: Trace = { uses: [], browser: undefined };
   const loaded = new Set([home]);
   const queue: Step[] = [];
   const closest = new Map<Unit, number>();
@@ -144,20 +129,12 @@ export function traceUnit(world: World, home: FileFacts, start: Unit, needed: Re
     // After `import "./jobs"`, the imports of that file count as the statement's own.
     const isOwn =
       !via || (start.from && world.graph.target(home.module, start.from.specifier) === file.module);
-    const needs =
-      target && isForServerOnly(world, target)
-        ? "surely"
-        : importNeedsNode(specifier, isOwn ? "directly" : "indirectly");
+    const route = isOwn ? "directly" : "indirectly";
+    const needs = target && isForServerOnly(world, target) ? "surely" : importNeedsNode(specifier, route);
     const [imported = { value: `import ${specifier}` }] = importedBy(world, file, specifier, []);
+    const link = { node, binding: unit, ...imported };
     const effect: Effect = { kind: "reads", role: "receiver", acts: isBare && !target };
-    trace.uses.push({
-      ...effect,
-      link: { node, binding: unit, ...imported },
-      unit,
-      tie,
-      via,
-      needsNode: needs,
-    });
+    trace.uses.push({ ...effect, link, unit, tie, via, needsNode: needs });
     if (!isBare || !path || needs || needed.has(unit)) return;
     if (target ? world.mixed.has(target) || target.module.markup : isForPages(path))
       trace.browser ??= (via ?? unit).node;
@@ -197,11 +174,9 @@ export function traceUnit(world: World, home: FileFacts, start: Unit, needed: Re
     const { file, unit, via } = step;
     if (file.isErased(unit)) continue;
     if (unit.from) traceImport(step);
-    const region = file.outer(unit);
-    const mention =
-      unit === start || !needed.has(unit) ? browserMention(file, region, unit === start) : undefined;
-    trace.browser ??= mention && (via?.node ?? mention);
-    for (const link of linksOf(world, file, region)) traceLink(step, link);
+    const mention = (unit === start || !needed.has(unit)) && browserMention(file, unit, unit === start);
+    if (mention) trace.browser ??= via?.node ?? mention;
+    for (const link of linksOf(world, file, file.outer(unit))) traceLink(step, link);
   }
   return trace;
 }

@@ -2,7 +2,7 @@
 import { getOrCreate } from "../../postcard/layout/get-or-create.ts";
 import type { Graph } from "../graph/graph.ts";
 import type { Origin, Origins } from "../graph/origins.ts";
-import { isInstalled, packageNameOf } from "../project/paths.ts";
+import { isInstalled, isServerFile, packageNameOf } from "../project/paths.ts";
 import { holderOf, isConst, isFunction, memberRead, type Node } from "../syntax/ast.ts";
 import { valueOf } from "../syntax/flow.ts";
 import { ALL, type Request } from "../syntax/requests.ts";
@@ -12,6 +12,8 @@ import type { FileFacts } from "./file-facts.ts";
 
 /** The modules of one analysis. */
 export interface World {
+  /** The project's folder, from which messages name files. */
+  root: string;
   graph: Graph;
   origins: Origins;
   files: ReadonlyMap<string, FileFacts>;
@@ -36,6 +38,23 @@ export type Target =
 /** One mention of a value. `binding` is the declaration or import, in the mentioning file, that the name means. */
 export type Link = Target & { node: Node; reference?: Reference; binding?: Unit };
 
+/** The files at these paths that the compiler reads. */
+export function filesAt(world: World, paths: Iterable<string>): FileFacts[] {
+  return [...paths].flatMap((path) => world.files.get(path) ?? []);
+}
+
+/** The path that a unit's import loads. An import that only types use loads none. */
+export function pathLoadedBy({ graph }: World, file: FileFacts, unit: Unit): string | undefined {
+  return unit.from && !file.isErased(unit) ? graph.paths(file.module, unit.from.specifier)[0] : undefined;
+}
+
+/** True for `db.server.ts`, a file in a framework's server folder, and one that imports `server-only`. */
+export function isForServerOnly(world: World, file: FileFacts): boolean {
+  const { path, specifiers } = file.module;
+  if (isServerFile(path)) return true;
+  return !world.mixed.has(file) && (specifiers.includes("server-only") || world.isInServerFolder(path));
+}
+
 /** What a mention of a global stands for: `db` in `globalThis.db`, and `process.env.TZ` in full. */
 export function globalName({ name, node }: Reference): string {
   const member = memberRead(node);
@@ -45,11 +64,9 @@ export function globalName({ name, node }: Reference): string {
 
 /** A constant number or string has no state, so it says nothing of where a statement belongs. */
 export function isPrimitiveConstant(unit: Unit): boolean {
-  if (unit.node.type !== "VariableDeclarator" || !isConst(unit.node)) return false;
   const value = valueOf(unit);
-  return value.type === "Literal"
-    ? !("regex" in value)
-    : /^(TemplateLiteral|BinaryExpression|UnaryExpression)$/.test(value.type);
+  if (!isConst(unit.node) || "regex" in value) return false;
+  return /^(Literal|TemplateLiteral|BinaryExpression|UnaryExpression)$/.test(value.type);
 }
 
 /** True for a declaration of the user's that is not a constant number or string, a function or a stub. */
@@ -79,7 +96,7 @@ export function importedBy(
   names: readonly string[],
 ): Target[] {
   const paths = world.graph.paths(file.module, specifier);
-  const files = paths.flatMap((path) => world.files.get(path) ?? []);
+  const files = filesAt(world, paths);
   if (files.length > 0 || typeof specifier !== "string")
     return files.flatMap((other) => names.flatMap((name) => exportedBy(world, other, name)));
   const name = paths[0] && !isInstalled(paths[0]) ? paths[0] : packageNameOf(specifier);
@@ -98,13 +115,14 @@ export function boundTo(world: World, file: FileFacts, binding: Unit, member?: s
   return binding.typeOnly ? [] : importedBy(world, file, binding.from.specifier, []);
 }
 
+/** What a name in a file stands for, if it is a top-level one. */
+export function targetNamed(world: World, file: FileFacts, name = ""): Target | undefined {
+  return file.module.bindings.get(name)?.flatMap((binding) => boundTo(world, file, binding))[0];
+}
+
 /** Every link has the same fields, which keeps the loops over them quick. */
-function linkTo(
-  { value, owner, specifier, path }: Target,
-  node: Node,
-  reference?: Reference,
-  binding?: Unit,
-): Link {
+function linkTo(target: Target, node: Node, reference?: Reference, binding?: Unit): Link {
+  const { value, owner, specifier, path } = target;
   return { value, owner, specifier, path, node, reference, binding } as Link;
 }
 

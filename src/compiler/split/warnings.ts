@@ -8,12 +8,13 @@ import type { Unit } from "../syntax/units.ts";
 import { importChain, type Sides } from "./checks.ts";
 import type { Guess } from "./client-reach.ts";
 import type { FileFacts } from "./file-facts.ts";
-import { isData, targetNamed } from "./mutation.ts";
+import { isData } from "./mutation.ts";
 import { BY_TIE_BREAK, worksOnPage } from "./placement.ts";
+import { runsOnlyOnServer } from "./platform.ts";
 import { labelOf } from "./reach.ts";
 import { onlyDefines, serverUses, type Statement } from "./statements.ts";
 import { touches, type Use } from "./trace.ts";
-import { isPrimitiveConstant, type Target } from "./values.ts";
+import { isPrimitiveConstant, targetNamed, type Target } from "./values.ts";
 
 const STATE_A_SIDE =
   "If it is for the server, move it into server.setup(() => { … }) or a *.server.* file. If it is for the browser, move it to a file with no server function.";
@@ -37,15 +38,10 @@ function carriesText(unit: Unit, uses: readonly Use[]): boolean {
   return (!unit.from && holdsText(unit.node, true)) || uses.some(isText);
 }
 
-/** A value that server functions use, which the browser gets for this unit alone. */
-function leakedBy({ server }: Sides, { brought }: Guess): Target | undefined {
-  return brought.find(({ link }) => server.used.has(link.value) && isWorthHiding(link))?.link;
-}
-
 /** `export const KEY = "…"`, in a file that is an entry or that `import * as all` takes. */
-function offeredExport(sides: Sides, guess: Guess): Finding {
-  const self: Target = { value: guess.unit, owner: guess.file };
-  const shown = sides.server.used.has(guess.unit) && isWorthHiding(self) ? self : leakedBy(sides, guess);
+function offeredExport({ server }: Sides, { file, unit }: Guess, leaked: Target | undefined): Finding {
+  const self: Target = { value: unit, owner: file };
+  const shown = server.used.has(unit) && isWorthHiding(self) ? self : leaked;
   if (!shown) return undefined;
   return {
     message: `the browser gets ${labelOf(shown)}, which server functions use, only because an importer may use any export of this file.`,
@@ -54,11 +50,10 @@ function offeredExport(sides: Sides, guess: Guess): Finding {
 }
 
 /** `axios.defaults.auth = "…"`, where both sides use axios. What `units.push("lb")` adds is there for the browser to read. */
-function copiedText(sides: Sides, statement: Statement, { brought }: Guess): Finding {
-  const use = serverUses(statement, sides.server).find(
-    ({ link, role }) => role === "assigned" || !isData(sides, link),
-  );
-  if (!use?.link.binding || !carriesText(statement.unit, brought)) return undefined;
+function copiedText(sides: Sides, guess: Guess): Finding {
+  const isHidden = ({ link, role }: Use): boolean => role === "assigned" || !isData(sides, link);
+  const use = serverUses(guess, sides.server).find(isHidden);
+  if (!use?.link.binding || !carriesText(guess.unit, guess.brought)) return undefined;
   return {
     message: `this sets up ${labelOf(use.link)} on both sides, so the browser gets its text too.`,
     hint: "If it is for the server alone, move it into server.setup(() => { … }). If both sides need it, move it to a file with no server function, and import the value from there.",
@@ -66,11 +61,11 @@ function copiedText(sides: Sides, statement: Statement, { brought }: Guess): Fin
 }
 
 /** `const stripe = new Stripe("…")`, after its last use has gone. */
-function unusedClient(sides: Sides, { file, unit, uses }: Statement): Finding {
+function unusedClient(sides: Sides, statement: Statement): Finding {
+  const { file, unit, uses } = statement;
   const call = valueOf(unit);
   if (!isCall(call) || !targetNamed(sides, file, rootName(call.callee))) return undefined;
-  if (onlyDefines(unit) || isData(sides, { value: unit, owner: file }) || !carriesText(unit, uses))
-    return undefined;
+  if (onlyDefines(sides, statement) || !carriesText(unit, uses)) return undefined;
   return {
     message: `nothing uses ${labelOf(unit)}, and the browser would run it.`,
     hint: `Delete it. ${STATE_A_SIDE}`,
@@ -78,23 +73,15 @@ function unusedClient(sides: Sides, { file, unit, uses }: Statement): Finding {
 }
 
 /** Why a statement that was left to the browser may be meant for the server. */
-function signOfServer(
-  { server, client }: Sides,
-  statement: Statement,
-  { brought }: Guess,
-): string | undefined {
+function signOfServer({ server, client }: Sides, guess: Guess): string | undefined {
+  if (runsOnlyOnServer(guess.unit)) return "it asks whether it is on the server";
   // `startPolling()` works on an `api` that both sides use. A package that both use counts only if it is set up at load.
-  const shared = serverUses(statement, server)
-    .filter((use) => !use.needsNode)
-    .find(
-      (use) =>
-        use.link.owner ||
-        brought.includes(use) ||
-        use.kind === "changes" ||
-        (use.acts && use.tie === "at load"),
-    );
+  const isSetUp = ({ kind, acts, tie }: Use): boolean => kind === "changes" || (acts && tie === "at load");
+  const shared = serverUses(guess, server).find(
+    (use) => !use.needsNode && (use.link.owner || guess.brought.includes(use) || isSetUp(use)),
+  );
   if (shared) return `it works on ${labelOf(shared.link)}, which server functions use`;
-  for (const use of statement.uses) {
+  for (const use of guess.uses) {
     const { value, owner, specifier, path } = use.link;
     const isBrowsers = !owner && client.used.has(value);
     // `init(process.env.DSN)`
@@ -112,36 +99,30 @@ function signOfServer(
 
 /** The warning for a unit that the browser got, though no browser code uses it. */
 function doubtInBrowser(sides: Sides, guess: Guess): Finding {
-  const { file, unit, ground, trace } = guess;
-  if (ground === "spare" || trace.browser) return undefined;
-  if (ground === "offered") return offeredExport(sides, guess);
-  // `console.log(KEY)`
-  const leaked = leakedBy(sides, guess);
+  const { file, unit, ground, browser, standsAlone, brought } = guess;
+  if (ground === "spare" || browser) return undefined;
+  // A value that server functions use, which the browser gets for this unit alone, as for `console.log(KEY)`.
+  const leaked = brought.find(({ link }) => sides.server.used.has(link.value) && isWorthHiding(link))?.link;
+  if (ground === "offered") return offeredExport(sides, guess, leaked);
   if (leaked)
     return { message: `this runs in the browser, and takes the server's ${labelOf(leaked)} there.` };
-  const statement = sides.server.statements.get(unit)!;
-  if (ground === "copied") return copiedText(sides, statement, guess);
+  if (ground === "copied") return copiedText(sides, guess);
   // A component's own script, such as `cart.load()`, is there for the component.
   if (file.inInstance(unit.node)) return undefined;
-  const sign = statement.standsAlone && file.hasServerCode && signOfServer(sides, statement, guess);
-  return (
-    unusedClient(sides, statement) ??
-    (sign ? { message: `this runs only in the browser, but ${sign}.` } : undefined)
-  );
+  const sign = standsAlone && file.hasServerCode && signOfServer(sides, guess);
+  const doubt = sign ? { message: `this runs only in the browser, but ${sign}.` } : undefined;
+  return unusedClient(sides, guess) ?? doubt;
 }
 
 /**
- * True if only the tie-break took a statement from the browser, where it could have done its work: `await report()`
+ * True if a statement that the tie-break took from the browser could have done its work there: `await report()`
  * posts through an `api` that a server function uses too. Work on a `Map` that no browser code reads would be lost there,
  * and work on a `pg` pool would fail.
  */
-function couldWorkInBrowser(sides: Sides, { uses }: Statement, reason: string): boolean {
-  if (!reason.endsWith(BY_TIE_BREAK)) return false;
+function couldWorkInBrowser(sides: Sides, { uses }: Statement): boolean {
   const isOutward = ({ link }: Use): boolean => {
     if (link.owner) return link.owner.isStub(link.value);
-    return link.specifier
-      ? isInstalled(link.path ?? "") && !isData(sides, link)
-      : NETWORK_GLOBAL.test(link.value);
+    return link.path ? isInstalled(link.path) && !isData(sides, link) : NETWORK_GLOBAL.test(link.value);
   };
   return uses.some(isOutward) && !uses.some(({ link }) => isForNode(link.path));
 }
@@ -150,7 +131,7 @@ function couldWorkInBrowser(sides: Sides, { uses }: Statement, reason: string): 
 function doubtOnServer(sides: Sides, statement: Statement): Finding {
   const { server, client } = sides;
   const { file, unit, uses, standsAlone } = statement;
-  if (!standsAlone || !server.keeps(file, unit) || client.keeps(file, unit)) return undefined;
+  if (!standsAlone || !server.keeps(unit) || client.keeps(unit)) return undefined;
   const reason = server.slices.get(file)!.get(unit)!;
   const start = `this runs only on the server (${reason}), but`;
   // `function start() { db.connect(); view.show(); }`
@@ -158,9 +139,8 @@ function doubtOnServer(sides: Sides, statement: Statement): Finding {
     (one) => worksOnPage(one, server, client) && (one.link.owner || (one.acts && !one.via)),
   );
   if (use) return { message: `${start} ${labelOf(use.link)} seems to be the browser's.` };
-  return couldWorkInBrowser(sides, statement, reason)
-    ? { message: `${start} it could work in a browser too.` }
-    : undefined;
+  const isInDoubt = reason.endsWith(BY_TIE_BREAK) && couldWorkInBrowser(sides, statement);
+  return isInDoubt ? { message: `${start} it could work in a browser too.` } : undefined;
 }
 
 /** `withAuth(server(fn))` wraps the stub, which anyone can bypass. A hook, as in `useCallback(server(fn))`, guards nothing. */
@@ -184,37 +164,31 @@ function calleeOf(call: Node): Node {
 }
 
 /** A file that is not cut goes whole to the browser: a barrel's `export * from "./db"` brings `db` with the formatter. */
-function exposedValue(root: string, sides: Sides, file: FileFacts): Diagnostic[] {
+function exposedValue(sides: Sides, file: FileFacts): Diagnostic[] {
   const { server, client } = sides;
   const edge = client.entered.get(file);
-  const isExposed = (unit: Unit): boolean =>
-    server.used.has(unit) &&
-    !client.values.has(unit) &&
-    client.keeps(file, unit) &&
-    !isFunction(valueOf(unit)) &&
-    unit.node.type !== "TSEnumDeclaration" &&
-    (holdsText(valueOf(unit)) || !isData(sides, { value: unit, owner: file }));
-  const unit = edge && !sides.mixed.has(file) && file.module.units.find(isExposed);
+  if (!edge || sides.mixed.has(file)) return [];
+  const unit = file.module.units
+    .filter((one) => server.used.has(one) && client.keeps(one) && !client.values.has(one))
+    .filter((one) => !isFunction(valueOf(one)) && one.node.type !== "TSEnumDeclaration")
+    .find((one) => holdsText(valueOf(one)) || !isData(sides, { value: one, owner: file }));
   if (!unit) return [];
   const message = `only server functions use ${labelOf(unit)}, but the browser loads all of this file.`;
   const advice =
     "Move it to a *.server.* file, or import what the browser needs from a file that does not lead here.";
-  const hint = ["Import chain:", ...importChain(root, client, edge), advice].join("\n");
-  return [{ source: file.module, span: unit.node, message, hint }];
+  return [{ source: file.module, span: unit.node, message, hint: importChain(sides, edge, advice) }];
 }
 
-export function findWarnings(root: string, sides: Sides): Diagnostic[] {
-  const isShown = (file: FileFacts): boolean =>
-    sides.client.reached.has(file) && !isInstalled(file.module.path);
-  const at = ({ file, unit }: Guess | Statement, finding: Finding): Diagnostic[] =>
-    finding && isShown(file)
-      ? [{ source: file.module, span: unit.node, hint: STATE_A_SIDE, ...finding }]
+export function findWarnings(sides: Sides): Diagnostic[] {
+  const { server, client } = sides;
+  const shown = new Set([...client.reached].filter(({ module }) => !isInstalled(module.path)));
+  const at = ({ file, unit }: Statement, finding: Finding): Diagnostic | [] =>
+    finding && shown.has(file)
+      ? { source: file.module, span: unit.node, hint: STATE_A_SIDE, ...finding }
       : [];
   return [
-    ...sides.client.guesses.flatMap((guess) => at(guess, doubtInBrowser(sides, guess))),
-    ...[...sides.server.statements.values()].flatMap((one) => at(one, doubtOnServer(sides, one))),
-    ...[...sides.files.values()]
-      .filter(isShown)
-      .flatMap((file) => [...wrappedStubs(sides, file), ...exposedValue(root, sides, file)]),
+    ...client.guesses.flatMap((guess) => at(guess, doubtInBrowser(sides, guess))),
+    ...[...server.statements.values()].flatMap((one) => at(one, doubtOnServer(sides, one))),
+    ...[...shown].flatMap((file) => [...wrappedStubs(sides, file), ...exposedValue(sides, file)]),
   ];
 }

@@ -100,6 +100,7 @@ export function namesOf(pattern: Node): string[] {
   }
 }
 
-export function isConst(declarator: ESTree.VariableDeclarator): boolean {
-  return (declarator.parent as ESTree.VariableDeclaration).kind === "const";
+/** True for a declarator of a `const`. */
+export function isConst({ parent }: Node): boolean {
+  return parent?.type === "VariableDeclaration" && parent.kind === "const";
 }

@@ -82,6 +82,12 @@ export function branchesAround(node: Node): Node[] {
   return [...(BRANCH.test(holder.type) && !comesFirst ? [holder] : []), ...branchesAround(holder)];
 }
 
+/** True if a node is evaluated each time that its module loads. A function may return before it gets there. */
+export function alwaysRuns(node: Node): boolean {
+  for (let holder = node.parent; holder; holder = holder.parent) if (isDeferred(holder)) return false;
+  return branchesAround(node).length === 0;
+}
+
 /** What a top-level declaration holds. */
 export function valueOf({ node }: Unit): Node {
   return node.type === "VariableDeclarator" && node.init ? unwrap(node.init) : node;
