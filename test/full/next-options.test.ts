@@ -2,7 +2,7 @@
 import { cpSync, readdirSync } from "node:fs";
 import { beforeAll, expect, test } from "vitest";
 import { openPage } from "../support/browser.ts";
-import { Project, tempFolder, type Running } from "../support/project.ts";
+import { Project, REPO, tempFolder, type Running } from "../support/project.ts";
 import { documentedFiles, installApp, sh, startServer } from "./framework-suite/app.ts";
 import { textOf } from "./framework-suite/next.ts";
 import { openApp } from "./framework-suite/running.ts";
@@ -26,7 +26,14 @@ const FILES = {
       turbopack: { resolveAlias: { "~lib/*": "./lib/*" }, rules: { "*.note": { loaders: ["./note-loader.cjs"], as: "*.js" } } },
       rewrites: async () => [{ source: "/alias/", destination: "/cached/" }],
       compiler: { runAfterProductionCompile: async () => console.log("The app's own hook ran.") },
-    }), { endpoint: "/rpc" });`,
+    }), { endpoint: "/rpc", handler: "./lib/handler.server.ts" });`,
+  "web/lib/handler.server.ts": `import { tracing } from "pu-239/otel";
+    const onEnd = ({ name, outcome }) => console.log("ended", name, outcome);
+    export default { use: [tracing(), Object.assign((_, next) => next(), { onEnd })] };`,
+  "web/app/missing/page.tsx": `import { notFound } from "next/navigation";
+    import { server } from "pu-239";
+    const find = server(async (): Promise<string> => notFound());
+    export default async () => <p>{await find()}</p>;`,
   "web/note-loader.cjs": "module.exports = (text) => `export default ${JSON.stringify(text)}`;",
   "web/tsconfig.json": JSON.stringify({ compilerOptions: { strict: true, moduleResolution: "bundler" } }),
   "web/lib/motto.note": "Welcome",
@@ -55,6 +62,7 @@ const FILES = {
         return "caught";
       }
     });
+    export const language = server(async () => context().headers.get("accept-language"));
     export async function theme() { return (await cookies()).get("theme")?.value; }`,
   "web/app/layout.tsx": "export default ({ children }) => <html><body>{children}</body></html>;",
   "web/app/page.tsx": `import { Panel, title } from "~lib/index";
@@ -64,6 +72,7 @@ const FILES = {
     'import { theme, user } from "~lib/functions";',
     "await user().then(async (name) => (name === 'ada' ? `${name} ${await theme()}` : name))",
   ),
+  "web/app/language/page.tsx": suspended('import { language } from "~lib/functions";', "await language()"),
   "web/app/cached/page.tsx": `import { echo } from "~lib/functions";
     export default async function Page() { "use cache"; return <p id="text">{await echo(7)}</p>; }`,
   "web/app/client/page.tsx": `"use client";
@@ -81,6 +90,7 @@ const FILES = {
 let project: Project;
 let server: Running;
 let url: string;
+let buildOutput: string;
 
 async function buildAndStart(): Promise<string> {
   await server?.stop("SIGKILL");
@@ -101,9 +111,19 @@ beforeAll(async () => {
     "package-lock.json": "{}",
     "web/app/rpc/route.ts": documentedFiles("Next.js")["src/app/api/route.ts"],
   });
-  const output = await buildAndStart();
-  expect(output).toContain("The app's own hook ran.");
-  expect(output).not.toMatch(/error|warning/i);
+  const tracingApi = "node_modules/@opentelemetry/api";
+  cpSync(`${REPO}/${tracingApi}`, project.path(tracingApi), { recursive: true, dereference: true });
+  buildOutput = await buildAndStart();
+  expect(buildOutput).toContain("The app's own hook ran.");
+  expect(buildOutput).not.toMatch(/error|warning/i);
+});
+
+test("tracing leaves pages prerendered, and neither Next's 404 nor a hole in a page counts as a fault", () => {
+  const ends = new Set(buildOutput.match(/(?<=ended )\w+ \w+/g));
+  expect([...ends]).toEqual(
+    expect.arrayContaining(["title ok", "echo ok", "find not_found", "language cancelled"]),
+  );
+  expect(buildOutput).not.toContain(" internal");
 });
 
 test("a standalone server answers calls under the base path, with no redirect", async () => {
