@@ -12,9 +12,9 @@ import { SharedCodecs } from "./emit/shared-codecs.ts";
 import { checkIds, type CompiledFile, type CompiledFunction } from "./types/functions.ts";
 import { manifestOf, type Manifest } from "./emit/manifest.ts";
 import { factoryOf } from "./graph/definitions.ts";
-import { checkTypesModule } from "./split/drivers.ts";
+import { checkTypesModule } from "./emit/driver-checks.ts";
 import type { FileFacts } from "./split/file-facts.ts";
-import { checkConfigModules } from "./split/config-modules.ts";
+import { checkConfigModules } from "./emit/config-checks.ts";
 import type { Split } from "./split/split.ts";
 import { contains } from "./syntax/ast.ts";
 

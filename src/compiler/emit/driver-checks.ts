@@ -3,8 +3,8 @@ import { readJson } from "../project/read-text.ts";
 import { placeOf, type Diagnostic } from "../diagnostics.ts";
 import type { Settings } from "../project/config.ts";
 import type { Unit } from "../syntax/units.ts";
-import type { FileFacts } from "./file-facts.ts";
-import type { Split } from "./split.ts";
+import type { FileFacts } from "../split/file-facts.ts";
+import type { Split } from "../split/split.ts";
 
 const FROM_BSON = 'Import ObjectId and the like from "bson", which a browser can load.';
 const DRIVERS: [specifier: RegExp, remedy: string][] = [

@@ -1,7 +1,7 @@
 import type { Diagnostic } from "../diagnostics.ts";
 import type { Settings } from "../project/config.ts";
 import { isServerFile } from "../project/paths.ts";
-import type { Split } from "./split.ts";
+import type { Split } from "../split/split.ts";
 
 const EXPORT_HINTS = {
   handler: "Export the handler's options, as in export default { use: [signedIn] }.",
