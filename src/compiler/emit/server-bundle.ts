@@ -6,7 +6,7 @@ import { build, type Plugin } from "rolldown";
 import type { Analysis } from "../analysis.ts";
 import { API_FILE, API_SPECIFIER } from "../project/api-file.ts";
 import type { Compiler } from "../compiler.ts";
-import { BuildError, UserError } from "../diagnostics.ts";
+import { BuildError, UserError, type Diagnostic } from "../diagnostics.ts";
 import { SERVER_OUTPUT, serverAssets } from "./server-output.ts";
 import { fullSpecifier, isExternal } from "./externals.ts";
 import { nativePackages } from "./native-packages.ts";
@@ -15,7 +15,27 @@ import { CODECS_ID, CODECS_SPECIFIER } from "./shared-codecs.ts";
 import { writeStandalone } from "./standalone.ts";
 import { checkServerFolder } from "./output-folders.ts";
 import { toPosix } from "../project/paths.ts";
-import { checkViteEnv } from "../split/missing-globals.ts";
+import type { Sides } from "../split/checks.ts";
+import { loadsAtStart } from "../split/missing-globals.ts";
+import { viteEnvReads } from "../split/platform.ts";
+import { alwaysRuns } from "../syntax/flow.ts";
+
+/**
+ * This build is not Vite's, so it has no `import.meta.env`. A function that the browser has too may never run on the
+ * server, and is left alone.
+ */
+function checkViteEnv(sides: Sides): Diagnostic[] {
+  return [...sides.server.slices].flatMap(([file, slice]) => {
+    const reads = file.serverCalls.flatMap((call) => viteEnvReads(file, call));
+    for (const unit of slice.keys())
+      for (const read of viteEnvReads(file, file.outer(unit)))
+        if (!sides.client.keeps(unit) || alwaysRuns(read)) reads.push(read);
+    if (reads.length === 0 || !loadsAtStart(sides, file)) return [];
+    const message = "server code reads import.meta.env, which only Vite provides.";
+    const hint = "Read process.env, or build the server with vite build.";
+    return reads.map((span) => ({ source: file.module, span, message, hint }));
+  });
+}
 
 export function serverPlugin(compiler: Compiler, analysis: Analysis): Plugin {
   const codecs = analysis.sharedCodecs();

@@ -1,17 +1,16 @@
 /** Code that the server would run, and that uses what a server does not have. */
 import { placeOf, type Diagnostic } from "../diagnostics.ts";
 import { isInstalled } from "../project/paths.ts";
-import { alwaysRuns } from "../syntax/flow.ts";
 import type { Unit } from "../syntax/units.ts";
 import { changesItself, effectOf } from "./mutation.ts";
-import { pageGlobalAtLoad, viteEnvReads } from "./platform.ts";
+import { pageGlobalAtLoad } from "./platform.ts";
 import { linksOf } from "./values.ts";
 import type { FileFacts } from "./file-facts.ts";
 import { labelOf } from "./reach.ts";
 import type { Sides } from "./checks.ts";
 
 /** Whether a file of the user's loads as the server starts: static imports lead to it from a file with endpoints. */
-function loadsAtStart({ server, client }: Sides, file: FileFacts): boolean {
+export function loadsAtStart({ server, client }: Sides, file: FileFacts): boolean {
   if (isInstalled(file.module.path)) return false;
   for (let edge; (edge = server.entered.get(file)); file = edge.from)
     if (edge.span !== edge.unit?.from?.node) return false;
@@ -48,19 +47,5 @@ export function checkServerLoads(sides: Sides): Diagnostic[] {
       };
     }
     return [];
-  });
-}
-
-/** For a server build that is not Vite's. A function that the browser has too may never run on the server, and is left alone. */
-export function checkViteEnv(sides: Sides): Diagnostic[] {
-  return [...sides.server.slices].flatMap(([file, slice]) => {
-    const reads = file.serverCalls.flatMap((call) => viteEnvReads(file, call));
-    for (const unit of slice.keys())
-      for (const read of viteEnvReads(file, file.outer(unit)))
-        if (!sides.client.keeps(unit) || alwaysRuns(read)) reads.push(read);
-    if (reads.length === 0 || !loadsAtStart(sides, file)) return [];
-    const message = "server code reads import.meta.env, which only Vite provides.";
-    const hint = "Read process.env, or build the server with vite build.";
-    return reads.map((span) => ({ source: file.module, span, message, hint }));
   });
 }

@@ -98,9 +98,8 @@ export abstract class Reach {
       this.#work.push(() => this.begin(file));
     }
     const demands = this.#demands.get(file)!;
-    for (const name of names) {
+    for (const name of names)
       if (!demands.has(name) && demands.add(name)) this.#work.push(() => this.#demand(file, name, edge));
-    }
   }
 
   protected keep(file: FileFacts, unit: Unit, reason: string): void {

@@ -29,9 +29,8 @@ function factsOf(module: Module, origins: Origins): FileFacts {
     markerBindings(module, origins),
     ([name, origin]) => `${name} ${origin.kind} ${origins.ofMember(origin, "server")?.kind}`,
   ).join();
-  if (remembered.get(module)?.markers !== markers) {
+  if (remembered.get(module)?.markers !== markers)
     remembered.set(module, { markers, facts: new FileFacts(module, findDefinitions(module, origins)) });
-  }
   return remembered.get(module)!.facts;
 }
 

@@ -89,10 +89,8 @@ export function formFaults({ args, stream, upload }: FunctionTypes): TypeFault[]
     layout,
     recursive.size > 0 ? (part) => (recursive.has(part) ? endless : undefined) : problemOf,
   );
-  return found
-    .slice(0, recursive.size > 0 ? 1 : 10)
-    .map(([path, { what, hint }]) => ({
-      message: `a form cannot carry ${name}${path}, which is ${what}.`,
-      hint,
-    }));
+  return found.slice(0, recursive.size > 0 ? 1 : 10).map(([path, { what, hint }]) => ({
+    message: `a form cannot carry ${name}${path}, which is ${what}.`,
+    hint,
+  }));
 }
