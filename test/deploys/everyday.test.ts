@@ -78,3 +78,13 @@ test("check fails for a function that works for some values only with --strict",
     "
   `);
 });
+
+test("check --exact fails for a change that only a tab survives, and passes if nothing changed", async () => {
+  const functions = old.manifest.functions.filter(({ name }) => name === "patch");
+  next.project.write({ "given.json": JSON.stringify({ ...old.manifest, functions }) });
+  const { code, stdout } = await check("--exact");
+  expect([(await check("--strict")).code, code]).toEqual([0, 1]);
+  expect(stdout).toContain("Rust and remote() clients cannot adapt");
+  next.project.write({ "given.json": JSON.stringify(next.manifest) });
+  expect((await check("--exact")).code).toBe(0);
+});

@@ -19,6 +19,7 @@ export const check: Command = {
   flags: {
     ...MANIFEST_FLAG,
     strict: { about: "Exit with 1 also if a function works only for some values" },
+    exact: { about: "Exit with 1 for any change, since Rust and remote() clients cannot adapt to one" },
   },
   async run(invocation) {
     const [file, ...roots] = invocation.words;
@@ -38,6 +39,10 @@ export const check: Command = {
     if (working.length > 0)
       print(`\nThe types have changed, and every call will work, in ${counted(working.length, "function")}:`);
     printOutcomes(working);
+    if (invocation.has("exact") && outcomes.length > broken.length) {
+      print("\nRust and remote() clients cannot adapt, so they could no longer call any function above.");
+      return 1;
+    }
     return broken.length > 0 || (invocation.has("strict") && partial.length > 0) ? 1 : 0;
   },
 };
