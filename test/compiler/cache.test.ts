@@ -177,7 +177,7 @@ describe("a layout is never stale", () => {
       "package.json": `{ "type": "module", "version": "1.0.0" }`,
       "node_modules/typescript/package.json": `{ "version": "1.0.0" }`,
     });
-    for (const folder of ["dist/compiler/types", "dist/compiler/project", "dist/postcard/layout"])
+    for (const folder of ["dist/compiler", "dist/postcard/layout"])
       cpSync(join(REPO, folder), copy.path(folder), {
         recursive: true,
         filter: (path) => !/\.(ts|map)$/.test(path),
@@ -267,6 +267,12 @@ test("old entries are removed, and PU239_CACHE=0 neither reads nor writes", asyn
   rmSync(project.path("node_modules/.cache"), { recursive: true });
   await look(project);
   expect(readdirSync(project.path("node_modules"))).toEqual(["pu-239"]);
+});
+
+test("PU239_CACHE=off is refused, and does not leave the cache on unnoticed", async () => {
+  vi.stubEnv("PU239_CACHE", "off");
+  onTestFinished(() => void vi.stubEnv("PU239_CACHE", undefined));
+  await expect(look(createProject(SMALL))).rejects.toThrow('PU239_CACHE is "off". Set it to 0');
 });
 
 test("the browser is never given the cache", async () => {

@@ -13,6 +13,7 @@ import {
 } from "node:fs";
 import { posix } from "node:path";
 import { deserialize, serialize } from "node:v8";
+import { UserError } from "../diagnostics.ts";
 import { CACHE_EXTENSION } from "./paths.ts";
 
 /** Entries kept for one app. Its dev server, its tests and each of its builds may need one of their own. */
@@ -21,6 +22,14 @@ const CHECKSUM_BYTES = 32;
 
 function hashOf(...parts: (string | Uint8Array)[]): Buffer {
   return parts.reduce((hash, part) => hash.update(part), createHash("sha256")).digest();
+}
+
+function isTurnedOff(): boolean {
+  const value = process.env.PU239_CACHE || "1";
+  if (value === "0" || value === "1") return value === "0";
+  throw new UserError(
+    `PU239_CACHE is ${JSON.stringify(value)}. Set it to 0 to turn the cache off, or to 1 to use it.`,
+  );
 }
 
 function nearestNodeModules(folder: string): string | undefined {
@@ -44,7 +53,7 @@ export class CacheEntry<Value> {
 
   /** Undefined if the cache is turned off, or the app has no `node_modules`. */
   static of<Value>(root: string, key: () => string): CacheEntry<Value> | undefined {
-    const modules = process.env.PU239_CACHE === "0" ? undefined : nearestNodeModules(root);
+    const modules = isTurnedOff() ? undefined : nearestNodeModules(root);
     return modules ? new CacheEntry(`${modules}/.cache/pu-239`, root, key()) : undefined;
   }
 
