@@ -9,7 +9,7 @@ const clock = new Intl.DateTimeFormat(undefined, {
 });
 
 /** Messages that one author sends within five minutes of each other share a heading. */
-function continues(message: Message, last: Message | undefined): boolean {
+function continues(message: Message, last?: Message): boolean {
   if (last?.author !== message.author || last.isBot !== message.isBot) return false;
   return message.sentAt.getTime() - last.sentAt.getTime() < 5 * 60_000;
 }
